@@ -1,0 +1,36 @@
+import type { SelectStmt } from "libpg-query";
+import type { Fragment, ScanCounters } from "../formats/format.ts";
+import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
+import type { Field } from "../types/type.ts";
+
+/** One version of a table: a statement that holds it sees no later change. */
+export interface Table {
+  readonly kind: "table";
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: readonly Field[];
+  /** Positions of the columns of an enforced primary key. */
+  readonly primaryKey?: readonly number[];
+  readonly estimatedRows: number;
+  /** For estimates only. */
+  statistics(column: number): ColumnStatistics;
+  /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */
+  fragments(filter: FilterGroups | null, counters: ScanCounters): Promise<readonly Fragment[]>;
+}
+
+export interface View {
+  readonly kind: "view";
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: readonly Field[];
+  readonly query: SelectStmt;
+}
+
+export type Relation = Table | View;
+
+export interface Catalog {
+  /** Rejects, naming the file, if the relation exists but cannot be read. */
+  findRelation(schema: string, name: string): Promise<Relation | undefined>;
+  /** Reads no more of any file than it must to tell tables from schemas. */
+  listRelations(): Promise<readonly { readonly schema: string; readonly name: string }[]>;
+}

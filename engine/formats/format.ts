@@ -1,0 +1,105 @@
+// What the catalog and the scan operator ask of a file format.
+import type { Arena } from "../../wasm/index.ts";
+import type { Batch } from "../columnar/batch.ts";
+import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
+import type { ObjectInfo, ObjectStore } from "../storage/object-store.ts";
+import type { Field } from "../types/type.ts";
+import type { ColumnCache } from "./column-cache.ts";
+
+/** A part of a table that one thread scans, such as a row group. Plain data, and small: it is sent with each query. */
+export interface Fragment {
+  /** The name of the FragmentReader. Each format adds the fields that its reader needs. */
+  readonly format: string;
+  /** May be an estimate. */
+  readonly rows: number;
+  /** The same for every query, whatever is pruned, and one more than the previous fragment's: it picks the thread. */
+  readonly ordinal: number;
+}
+
+/** What EXPLAIN ANALYZE shows of a scan. */
+export interface ScanCounters {
+  files: number;
+  filesSkipped: number;
+  rowGroups: number;
+  rowGroupsSkipped: number;
+  pagesSkipped: number;
+  /** Rows that passed without the filter being run, since statistics showed that all match. */
+  rowsUnfiltered: number;
+  reads: number;
+  bytesRead: number;
+  /** Decoded columns found in the cache. */
+  cacheHits: number;
+}
+
+export function emptyCounters(): ScanCounters {
+  return {
+    files: 0,
+    filesSkipped: 0,
+    rowGroups: 0,
+    rowGroupsSkipped: 0,
+    pagesSkipped: 0,
+    rowsUnfiltered: 0,
+    reads: 0,
+    bytesRead: 0,
+    cacheHits: 0,
+  };
+}
+
+export interface ScanRequest {
+  /** All of the table's columns. */
+  readonly schema: readonly Field[];
+  /** The positions that may be asked for, the filter's among them. */
+  readonly positions: readonly number[];
+  /** For skipping only: the scan operator applies it. */
+  readonly filter: FilterGroups | null;
+  /** At most this many matching rows are wanted, so reading far ahead would be waste. */
+  readonly limit: number | null;
+  /** Whether to add what is decoded to the cache. An export does not, so that its memory stays flat. */
+  readonly retain: boolean;
+}
+
+export interface ScanContext {
+  readonly store: ObjectStore;
+  readonly cache: ColumnCache;
+  /** Released when the scan ends, however it ends. */
+  readonly arena: Arena;
+  readonly counters: ScanCounters;
+}
+
+/** Consecutive rows of one fragment, of any number; the scan operator cuts them into batches. */
+export interface Segment {
+  readonly fragment: Fragment;
+  /** Its columns go by position in the table. Valid until the next segment is asked for. */
+  readonly batch: Batch;
+  /** Statistics show that every row passes the filter. */
+  readonly allMatch: boolean;
+}
+
+/** Gets a whole run of fragments, in order, so that it can read ahead. */
+export type FragmentReader = (
+  fragments: readonly Fragment[],
+  request: ScanRequest,
+  context: ScanContext,
+) => AsyncIterable<Segment>;
+
+/** What the catalog keeps of one version of a file. */
+export interface OpenedFile {
+  readonly columns: readonly Field[];
+  readonly estimatedRows: number;
+  /** Of the whole file. */
+  statistics(column: number): ColumnStatistics;
+  /** How many fragments there are when none is skipped. */
+  readonly fragmentCount: number;
+  /** Roughly the memory that this object holds. */
+  readonly retainedBytes: number;
+  /** Those that may match, with ordinals counted from `firstOrdinal`. */
+  fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): readonly Fragment[];
+}
+
+export interface FileFormat {
+  readonly name: string;
+  /** Lowercase, with the dot. */
+  readonly extensions: readonly string[];
+  open(store: ObjectStore, object: ObjectInfo): Promise<OpenedFile>;
+  readonly read: FragmentReader;
+}

@@ -1,0 +1,9 @@
+import type { FileFormat, FragmentReader } from "./format.ts";
+
+export const FILE_FORMATS: readonly FileFormat[] = [];
+
+export function readerFor(format: string): FragmentReader {
+  const found = FILE_FORMATS.find(({ name }) => name === format);
+  if (found === undefined) throw new Error(`no reader for ${format} fragments`);
+  return found.read;
+}

@@ -1,0 +1,3 @@
+import type { TypeDefinition } from "../definition.ts";
+
+export const DATETIME_TYPES: readonly TypeDefinition[] = [];

@@ -1,0 +1,3 @@
+import type { TypeDefinition } from "../definition.ts";
+
+export const STRING_TYPES: readonly TypeDefinition[] = [];

@@ -1,0 +1,73 @@
+import type { ValueByType } from "./value.ts";
+
+export type TypeName = keyof ValueByType;
+export type ScalarTypeName = Exclude<TypeName, "array" | "record">;
+
+export interface ScalarType {
+  readonly name: ScalarTypeName;
+  /** Postgres's type modifier, as in pg_attribute.atttypmod. Absent where that is -1. */
+  readonly modifier?: number;
+}
+
+export interface ArrayType {
+  readonly name: "array";
+  /** Never an array: the number of dimensions belongs to the value. */
+  readonly element: SqlType;
+}
+
+export interface RecordType {
+  readonly name: "record";
+  readonly fields: readonly Field[];
+}
+
+export interface Field {
+  readonly name: string;
+  readonly type: SqlType;
+}
+
+export type SqlType = ScalarType | ArrayType | RecordType;
+
+export const BOOL: ScalarType = { name: "bool" };
+export const INT2: ScalarType = { name: "int2" };
+export const INT4: ScalarType = { name: "int4" };
+export const INT8: ScalarType = { name: "int8" };
+export const FLOAT4: ScalarType = { name: "float4" };
+export const FLOAT8: ScalarType = { name: "float8" };
+export const NUMERIC: ScalarType = { name: "numeric" };
+export const TEXT: ScalarType = { name: "text" };
+export const UNKNOWN: ScalarType = { name: "unknown" };
+export const BYTEA: ScalarType = { name: "bytea" };
+export const UUID: ScalarType = { name: "uuid" };
+export const DATE: ScalarType = { name: "date" };
+export const TIME: ScalarType = { name: "time" };
+export const TIMESTAMP: ScalarType = { name: "timestamp" };
+export const TIMESTAMPTZ: ScalarType = { name: "timestamptz" };
+export const INTERVAL: ScalarType = { name: "interval" };
+export const JSONB: ScalarType = { name: "jsonb" };
+
+export function arrayOf(element: SqlType): ArrayType {
+  return element.name === "array" ? element : { name: "array", element };
+}
+
+/** Type modifiers count the four bytes of Postgres's length word. */
+export const MODIFIER_OFFSET = 4;
+
+export function numericType(precision: number, scale: number): ScalarType {
+  return { name: "numeric", modifier: ((precision << 16) | (scale & 0x7ff)) + MODIFIER_OFFSET };
+}
+
+/** The declared precision and scale of `numeric(p,s)`; undefined for any other type. */
+export function numericShape(type: SqlType): { precision: number; scale: number } | undefined {
+  if (type.name !== "numeric" || type.modifier === undefined) return undefined;
+  const packed = type.modifier - MODIFIER_OFFSET;
+  return { precision: packed >> 16, scale: ((packed & 0x7ff) ^ 1024) - 1024 };
+}
+
+/** Whether the two are one type, whatever their modifiers and field names. */
+export function sameType(a: SqlType, b: SqlType): boolean {
+  if (a.name === "array" && b.name === "array") return sameType(a.element, b.element);
+  if (a.name === "record" && b.name === "record") {
+    return a.fields.length === b.fields.length && a.fields.every((field, i) => sameType(field.type, b.fields[i].type));
+  }
+  return a.name === b.name;
+}

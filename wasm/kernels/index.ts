@@ -1,0 +1,5 @@
+import type { MaskKernels } from "./mask.ts";
+import type { MoveKernels } from "./move.ts";
+
+/** Every export of the module: one interface for each file in src/kernels. */
+export type Kernels = MaskKernels & MoveKernels;
