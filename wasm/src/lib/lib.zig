@@ -8,6 +8,7 @@
 
 const std = @import("std");
 
+pub const calendar = @import("calendar.zig");
 pub const decimal = @import("decimal.zig");
 
 /// Mirrors `Lane` in wasm/lane.ts.
