@@ -3,3 +3,15 @@ export const BATCH_ROWS = 8192;
 
 /** Bytes in one text or bytea value. JavaScript strings end at 512 MB, and bytea doubles when spelled in hex. */
 export const VALUE_BYTES_MAX = 128 * 2 ** 20;
+
+/** Characters in the name of a time zone, as in Postgres. */
+export const ZONE_NAME_LENGTH_MAX = 255;
+
+/** Time zones whose transitions a thread keeps: more than IANA lists, since POSIX specifications are endless. */
+export const ZONES_CACHED_MAX = 1024;
+
+/** Tokens in the text of a date, time or interval, as in Postgres. */
+export const DATETIME_INPUT_TOKENS_MAX = 25;
+
+/** Characters in those tokens together: what Postgres allows an interval, the longest of them. */
+export const DATETIME_INPUT_LENGTH_MAX = 256;
