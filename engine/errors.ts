@@ -54,6 +54,7 @@ export const SqlState = {
   invalidSavepointSpecification: "3B001",
   invalidSchemaName: "3F000",
   serializationFailure: "40001",
+  insufficientPrivilege: "42501",
   syntaxError: "42601",
   invalidName: "42602",
   nameTooLong: "42622",

@@ -1,3 +1,5 @@
+import { SqlError, SqlState } from "../errors.ts";
+
 export interface ObjectInfo {
   /** A relative path, with `/` between its parts. */
   readonly key: string;
@@ -17,9 +19,22 @@ export interface Listing {
 export interface ObjectStore {
   /** Fills `into` from `offset`. Fails, rather than mix versions, if the object is no longer `object.version`. */
   read(object: ObjectInfo, offset: number, into: Uint8Array): Promise<void>;
-  /** `prefix` is empty or ends in `/`. Sorted by key. */
-  list(prefix: string): Promise<Listing>;
+  /**
+   * `prefix` is empty or ends in `/`. Sorted by key.
+   * `wanted` picks entries by the last part of their key, without a `/`, which spares a store the work on the others.
+   */
+  list(prefix: string, wanted?: (name: string) => boolean): Promise<Listing>;
   /** Writes a whole object, atomically. False, and nothing written, if the key exists. */
   create(key: string, contents: Uint8Array): Promise<boolean>;
   delete(key: string): Promise<void>;
+}
+
+export function objectChanged(key: string): SqlError {
+  return new SqlError(SqlState.serializationFailure, `file "${key}" changed while it was being read`, {
+    hint: "Run the query again.",
+  });
+}
+
+export function readPastEnd(key: string): SqlError {
+  return new SqlError(SqlState.dataCorrupted, `could not read file "${key}": unexpected end of file`);
 }

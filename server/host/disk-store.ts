@@ -1,0 +1,177 @@
+import { randomUUID } from "node:crypto";
+import fs from "node:fs";
+import { link, mkdir, open, rm, writeFile } from "node:fs/promises";
+import { basename, dirname, join, resolve, sep } from "node:path";
+import { getSystemErrorMap, promisify } from "node:util";
+import { SqlError, SqlState } from "../../engine/errors.ts";
+import {
+  type Listing,
+  type ObjectInfo,
+  type ObjectStore,
+  objectChanged,
+  readPastEnd,
+} from "../../engine/storage/object-store.ts";
+
+const readAt = promisify(fs.read);
+
+/**
+ * The files under a folder. Links are followed as long as they end inside it. One that does not is still listed,
+ * and fails when it is read, so that a table never silently lacks a file.
+ *
+ * Metadata calls are synchronous: every statement lists, and they take less time than a trip to the I/O pool does.
+ */
+export class DiskStore implements ObjectStore {
+  private readonly root: string;
+
+  /** The folder need not exist yet, and may itself be a link. */
+  constructor(root: string) {
+    this.root = resolve(root);
+  }
+
+  async read(object: ObjectInfo, offset: number, into: Uint8Array): Promise<void> {
+    let file: number | undefined;
+    try {
+      // Without O_NONBLOCK, a pipe that took the file's place would hang the thread.
+      file = fs.openSync(this.locate(object.key), fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+      const complete = offset >= 0 && (await fill(file, offset, into));
+      // Checked afterwards, to catch a write during the read too.
+      if (versionOf(fs.fstatSync(file, { bigint: true })) !== object.version) throw objectChanged(object.key);
+      if (!complete) throw readPastEnd(object.key);
+    } catch (error) {
+      throw failure("read file", object.key, error);
+    } finally {
+      if (file !== undefined) fs.closeSync(file);
+    }
+  }
+
+  async list(prefix: string, wanted: (name: string) => boolean = () => true): Promise<Listing> {
+    const objects: ObjectInfo[] = [];
+    const folders: string[] = [];
+    try {
+      const folder = this.locate(prefix) + sep;
+      for (const name of fs.readdirSync(folder).filter(wanted).sort()) {
+        const stats = describe(folder + name);
+        if (stats?.isDirectory()) folders.push(`${prefix}${name}/`);
+        else if (stats?.isFile() || stats?.isSymbolicLink()) {
+          objects.push({ key: prefix + name, size: Number(stats.size), version: versionOf(stats) });
+        }
+      }
+    } catch (error) {
+      if (!isMissing(error)) throw failure("list folder", prefix || ".", error);
+    }
+    return { objects, folders: folders.sort() };
+  }
+
+  async create(key: string, contents: Uint8Array): Promise<boolean> {
+    try {
+      const path = this.locateEntry(key);
+      await mkdir(dirname(path), { recursive: true });
+      return await publish(path, contents);
+    } catch (error) {
+      throw failure("create file", key, error);
+    }
+  }
+
+  async delete(key: string): Promise<void> {
+    try {
+      await rm(this.locateEntry(key), { force: true });
+    } catch (error) {
+      throw failure("remove file", key, error);
+    }
+  }
+
+  /** The key's path with every link followed, which must be inside the root. */
+  private locate(key: string): string {
+    const root = followLinks(this.root);
+    const path = key === "" ? root : followLinks(join(root, key));
+    if (path !== root && !path.startsWith(join(root, sep))) throw outsideRoot(key);
+    return path;
+  }
+
+  /** Like `locate`, but a link in the last place stands for itself. */
+  private locateEntry(key: string): string {
+    if (["", ".", ".."].includes(basename(key))) throw outsideRoot(key);
+    return join(this.locate(dirname(key)), basename(key));
+  }
+}
+
+function outsideRoot(key: string): SqlError {
+  return new SqlError(SqlState.insufficientPrivilege, `path "${key}" leads outside the served folder`, {
+    hint: "Move or copy the data into the folder, or serve a folder that holds it.",
+  });
+}
+
+/** The real path of as much of `path` as exists, followed by the rest. */
+function followLinks(path: string): string {
+  try {
+    return fs.realpathSync.native(path);
+  } catch (error) {
+    if (!isMissing(error) || dirname(path) === path) throw error;
+    return join(followLinks(dirname(path)), basename(path));
+  }
+}
+
+/** What is at `path`; the link itself if it is broken; undefined if it has just been removed. */
+function describe(path: string): fs.BigIntStats | undefined {
+  try {
+    return fs.statSync(path, { bigint: true });
+  } catch {
+    return fs.lstatSync(path, { bigint: true, throwIfNoEntry: false });
+  }
+}
+
+/** The change time catches a rewrite that puts the size and the modification time back, as `cp -p` does. */
+function versionOf({ ino, size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
+  return `${ino}-${size}-${mtimeNs}-${ctimeNs}`;
+}
+
+/** False if the file ends first. */
+async function fill(file: number, offset: number, into: Uint8Array): Promise<boolean> {
+  for (let done = 0; done < into.length; ) {
+    const { bytesRead } = await readAt(file, into, done, into.length - done, offset + done);
+    if (bytesRead === 0) return false;
+    done += bytesRead;
+  }
+  return true;
+}
+
+/** Writes under a hidden name and then links it, which unlike a rename fails if `path` exists. */
+async function publish(path: string, contents: Uint8Array): Promise<boolean> {
+  const draft = join(dirname(path), `.${randomUUID()}.tmp`);
+  try {
+    await writeFile(draft, contents, { flag: "wx", flush: true });
+    await link(draft, path);
+  } catch (error) {
+    if (codeOf(error) === "EEXIST") return false;
+    throw error;
+  } finally {
+    await rm(draft, { force: true });
+  }
+  await syncFolder(dirname(path));
+  return true;
+}
+
+/** Makes a new name last through a power cut. Windows cannot open a folder. */
+async function syncFolder(path: string): Promise<void> {
+  if (process.platform === "win32") return;
+  const folder = await open(path);
+  await folder.sync().finally(() => folder.close());
+}
+
+function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException).code;
+}
+
+function isMissing(error: unknown): boolean {
+  return codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR";
+}
+
+/** Names the key, where Node's own message would show the server's paths. */
+function failure(action: string, key: string, error: unknown): SqlError {
+  if (error instanceof SqlError) return error;
+  const { errno = 0, code } = error as NodeJS.ErrnoException;
+  const message = `could not ${action} "${key}": ${getSystemErrorMap().get(errno)?.[1] ?? code}`;
+  if (isMissing(error)) return new SqlError(SqlState.undefinedFile, message);
+  const denied = code === "EACCES" || code === "EPERM";
+  return new SqlError(denied ? SqlState.insufficientPrivilege : SqlState.ioError, message);
+}
