@@ -92,6 +92,11 @@ export function isNullConstant(vector: Vector): boolean {
   return vector.form === "constant" && vector.validity !== 0;
 }
 
+export function isAllNull(vector: Vector, rows: number): boolean {
+  const validity = validityOf(vector);
+  return validity !== 0 && (vector.form === "constant" || kernels.maskCount(validity, rows) === 0);
+}
+
 export function laneOf(vector: Vector): Lane {
   return vector.form === "dictionary" ? Lane.bytes : vector.lane;
 }

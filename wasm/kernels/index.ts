@@ -1,6 +1,20 @@
+import type { AggregateKernels } from "./aggregate.ts";
+import type { CompareKernels } from "./compare.ts";
 import type { CompressionKernels } from "./compression.ts";
+import type { FrameKernels } from "./frame.ts";
+import type { HashKernels } from "./hash.ts";
+import type { JoinKernels } from "./join.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
+import type { SortKernels } from "./sort.ts";
 
 /** Every export of the module: one interface for each file in src/kernels. */
-export type Kernels = CompressionKernels & MaskKernels & MoveKernels;
+export type Kernels = AggregateKernels &
+  CompareKernels &
+  CompressionKernels &
+  FrameKernels &
+  HashKernels &
+  JoinKernels &
+  MaskKernels &
+  MoveKernels &
+  SortKernels;

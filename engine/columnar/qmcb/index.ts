@@ -1,0 +1,11 @@
+export { decodeFrame, frameRows } from "./decode.ts";
+export { encodeFrame } from "./encode.ts";
+export {
+  concatDecoded,
+  concatFrames,
+  decodeFrames,
+  frameJsonRows,
+  frameValue,
+  mergeFrames,
+  sliceFrame,
+} from "./frames.ts";

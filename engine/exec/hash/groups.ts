@@ -1,0 +1,49 @@
+import type { Arena, Pointer } from "../../../wasm/index.ts";
+import { Batch } from "../../columnar/batch.ts";
+import { BatchBuilder } from "../../columnar/builder.ts";
+import type { Vector } from "../../columnar/vector.ts";
+import { definitionOf } from "../../types/registry.ts";
+import type { SqlType } from "../../types/type.ts";
+import { CodeCache } from "./code-cache.ts";
+import { KeyTable } from "./key-table.ts";
+
+/** Gives rows their group's number, and keeps each group's keys as its first row had them. */
+export class Groups {
+  private readonly table: KeyTable;
+  private readonly cache: CodeCache;
+  private readonly firstRows: BatchBuilder;
+
+  constructor(types: readonly SqlType[], arena: Arena) {
+    this.table = new KeyTable(types, arena);
+    this.cache = new CodeCache(arena);
+    this.firstRows = new BatchBuilder(
+      types.map((type) => definitionOf(type).lane),
+      arena,
+    );
+  }
+
+  get count(): number {
+    return this.table.count;
+  }
+
+  /** A row for each group. */
+  get keys(): Batch {
+    return this.firstRows.batch;
+  }
+
+  /** A u32 for each row. */
+  assign(keys: readonly Vector[], rows: number, scratch: Arena): Pointer {
+    const all = Batch.of(rows, keys);
+    const hash = (batch: Batch): Pointer => {
+      const { ids, added } = this.table.insert(
+        keys.map((_, index) => batch.column(index)),
+        batch.rows,
+        scratch,
+      );
+      if (added.rows > 0)
+        this.firstRows.append(added.rows === batch.rows ? batch : batch.select(added, scratch), scratch);
+      return ids;
+    };
+    return this.cache.lookUp(keys, rows, scratch, (missing) => hash(all.select(missing, scratch))) ?? hash(all);
+  }
+}
