@@ -15,3 +15,6 @@ export const DATETIME_INPUT_TOKENS_MAX = 25;
 
 /** Characters in those tokens together: what Postgres allows an interval, the longest of them. */
 export const DATETIME_INPUT_LENGTH_MAX = 256;
+
+/** Dimensions of an array, as in Postgres. */
+export const ARRAY_DIMENSIONS_MAX = 6;

@@ -30,7 +30,7 @@ export function interleave(parts: readonly Part[], rows: number, arena: Arena): 
   if (present.length === 0) return nullVector(laneOf(parts[0].vector), arena);
   const vectors = present.map((part) => part.vector);
   const { scale } = vectors[0];
-  const widest = vectors.reduce((lane, vector) => Math.max(lane, vector.lane), 0) as Lane;
+  const widest = vectors.reduce<number>((lane, vector) => Math.max(lane, vector.lane), 0) as Lane;
   const lane = isIntegerLane(widest) && vectors.some((vector) => vector.scale !== scale) ? Lane.bytes : widest;
 
   const complete = present.length === parts.length;
