@@ -18,3 +18,15 @@ export const DATETIME_INPUT_LENGTH_MAX = 256;
 
 /** Dimensions of an array, as in Postgres. */
 export const ARRAY_DIMENSIONS_MAX = 6;
+
+/** The n of varchar(n) and char(n), as in Postgres. */
+export const DECLARED_CHARACTERS_MAX = 10 * 2 ** 20;
+
+/** Bytes in a value of type name, as in Postgres. */
+export const NAME_BYTES_MAX = 63;
+
+/** Elements of an array: each is an object while a function works on it. */
+export const ARRAY_ELEMENTS_MAX = 2 ** 24;
+
+/** Levels of nesting in a JSON value: far past real documents, and within the stack of the code that walks them. */
+export const JSON_DEPTH_MAX = 1000;
