@@ -30,3 +30,8 @@ export const ARRAY_ELEMENTS_MAX = 2 ** 24;
 
 /** Levels of nesting in a JSON value: far past real documents, and within the stack of the code that walks them. */
 export const JSON_DEPTH_MAX = 1000;
+/** Days in the table of a function of dates: 180 years, which at four bytes a day still fits a core's cache. */
+export const DAY_TABLE_DAYS_MAX = 65_536;
+
+/** Days over which a kernel is given a zone's transitions: 300 years, since each year costs Intl 100 calls once. */
+export const ZONE_TABLE_DAYS_MAX = 110_000;

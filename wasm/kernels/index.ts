@@ -7,6 +7,7 @@ import type { JoinKernels } from "./join.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
 import type { SortKernels } from "./sort.ts";
+import type { TimeKernels } from "./time.ts";
 
 /** Every export of the module: one interface for each file in src/kernels. */
 export type Kernels = AggregateKernels &
@@ -17,4 +18,5 @@ export type Kernels = AggregateKernels &
   JoinKernels &
   MaskKernels &
   MoveKernels &
-  SortKernels;
+  SortKernels &
+  TimeKernels;

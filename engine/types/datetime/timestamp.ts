@@ -1,6 +1,13 @@
 // The ranges and parts of dates, times and timestamps.
 import { SqlError, SqlState } from "../../errors.ts";
-import { JULIAN_DAY_2000, MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from "./calendar.ts";
+import {
+  JULIAN_DAY_2000,
+  MICROS_PER_DAY,
+  MICROS_PER_HOUR,
+  MICROS_PER_MINUTE,
+  MICROS_PER_SECOND,
+  UNIX_DAYS_2000,
+} from "./calendar.ts";
 import type { Zone } from "./zone.ts";
 
 export const DATE_INFINITY = 2 ** 31 - 1;
@@ -17,6 +24,8 @@ export const TIMESTAMP_END_DAY = 106_751_983;
 
 export const SECOND = BigInt(MICROS_PER_SECOND);
 export const DAY = BigInt(MICROS_PER_DAY);
+
+export const UNIX_EPOCH = BigInt(-UNIX_DAYS_2000) * DAY;
 
 const FIRST_TIMESTAMP = BigInt(FIRST_DAY) * DAY;
 const END_TIMESTAMP = BigInt(TIMESTAMP_END_DAY) * DAY;

@@ -14,6 +14,7 @@ import {
   TIMESTAMP_INFINITY,
   TIMESTAMP_MINUS_INFINITY,
   timestampOf,
+  UNIX_EPOCH,
 } from "../timestamp.ts";
 import { sessionZone, UTC } from "../zone.ts";
 import { DateDecoder, type Moment, TimeDecoder } from "./decoder.ts";
@@ -23,7 +24,7 @@ import { tokenize } from "./tokens.ts";
 
 const SPECIAL_DATES = { epoch: -UNIX_DAYS_2000, infinity: DATE_INFINITY, "-infinity": DATE_MINUS_INFINITY };
 const SPECIAL_TIMESTAMPS = {
-  epoch: timestampOf(-UNIX_DAYS_2000),
+  epoch: UNIX_EPOCH,
   infinity: TIMESTAMP_INFINITY,
   "-infinity": TIMESTAMP_MINUS_INFINITY,
 };
