@@ -35,3 +35,10 @@ export const DAY_TABLE_DAYS_MAX = 65_536;
 
 /** Days over which a kernel is given a zone's transitions: 300 years, since each year costs Intl 100 calls once. */
 export const ZONE_TABLE_DAYS_MAX = 110_000;
+
+/** Digits of a numeric before and after its point, as in Postgres. */
+export const NUMERIC_INTEGER_DIGITS_MAX = 131072;
+export const NUMERIC_SCALE_MAX = 16383;
+
+/** The precision that numeric(p,s) may declare, and the scale that an inexact result may get, as in Postgres. */
+export const NUMERIC_PRECISION_MAX = 1000;
