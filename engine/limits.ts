@@ -42,3 +42,24 @@ export const NUMERIC_SCALE_MAX = 16383;
 
 /** The precision that numeric(p,s) may declare, and the scale that an inexact result may get, as in Postgres. */
 export const NUMERIC_PRECISION_MAX = 1000;
+/** Levels of expressions and queries inside one another. Each stage after the binder recurses this deep. */
+export const NESTING_MAX = 2000;
+
+/** Expressions in one statement, views and repeated operands included: many times the longest IN list that tools send. */
+export const EXPRESSIONS_MAX = 1_000_000;
+
+/** Characters of SQL in one message. Its syntax tree takes up to a hundred times as much memory. */
+export const SQL_LENGTH_MAX = 16 * 2 ** 20;
+
+/** Columns of a select list or a row, as in Postgres. */
+export const TARGETS_MAX = 1664;
+
+/** Arguments of a function, as in Postgres. */
+export const ARGUMENTS_MAX = 100;
+
+/** Parameters of a statement: the protocol counts them in 16 bits. */
+export const PARAMETERS_MAX = 65535;
+
+/** Grouping sets of one query, and elements of one CUBE, as in Postgres. */
+export const GROUPING_SETS_MAX = 4096;
+export const CUBE_ELEMENTS_MAX = 12;

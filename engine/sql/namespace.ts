@@ -1,0 +1,80 @@
+// What the names in a query can stand for.
+import type { Alias } from "libpg-query";
+import type { Relation } from "../catalog/relation.ts";
+import { SqlError, SqlState } from "../errors.ts";
+import type { Column, Expr } from "../plan/expr.ts";
+import type { LogicalPlan } from "../plan/logical.ts";
+import { namesOf } from "./ast.ts";
+
+/** The column of a table or view that a result column shows unchanged. */
+export interface Origin {
+  readonly relation: Relation;
+  readonly position: number;
+}
+
+export interface QueryColumn extends Column {
+  readonly origin?: Origin;
+  /** An untyped literal or parameter that the query's reader must type and supply; the plan yields only NULL. */
+  readonly untyped?: Expr;
+  /** The expression that the column shows, for the location of errors. */
+  readonly source?: Expr;
+}
+
+/** A bound query, at any level. `plan` yields exactly `columns`. */
+export interface Query {
+  readonly plan: LogicalPlan;
+  readonly columns: readonly QueryColumn[];
+}
+
+export interface NamedExpr {
+  readonly name: string;
+  readonly expr: Expr;
+}
+
+/** A table, subquery, function or join in FROM. */
+export interface RangeItem {
+  readonly name: string;
+  readonly columns: readonly NamedExpr[];
+  readonly relation?: Relation;
+  readonly aliased?: boolean;
+  readonly isJoin?: boolean;
+  /** A function of one plain column, whose name stands for that column rather than for a row. */
+  readonly isScalar?: boolean;
+  /** Set by an outer join: makes a Boolean that is NULL in the rows where the join found nothing of this item. */
+  presence?: () => Expr;
+}
+
+/** How an item can be reached from some part of a query. */
+export interface Visible {
+  readonly item: RangeItem;
+  readonly byName: boolean;
+  /** Whether its columns need no qualifier. */
+  readonly byColumn: boolean;
+  /** It lies earlier in FROM, so only LATERAL sees it. "barred" across a RIGHT or FULL join, where that is an error. */
+  readonly lateral?: "allowed" | "barred";
+}
+
+/** The first columns under the names that an alias lists. */
+export function renamed<T extends { readonly name: string }>(
+  columns: readonly T[],
+  alias: Alias | undefined,
+  what = "table",
+): readonly T[] {
+  const names = namesOf(alias?.colnames);
+  if (names.length > columns.length) {
+    const counts = `${columns.length} columns available but ${names.length} columns specified`;
+    throw new SqlError(SqlState.invalidColumnReference, `${what} "${alias?.aliasname}" has ${counts}`);
+  }
+  return names.length === 0 ? columns : columns.map((column, i) => ({ ...column, name: names[i] ?? column.name }));
+}
+
+export function checkNameConflicts(left: readonly Visible[], right: readonly Visible[]): void {
+  for (const { item: a } of right.filter((each) => each.byName)) {
+    for (const { item: b, byName } of left) {
+      if (!byName || a.name !== b.name) continue;
+      const inOtherSchemas = a.relation && b.relation && a.relation.schema !== b.relation.schema;
+      if (inOtherSchemas && !a.aliased && !b.aliased) continue;
+      throw new SqlError(SqlState.duplicateAlias, `table name "${a.name}" specified more than once`);
+    }
+  }
+}

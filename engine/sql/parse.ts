@@ -1,0 +1,56 @@
+import { hasSqlDetails, type Node, parse, type RawStmt } from "libpg-query";
+import { SqlError, SqlState, toSqlError } from "../errors.ts";
+import { SQL_LENGTH_MAX } from "../limits.ts";
+import { decodeUtf8, encodeUtf8 } from "../types/bytes.ts";
+import { required } from "./ast.ts";
+
+export interface ParsedStatement {
+  readonly node: Node;
+  /** This statement alone. The locations in `node` count from the start of the whole text that was parsed. */
+  readonly text: string;
+}
+
+/** The parser reports no SQLSTATE. These are its errors that Postgres does not class as syntax errors. */
+const CODES_BY_MESSAGE: readonly (readonly [RegExp, SqlState])[] = [
+  [/ at (or near|end of input)/, SqlState.syntaxError],
+  [/^frame (start|end)/, SqlState.windowingError],
+  [/^precision for type float/, SqlState.invalidParameterValue],
+  [/^invalid byte sequence/, SqlState.characterNotInRepertoire],
+  [/^invalid Unicode escape$/, SqlState.invalidEscapeSequence],
+  [/not (yet )?implemented|no longer supported/, SqlState.featureNotSupported],
+];
+
+function parseError(error: unknown): SqlError {
+  if (!hasSqlDetails(error) || error.sqlDetails === undefined) {
+    if (error instanceof Error && error.message.includes("out of WASM memory")) {
+      return new SqlError(SqlState.programLimitExceeded, "statement is too large to parse");
+    }
+    return toSqlError(error);
+  }
+  const { message, cursorPosition } = error.sqlDetails;
+  if (/^(memory exhausted|stack depth)/.test(message)) {
+    return new SqlError(SqlState.statementTooComplex, "stack depth limit exceeded");
+  }
+  const code = CODES_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1] ?? SqlState.syntaxError;
+  // Offset 0 also stands for no position at all.
+  const hasPosition = cursorPosition > 0 || message.includes(" at or near ");
+  return new SqlError(code, message, { position: hasPosition ? cursorPosition + 1 : undefined });
+}
+
+/** The statements of `text`: none if it holds only space, comments and semicolons. */
+export async function parseSql(text: string): Promise<ParsedStatement[]> {
+  if (text === "") return [];
+  if (text.length > SQL_LENGTH_MAX) {
+    throw new SqlError(SqlState.programLimitExceeded, "statement is too long", {
+      detail: `The limit is ${SQL_LENGTH_MAX} characters.`,
+    });
+  }
+  const { stmts = [] } = await parse(text).catch((error: unknown) => {
+    throw parseError(error);
+  });
+  const bytes = encodeUtf8(text);
+  return stmts.map(({ stmt, stmt_location: start = 0, stmt_len: length }: RawStmt) => ({
+    node: required(stmt),
+    text: decodeUtf8(bytes.subarray(start, length ? start + length : undefined)),
+  }));
+}

@@ -1,0 +1,101 @@
+// Finds the relations that a statement names before it is bound, so that binding itself never waits.
+import type { RangeVar, TypeName, WithClause } from "libpg-query";
+import type { Relation } from "../catalog/relation.ts";
+import { SqlState } from "../errors.ts";
+import { findType } from "../types/registry.ts";
+import { listOf, namesOf } from "./ast.ts";
+import type { BindContext } from "./context.ts";
+import { errorAt } from "./error.ts";
+
+/** Parts of a tree that name no relation to read. */
+const SKIPPED = new Set(["A_Const", "ColumnRef", "String", "lockingClause", "intoClause", "withClause"]);
+
+type Pending = readonly [tree: object, hidden: readonly string[]];
+
+function cteBodies({ ctes, recursive }: WithClause, hidden: readonly string[]): [Pending[], readonly string[]] {
+  const definitions = listOf(ctes, "CommonTableExpr");
+  const all = [...hidden, ...definitions.map(({ ctename = "" }) => ctename)];
+  return [definitions.map((cte, i) => [cte, recursive ? all : all.slice(0, hidden.length + i)]), all];
+}
+
+/** A table's name also names the type of its rows. */
+function rowTypeRelation({ names }: TypeName): RangeVar[] {
+  const [relname, schemaname] = namesOf(names).reverse();
+  return schemaname === "pg_catalog" || findType(relname) ? [] : [{ schemaname, relname }];
+}
+
+/** The relations that `root` names, but for those that a WITH inside it defines. It loops, as trees can be deep. */
+export function freeRelations(root: object): RangeVar[] {
+  const found: RangeVar[] = [];
+  const pending: Pending[] = [[root, []]];
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    const tree = next[0] as Record<string, unknown>;
+    let hidden = next[1];
+    if (tree.withClause) {
+      const [bodies, all] = cteBodies(tree.withClause, hidden);
+      pending.push(...bodies);
+      hidden = all;
+    }
+    for (const key in tree) {
+      const part = tree[key];
+      if (typeof part !== "object" || part === null || SKIPPED.has(key)) continue;
+      if (key === "typeName") found.push(...rowTypeRelation(part));
+      else if (key !== "RangeVar") pending.push([part, hidden]);
+      else if ("schemaname" in part || !hidden.includes((part as RangeVar).relname ?? "")) found.push(part);
+    }
+  }
+  return found;
+}
+
+function keyOf({ schemaname = "", relname }: RangeVar): string {
+  return `${schemaname}\0${relname}`;
+}
+
+export class Relations {
+  private readonly found = new Map<string, Relation | undefined>();
+  private readonly hints = new Map<string, string>();
+  private readonly context: BindContext;
+
+  constructor(context: BindContext) {
+    this.context = context;
+  }
+
+  /** Fetches what `tree` names, and what the views among those name. */
+  async fetch(tree: object): Promise<void> {
+    const fetches: Promise<void>[] = [];
+    for (const name of freeRelations(tree)) {
+      if (this.found.has(keyOf(name))) continue;
+      this.found.set(keyOf(name), undefined);
+      fetches.push(this.fetchOne(name));
+    }
+    await Promise.all(fetches);
+  }
+
+  private async fetchOne(name: RangeVar): Promise<void> {
+    const { schemaname, relname = "" } = name;
+    const relation = await this.context.findRelation(schemaname, relname);
+    this.found.set(keyOf(name), relation);
+    if (relation?.kind === "view") await this.fetch(relation.query);
+    if (relation !== undefined) return;
+    const all = (await this.context.listRelations?.()) ?? [];
+    const alike = all.find((each) => each.name !== relname && each.name.toLowerCase() === relname.toLowerCase());
+    if (alike) this.hints.set(keyOf(name), `Perhaps you meant "${alike.name}": names keep their case only in double quotes.`);
+  }
+
+  find(name: RangeVar): Relation | undefined {
+    return this.found.get(keyOf(name));
+  }
+
+  get(name: RangeVar): Relation {
+    const { catalogname, schemaname, relname, location } = name;
+    const spelled = schemaname === undefined ? relname : `${schemaname}.${relname}`;
+    if (catalogname !== undefined && catalogname !== this.context.environment.database) {
+      const message = `cross-database references are not implemented: "${catalogname}.${spelled}"`;
+      throw errorAt(location, SqlState.featureNotSupported, message);
+    }
+    const relation = this.find(name);
+    if (relation !== undefined) return relation;
+    const hint = this.hints.get(keyOf(name));
+    throw errorAt(location, SqlState.undefinedTable, `relation "${spelled}" does not exist`, { hint });
+  }
+}

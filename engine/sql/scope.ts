@@ -1,0 +1,203 @@
+// The binder's state: one Statement, and a Scope for each level of query in it.
+import type { Node, SelectStmt, WindowDef } from "libpg-query";
+import type { View } from "../catalog/relation.ts";
+import type { Environment } from "../environment.ts";
+import { SqlError, SqlState } from "../errors.ts";
+import { EXPRESSIONS_MAX, NESTING_MAX } from "../limits.ts";
+import { ColumnFactory } from "../plan/build.ts";
+import type { AggregateCall, Column, ColumnId, Expr, SetCall, SortKey, WindowCall } from "../plan/expr.ts";
+import { type Location, locationOf, required } from "./ast.ts";
+import type { BindContext } from "./context.ts";
+import type { Origin, Query, RangeItem, Visible } from "./namespace.ts";
+import { Parameters } from "./parameters.ts";
+import { Relations } from "./relations.ts";
+
+/** The part of a query being bound, as error messages name it. */
+export type Clause =
+  | "SELECT"
+  | "FROM"
+  | "JOIN conditions"
+  | "functions in FROM"
+  | "WHERE"
+  | "GROUP BY"
+  | "HAVING"
+  | "FILTER"
+  | "window definitions"
+  | `window ${"ROWS" | "RANGE" | "GROUPS"}`
+  | "ORDER BY"
+  | "DISTINCT ON"
+  | "LIMIT"
+  | "OFFSET"
+  | "VALUES"
+  | "check constraints"
+  | "DEFAULT expressions"
+  | "EXECUTE parameters";
+
+/** A reference or call that limits where the expression around it may stand. */
+export interface Use {
+  readonly kind: "column" | "aggregate" | "grouping" | "window" | "set";
+  /** The level that it belongs to, which for the first three may be an outer one. */
+  readonly scope: Scope;
+  readonly location: Location;
+  readonly item?: RangeItem;
+}
+
+/** A column of an item in FROM. */
+export interface InputColumn {
+  readonly scope: Scope;
+  readonly item: RangeItem;
+  readonly name: string;
+  readonly origin?: Origin;
+}
+
+/** A call that a plan node computes. The expression that it was written in refers to `column`. */
+export interface Computed<Call> {
+  readonly column: Column;
+  readonly call: Call;
+}
+
+export interface WindowOrdering {
+  readonly partition: readonly Expr[];
+  readonly order: readonly SortKey[];
+}
+
+/** Reads a WITH query from the scope `reader`. */
+export type CteReader = (reader: Scope, location: Location) => Query;
+
+/** Expressions and queries hold each other. Their binders meet here, so that neither module imports the other. */
+export interface Binders {
+  expression(node: Node, scope: Scope): Expr;
+  /** With `keepUntyped`, a bare literal in the select list is left for the caller to type. */
+  query(select: SelectStmt, scope: Scope, keepUntyped: boolean): Query;
+}
+
+export class Statement {
+  readonly binders: Binders;
+  readonly environment: Environment;
+  readonly relations: Relations;
+  readonly parameters: Parameters;
+  readonly columns = new ColumnFactory();
+  readonly inputs = new Map<ColumnId, InputColumn>();
+  /** The syntax that each expression was bound from. */
+  readonly sources = new Map<Expr, Node>();
+  /** In the order of binding, so that a slice tells what one expression uses. */
+  readonly uses: Use[] = [];
+  /** The views being expanded, outermost first. */
+  readonly views: View[] = [];
+  private sharedPlans = 0;
+  private expressions = 0;
+  private nesting = 0;
+
+  constructor(context: BindContext, binders: Binders) {
+    this.binders = binders;
+    this.environment = context.environment;
+    this.relations = new Relations(context);
+    this.parameters = new Parameters(context.parameterTypes);
+  }
+
+  /** For a With or Recursive node. */
+  newSharedId(): number {
+    return this.sharedPlans++;
+  }
+
+  descend(): void {
+    if (++this.nesting > NESTING_MAX) {
+      throw new SqlError(SqlState.statementTooComplex, "stack depth limit exceeded", {
+        detail: `Expressions and queries can be nested ${NESTING_MAX} levels deep.`,
+      });
+    }
+    if (++this.expressions > EXPRESSIONS_MAX) {
+      throw new SqlError(SqlState.programLimitExceeded, "statement is too large", {
+        detail: `A statement can have ${EXPRESSIONS_MAX} expressions.`,
+      });
+    }
+  }
+
+  ascend(): void {
+    this.nesting--;
+  }
+}
+
+export class Scope {
+  readonly statement: Statement;
+  readonly parent: Scope | undefined;
+  readonly depth: number;
+  clause: Clause = "SELECT";
+  namespace: readonly Visible[] = [];
+  /** Whether what is being bound in FROM may see the items before it. */
+  lateral = false;
+  /** Names the construct being bound, if a recursive query may not read itself inside it. */
+  barrier: string | undefined;
+  /** Every item of this level, visible or not. */
+  readonly items: RangeItem[] = [];
+  readonly ctes = new Map<string, CteReader>();
+  /** The names of a plain WITH that are defined later than what is being bound. */
+  laterCtes: readonly string[] = [];
+  namedWindows: readonly WindowDef[] = [];
+  readonly aggregates: Computed<AggregateCall>[] = [];
+  /** The arguments of each GROUPING(). */
+  readonly groupings: Computed<readonly Expr[]>[] = [];
+  readonly windows: (Computed<WindowCall> & WindowOrdering)[] = [];
+  readonly setCalls: Computed<SetCall>[] = [];
+
+  constructor(statement: Statement, parent?: Scope) {
+    this.statement = statement;
+    this.parent = parent;
+    this.depth = parent === undefined ? 0 : parent.depth + 1;
+  }
+
+  /** This level and those around it, innermost first. */
+  levels(): Scope[] {
+    const levels: Scope[] = [];
+    for (let level: Scope | undefined = this; level !== undefined; level = level.parent) levels.push(level);
+    return levels;
+  }
+
+  bind(node: Node | undefined): Expr {
+    const { statement } = this;
+    statement.descend();
+    const expr = statement.binders.expression(required(node), this);
+    statement.ascend();
+    statement.sources.set(expr, required(node));
+    return expr;
+  }
+
+  bindAll(nodes: readonly Node[] | undefined): Expr[] {
+    return (nodes ?? []).map((node) => this.bind(node));
+  }
+
+  /** Binds a query one level down. */
+  bindQuery(select: SelectStmt | undefined, keepUntyped = false): Query {
+    const { statement } = this;
+    statement.descend();
+    const query = statement.binders.query(required(select), new Scope(statement, this), keepUntyped);
+    statement.ascend();
+    return query;
+  }
+
+  within<T>(clause: Clause, bind: () => T): T {
+    const outer = this.clause;
+    this.clause = clause;
+    const bound = bind();
+    this.clause = outer;
+    return bound;
+  }
+
+  /** Binds something, and tells what it uses of this level and those around it. */
+  tracking<T>(bind: () => T): [bound: T, uses: Use[]] {
+    const { uses } = this.statement;
+    const start = uses.length;
+    const bound = bind();
+    return [bound, uses.slice(start).filter((use) => use.scope.depth <= this.depth)];
+  }
+
+  use(kind: Use["kind"], location: Location, item?: RangeItem): void {
+    this.statement.uses.push({ kind, scope: this, location, item });
+  }
+
+  locate(expr: Expr | undefined): Location {
+    if (expr === undefined) return undefined;
+    const source = this.statement.sources.get(expr);
+    return source === undefined ? this.locate(expr.args[0]) : locationOf(source);
+  }
+}
