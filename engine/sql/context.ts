@@ -1,4 +1,4 @@
-import type { Catalog, Relation } from "../catalog/relation.ts";
+import type { Catalog } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import type { SqlType } from "../types/type.ts";
 
@@ -6,14 +6,12 @@ import type { SqlType } from "../types/type.ts";
 export interface BindContext {
   /** All of the text that was parsed, for the positions of errors. */
   readonly text: string;
-  /** Without a schema, looks along the search path. */
-  findRelation(schema: string | undefined, name: string): Promise<Relation | undefined>;
-  /** Called only after a relation was not found, for a hint. */
-  readonly listRelations?: Catalog["listRelations"];
+  /** The session's temporary relations are asked for in the schema "pg_temp". */
+  readonly catalog: Catalog;
+  readonly environment: Environment;
   /**
    * The declared types of `$1` and on. Those that are undefined, or past the end, are inferred.
    * Without the list, as in a simple query, the statement may have no parameters.
    */
   readonly parameterTypes?: readonly (SqlType | undefined)[];
-  readonly environment: Environment;
 }

@@ -47,6 +47,19 @@ export function freeRelations(root: object): RangeVar[] {
   return found;
 }
 
+/** Without a schema, looks along the search path, which starts with pg_temp and pg_catalog unless it places them. */
+export async function findRelation(
+  { schemaname, relname = "" }: RangeVar,
+  { catalog, environment: { searchPath } }: Pick<BindContext, "catalog" | "environment">,
+): Promise<Relation | undefined> {
+  const implicit = ["pg_temp", "pg_catalog"].filter((schema) => !searchPath.includes(schema));
+  for (const schema of schemaname === undefined ? [...implicit, ...searchPath] : [schemaname]) {
+    const relation = await catalog.findRelation(schema, relname);
+    if (relation !== undefined) return relation;
+  }
+  return undefined;
+}
+
 function keyOf({ schemaname = "", relname }: RangeVar): string {
   return `${schemaname}\0${relname}`;
 }
@@ -72,14 +85,19 @@ export class Relations {
   }
 
   private async fetchOne(name: RangeVar): Promise<void> {
-    const { schemaname, relname = "" } = name;
-    const relation = await this.context.findRelation(schemaname, relname);
+    const { relname = "" } = name;
+    const relation = await findRelation(name, this.context);
     this.found.set(keyOf(name), relation);
     if (relation?.kind === "view") await this.fetch(relation.query);
     if (relation !== undefined) return;
-    const all = (await this.context.listRelations?.()) ?? [];
+    const all = await this.context.catalog.listRelations();
     const alike = all.find((each) => each.name !== relname && each.name.toLowerCase() === relname.toLowerCase());
-    if (alike) this.hints.set(keyOf(name), `Perhaps you meant "${alike.name}": names keep their case only in double quotes.`);
+    if (alike)
+      this.hints.set(keyOf(name), `Perhaps you meant "${alike.name}": names keep their case only in double quotes.`);
+  }
+
+  all(): Relation[] {
+    return [...new Set(this.found.values())].filter((relation) => relation !== undefined);
   }
 
   find(name: RangeVar): Relation | undefined {

@@ -61,7 +61,10 @@ export function actualType(declared: DeclaredType, { element, compatible }: Bind
   if (!isPseudo(declared)) return concreteType(declared);
   const type = declared.startsWith("anycompatible") ? compatible : element;
   if (type === undefined) {
-    throw new SqlError(SqlState.datatypeMismatch, "could not determine polymorphic type because input has type unknown");
+    throw new SqlError(
+      SqlState.datatypeMismatch,
+      "could not determine polymorphic type because input has type unknown",
+    );
   }
   return isArrayPseudo(declared) ? arrayOf(type) : type;
 }
