@@ -1,7 +1,9 @@
 import type { TypeDefinition } from "../definition.ts";
-import type { SqlType } from "../type.ts";
+import { arrayType } from "./array.ts";
+import type { LookUp } from "./member.ts";
+import { recordType } from "./record.ts";
 
 /** Arrays and records. They get the registry's look-up as an argument, since the registry imports them. */
-export function structuredTypes(_definitionOf: (type: SqlType) => TypeDefinition): readonly TypeDefinition[] {
-  return [];
+export function structuredTypes(definitionOf: LookUp): readonly TypeDefinition[] {
+  return [arrayType(definitionOf), recordType(definitionOf)];
 }

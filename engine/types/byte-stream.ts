@@ -1,0 +1,114 @@
+// Big-endian writing and reading for the composite forms: arrays, records and sort keys.
+import { SqlError, SqlState } from "../errors.ts";
+import { viewOf } from "./bytes.ts";
+import { checkValueSize } from "./string/utf8.ts";
+
+/** Each method takes its room before it touches `bytes` or `view`, which growing replaces. */
+export class ByteWriter {
+  private bytes = new Uint8Array(64);
+  private view = viewOf(this.bytes);
+  private length = 0;
+
+  get result(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  byte(value: number): void {
+    const at = this.take(1);
+    this.bytes[at] = value;
+  }
+
+  int32(value: number): void {
+    const at = this.take(4);
+    this.view.setInt32(at, value);
+  }
+
+  int64(value: bigint): void {
+    const at = this.take(8);
+    this.view.setBigInt64(at, value);
+  }
+
+  float64(value: number): void {
+    const at = this.take(8);
+    this.view.setFloat64(at, value);
+  }
+
+  /** The length, or -1 for null, then the bytes. */
+  counted(bytes: Uint8Array | null): void {
+    this.int32(bytes?.length ?? -1);
+    if (bytes === null) return;
+    const at = this.take(bytes.length);
+    this.bytes.set(bytes, at);
+  }
+
+  /** Part of a sort key: ends in a way that keeps the order of `bytes`, whatever follows. */
+  terminated(bytes: Uint8Array): void {
+    for (const byte of bytes) {
+      this.byte(byte);
+      if (byte === 0) this.byte(1);
+    }
+    this.byte(0);
+    this.byte(0);
+  }
+
+  private take(count: number): number {
+    const at = this.length;
+    this.length += count;
+    if (this.length > this.bytes.length) {
+      checkValueSize(this.length);
+      const grown = new Uint8Array(Math.max(this.length, this.bytes.length * 2));
+      grown.set(this.bytes);
+      this.bytes = grown;
+      this.view = viewOf(grown);
+    }
+    return at;
+  }
+}
+
+export class ByteReader {
+  private readonly bytes: Uint8Array;
+  private readonly view: DataView;
+  private at = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+  }
+
+  byte(): number {
+    return this.bytes[this.take(1)];
+  }
+
+  int32(): number {
+    return this.view.getInt32(this.take(4));
+  }
+
+  int64(): bigint {
+    return this.view.getBigInt64(this.take(8));
+  }
+
+  float64(): number {
+    return this.view.getFloat64(this.take(8));
+  }
+
+  /** A view of what `ByteWriter.counted` wrote. */
+  counted(): Uint8Array | null {
+    const length = this.int32();
+    if (length === -1) return null;
+    if (length < 0 || length > this.bytes.length - this.at) {
+      throw new SqlError(SqlState.invalidBinaryRepresentation, "insufficient data left in message");
+    }
+    return this.bytes.subarray(this.take(length), this.at);
+  }
+
+  finish(): void {
+    if (this.at === this.bytes.length) return;
+    throw new SqlError(SqlState.invalidBinaryRepresentation, "incorrect binary data format");
+  }
+
+  private take(count: number): number {
+    this.at += count;
+    if (this.at > this.bytes.length) throw new SqlError(SqlState.protocolViolation, "insufficient data left in message");
+    return this.at - count;
+  }
+}
