@@ -1,6 +1,7 @@
 import type { AggregateKernels } from "./aggregate.ts";
 import type { CompareKernels } from "./compare.ts";
 import type { CompressionKernels } from "./compression.ts";
+import type { CsvKernels } from "./csv.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
 import type { JoinKernels } from "./join.ts";
@@ -13,6 +14,7 @@ import type { TimeKernels } from "./time.ts";
 export type Kernels = AggregateKernels &
   CompareKernels &
   CompressionKernels &
+  CsvKernels &
   FrameKernels &
   HashKernels &
   JoinKernels &

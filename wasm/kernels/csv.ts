@@ -1,0 +1,48 @@
+import type { Pointer } from "../heap.ts";
+
+/** Positions of the u32 fields of `Cursor` in src/kernels/csv/split.zig. */
+export const CsvCursor = { at: 0, end: 1, delimiter: 2, complete: 3, line: 4, stop: 5, fields: 6 } as const;
+
+/** Why a split read no further row. */
+export const CsvStop = { none: 0, end: 1, openQuote: 2, textAfterQuote: 3, ragged: 4 } as const;
+export type CsvStop = (typeof CsvStop)[keyof typeof CsvStop];
+
+/** The bits of a set of kinds. A blank field has none. See src/kernels/csv/kind.zig. */
+export const CsvKind = {
+  text: 1 << 0,
+  letterT: 1 << 1,
+  letterF: 1 << 2,
+  integer: 1 << 3,
+  longInteger: 1 << 4,
+  hugeInteger: 1 << 5,
+  decimal: 1 << 6,
+  float: 1 << 7,
+  date: 1 << 8,
+  timestamp: 1 << 9,
+  timestamptz: 1 << 10,
+} as const;
+
+/** See src/kernels/csv.zig. */
+export interface CsvKernels {
+  csvValidLength(text: Pointer, length: number): number;
+  csvSplitRows(cursor: Pointer, columns: Pointer, count: number, rowsMax: number): number;
+  csvSplitRow(cursor: Pointer, fields: Pointer, countMax: number): void;
+  csvKinds(fields: Pointer, rows: number): number;
+  csvValidity(fields: Pointer, rows: number, asText: boolean, validity: Pointer): number;
+  csvBools(fields: Pointer, rows: number, result: Pointer): void;
+  csvIntegers(fields: Pointer, rows: number, result: Pointer): void;
+  csvFloats(fields: Pointer, rows: number, result: Pointer): void;
+  csvDates(fields: Pointer, rows: number, result: Pointer): void;
+  csvTimestamps(fields: Pointer, rows: number, result: Pointer): void;
+  csvScaled(fields: Pointer, rows: number, result: Pointer): number;
+  csvSpellDecimals(fields: Pointer, rows: number, heap: Pointer, result: Pointer): void;
+  csvDictionary(
+    fields: Pointer,
+    rows: number,
+    slots: Pointer,
+    slotBits: number,
+    sizeMax: number,
+    values: Pointer,
+    codes: Pointer,
+  ): number;
+}

@@ -1,0 +1,214 @@
+//! Cuts CSV text into rows and fields.
+//!
+//! A quote is special only at the start of a field, spaces aside, so `5" nail` needs no quoting.
+//! Doubled quotes are undone in place. An empty field without quotes is NULL, and has address 0.
+
+const lib = @import("lib");
+const Bytes = lib.Bytes;
+
+/// Mirrors `CsvStop` in wasm/kernels/csv.ts.
+pub const Stop = enum(u32) { none, end, open_quote, text_after_quote, ragged };
+
+/// Mirrors `CsvCursor` in wasm/kernels/csv.ts.
+pub const Cursor = extern struct {
+    /// The start of the next row.
+    at: [*]u8,
+    /// One byte is writable here.
+    end: [*]u8,
+    delimiter: u32,
+    /// Nonzero if the text ends where a row does. Otherwise a last row that may go on is left unread.
+    complete: u32,
+    /// The line of the next row.
+    line: u32,
+    /// Why the next row was not read.
+    stop: Stop,
+    /// How many fields the last row that was looked at has.
+    fields: u32,
+};
+
+const Error = error{ End, OpenQuote, TextAfterQuote };
+
+/// Visits the delimiters, quotes and line breaks in order, finding them 64 bytes at a time.
+const Scanner = struct {
+    block: [*]u8,
+    /// Those of `block` that are still to be visited.
+    marks: u64,
+    /// The start of the next field.
+    at: [*]u8,
+    end: [*]u8,
+    delimiter: u8,
+    complete: bool,
+    line: u32,
+
+    inline fn of(cursor: *Cursor) Scanner {
+        // A line break past the end stops every search.
+        cursor.end[0] = '\n';
+        const delimiter: u8 = @intCast(cursor.delimiter);
+        return .{
+            .block = cursor.at,
+            .marks = findMarks(cursor.at, delimiter),
+            .at = cursor.at,
+            .end = cursor.end,
+            .delimiter = delimiter,
+            .complete = cursor.complete != 0,
+            .line = cursor.line,
+        };
+    }
+
+    inline fn nextMark(self: *Scanner) [*]u8 {
+        while (self.marks == 0) {
+            self.block += 64;
+            self.marks = findMarks(self.block, self.delimiter);
+        }
+        defer self.marks &= self.marks - 1;
+        return self.block + @ctz(self.marks);
+    }
+
+    /// Reads a field, and returns the delimiter or line break after it.
+    inline fn field(self: *Scanner, value: *Bytes) Error![*]u8 {
+        const start = self.at;
+        var mark = self.nextMark();
+        if (mark[0] == '"') {
+            if (isSpaces(start, mark)) return self.quoted(mark, value);
+            while (mark[0] == '"') mark = self.nextMark();
+        }
+        value.* = .{ .address = if (mark == start) 0 else @intFromPtr(start), .len = mark - start };
+        return mark;
+    }
+
+    inline fn quoted(self: *Scanner, opening: [*]u8, value: *Bytes) Error![*]u8 {
+        var has_doubled = false;
+        var has_separator = false;
+        var closing = self.nextMark();
+        while (closing[0] != '"' or closing[1] == '"') : (closing = self.nextMark()) {
+            if (closing == self.end) return if (self.complete) error.OpenQuote else error.End;
+            if (closing[0] == '"') {
+                has_doubled = true;
+                _ = self.nextMark();
+            } else {
+                has_separator = true;
+                self.line +%= @intFromBool(closing[0] == '\n' or (closing[0] == '\r' and closing[1] != '\n'));
+            }
+        }
+        var mark = self.nextMark();
+        if (mark[0] != '"' and isSpaces(closing + 1, mark)) {
+            const contents = opening[1 .. closing - opening];
+            value.* = .of(if (has_doubled) undouble(contents) else contents);
+            return mark;
+        }
+        // As in `"Weird Al" Yankovic`, the quotes are text. Had they hidden a separator, the fields would be a guess.
+        if (has_separator) return error.TextAfterQuote;
+        while (mark[0] == '"') mark = self.nextMark();
+        value.* = .of(self.at[0 .. mark - self.at]);
+        return mark;
+    }
+
+    /// Hands each field of a row to `sink`, and returns how many there are: 0 for a blank line.
+    inline fn row(self: *Scanner, sink: anytype) Error!usize {
+        const start = self.at;
+        if (start == self.end) return error.End;
+        var count: usize = 0;
+        while (true) {
+            var value: Bytes = undefined;
+            const mark = try self.field(&value);
+            sink.put(count, value);
+            count += 1;
+            self.at = mark + 1;
+            if (mark[0] == self.delimiter) continue;
+            try self.passLineBreak(mark);
+            return if (count == 1 and isSpaces(start, mark)) 0 else count;
+        }
+    }
+
+    inline fn passLineBreak(self: *Scanner, mark: [*]u8) Error!void {
+        const last = if (mark[0] == '\r' and mark[1] == '\n') self.nextMark() else mark;
+        if (last == self.end and !self.complete) return error.End;
+        self.at = if (last == self.end) last else last + 1;
+        self.line +%= 1;
+    }
+
+    inline fn commit(self: *const Scanner, cursor: *Cursor) void {
+        cursor.at = self.at;
+        cursor.line = self.line;
+    }
+};
+
+inline fn findMarks(block: [*]const u8, delimiter: u8) u64 {
+    const Chars = @Vector(16, u8);
+    var marks: u64 = 0;
+    inline for (0..4) |part| {
+        const chars = lib.load(Chars, block + part * 16);
+        var found = chars == @as(Chars, @splat(delimiter));
+        inline for ("\"\r\n") |char| found |= chars == @as(Chars, @splat(char));
+        marks |= @as(u64, @as(u16, @bitCast(found))) << (part * 16);
+    }
+    return marks;
+}
+
+inline fn isSpaces(start: [*]const u8, end: [*]const u8) bool {
+    var at = start;
+    while (at != end) : (at += 1) if (at[0] != ' ') return false;
+    return true;
+}
+
+fn undouble(text: []u8) []u8 {
+    var len: usize = 0;
+    var at: usize = 0;
+    while (at < text.len) : (len += 1) {
+        text[len] = text[at];
+        at += if (text[at] == '"') 2 else 1;
+    }
+    return text[0..len];
+}
+
+fn stopFor(failure: Error) Stop {
+    return switch (failure) {
+        error.End => .end,
+        error.OpenQuote => .open_quote,
+        error.TextAfterQuote => .text_after_quote,
+    };
+}
+
+/// Where the fields of each column go, or null to drop them.
+pub const Columns = []align(1) const ?lib.Out(Bytes);
+
+const ColumnSink = struct {
+    columns: Columns,
+    row: usize = 0,
+
+    inline fn put(self: ColumnSink, column: usize, value: Bytes) void {
+        if (column >= self.columns.len) return;
+        if (self.columns[column]) |values| values[self.row] = value;
+    }
+};
+
+pub fn rows(cursor: *Cursor, columns: Columns, rows_max: usize) usize {
+    var scanner: Scanner = .of(cursor);
+    var sink: ColumnSink = .{ .columns = columns };
+    cursor.stop = while (sink.row < rows_max) {
+        const count = scanner.row(sink) catch |failure| break stopFor(failure);
+        if (count != columns.len and count != 0) {
+            cursor.fields = count;
+            break .ragged;
+        }
+        // With one column, a blank line is how a NULL is written.
+        sink.row += @intFromBool(count != 0 or columns.len == 1);
+        scanner.commit(cursor);
+    } else .none;
+    return sink.row;
+}
+
+const RowSink = struct {
+    values: []align(1) Bytes,
+
+    inline fn put(self: RowSink, column: usize, value: Bytes) void {
+        if (column < self.values.len) self.values[column] = value;
+    }
+};
+
+pub fn oneRow(cursor: *Cursor, values: []align(1) Bytes) Stop {
+    var scanner: Scanner = .of(cursor);
+    cursor.fields = scanner.row(RowSink{ .values = values }) catch |failure| return stopFor(failure);
+    scanner.commit(cursor);
+    return .none;
+}
