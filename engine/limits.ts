@@ -4,6 +4,15 @@ export const BATCH_ROWS = 8192;
 /** Bytes in one text or bytea value. JavaScript strings end at 512 MB, and bytea doubles when spelled in hex. */
 export const VALUE_BYTES_MAX = 128 * 2 ** 20;
 
+/** Bytes of footers and other descriptions of files that the catalog keeps: some thousands of typical files. */
+export const OPENED_FILES_BYTES_MAX = 128 * 2 ** 20;
+
+/** Files of one table that are opened at a time: enough to hide latency, and each may hold a buffer of some MB. */
+export const FILES_OPENING_MAX = 8;
+
+/** Levels of folders inside a table's folder. Real layouts have a few; a link to a parent makes them endless. */
+export const FOLDER_DEPTH_MAX = 16;
+
 /** Characters in the name of a time zone, as in Postgres. */
 export const ZONE_NAME_LENGTH_MAX = 255;
 

@@ -101,5 +101,9 @@ export interface FileFormat {
   /** Lowercase, with the dot. */
   readonly extensions: readonly string[];
   open(store: ObjectStore, object: ObjectInfo): Promise<OpenedFile>;
+  /** The names that `open` would give, for a format that can tell them at far less cost. */
+  columnNames?(store: ObjectStore, object: ObjectInfo): Promise<readonly string[]>;
+  /** For a format whose types are detected: the files of one table, typed as if they were one file. */
+  unite?(files: readonly OpenedFile[]): readonly OpenedFile[];
   readonly read: FragmentReader;
 }

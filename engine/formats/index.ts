@@ -1,8 +1,10 @@
+import { ADAPTED, adaptingReader } from "./adapted.ts";
 import type { FileFormat, FragmentReader } from "./format.ts";
 
 export const FILE_FORMATS: readonly FileFormat[] = [];
 
 export function readerFor(format: string): FragmentReader {
+  if (format === ADAPTED) return adaptingReader(readerFor);
   const found = FILE_FORMATS.find(({ name }) => name === format);
   if (found === undefined) throw new Error(`no reader for ${format} fragments`);
   return found.read;
