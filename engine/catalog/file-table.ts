@@ -1,5 +1,6 @@
 import type { Fragment, OpenedFile, ScanCounters } from "../formats/format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
+import { verdict } from "../plan/verdict.ts";
 import { compareValues } from "../types/registry.ts";
 import type { Field, SqlType } from "../types/type.ts";
 import type { Datum } from "../types/value.ts";
@@ -70,7 +71,13 @@ export class FileTable implements Table {
       const firstOrdinal = nextOrdinal;
       nextOrdinal += file.fragmentCount;
       counters.files++;
-      return file.fragments(filter, firstOrdinal, counters);
+      if (verdict(filter, this.columns, (column) => file.statistics(column), file.estimatedRows) !== "none") {
+        return file.fragments(filter, firstOrdinal, counters);
+      }
+      counters.filesSkipped++;
+      counters.rowGroups += file.fragmentCount;
+      counters.rowGroupsSkipped += file.fragmentCount;
+      return [];
     });
   }
 }
