@@ -4,6 +4,7 @@ import { OutOfMemoryError } from "../wasm/index.ts";
 export const SqlState = {
   successfulCompletion: "00000",
   warning: "01000",
+  connectionFailure: "08006",
   protocolViolation: "08P01",
   featureNotSupported: "0A000",
   cardinalityViolation: "21000",
@@ -108,6 +109,15 @@ export interface ErrorFields {
   readonly hint?: string;
   /** Where in the SQL text, in characters from 1. */
   readonly position?: number;
+  /** What was being done, such as reading a parameter. */
+  readonly context?: string;
+  /** The objects that a broken constraint belongs to. */
+  readonly schema?: string;
+  readonly table?: string;
+  readonly column?: string;
+  readonly constraint?: string;
+  /** Postgres's function that raises this error. Drivers tell a stale prepared statement by it. */
+  readonly routine?: string;
 }
 
 export class SqlError extends Error {

@@ -72,3 +72,36 @@ export const PARAMETERS_MAX = 65535;
 /** Grouping sets of one query, and elements of one CUBE, as in Postgres. */
 export const GROUPING_SETS_MAX = 4096;
 export const CUBE_ELEMENTS_MAX = 12;
+
+/** Bytes in a client's message of SQL or parameters: room for the largest value, spelled in hex. */
+export const LARGE_MESSAGE_BYTES_MAX = 2 * VALUE_BYTES_MAX + 2 ** 20;
+
+/** Bytes in any other message, the start-up packet included, as in Postgres. */
+export const SMALL_MESSAGE_BYTES_MAX = 10_000;
+
+/** Bytes in one row of a result. A message's length is a signed 32-bit number, and Postgres stops here too. */
+export const ROW_BYTES_MAX = 2 ** 30;
+
+/** Bytes of a reply that are collected before they are sent: enough to make the cost of a write small. */
+export const SEND_BUFFER_BYTES = 64 * 1024;
+
+/** Bytes of pipelined messages read ahead of the one being served. Beyond this the client has to wait. */
+export const READ_AHEAD_BYTES_MAX = 2 ** 20;
+
+/** How long one connection may keep the socket thread before the others get a turn. */
+export const TURN_MS = 5;
+
+/** How long a client may take to start up, as Postgres's authentication_timeout. */
+export const STARTUP_TIMEOUT_MS = 60_000;
+
+/** How long a client that is being dropped has to read its last messages. */
+export const CLOSE_GRACE_MS = 1000;
+
+/** Columns in a table, as in Postgres. */
+export const TABLE_COLUMNS_MAX = 1600;
+
+/** Neighbouring fragments of a temporary table are always joined up to this size, where copying costs next to nothing. */
+export const TEMP_FRAGMENT_BYTES_MIN = 16 * 1024;
+
+/** And never beyond this one, which leaves a large table enough fragments for every thread. */
+export const TEMP_FRAGMENT_BYTES_MAX = 2 ** 20;
