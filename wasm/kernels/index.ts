@@ -7,6 +7,7 @@ import type { HashKernels } from "./hash.ts";
 import type { JoinKernels } from "./join.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
+import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
 import type { TimeKernels } from "./time.ts";
 
@@ -20,5 +21,6 @@ export type Kernels = AggregateKernels &
   JoinKernels &
   MaskKernels &
   MoveKernels &
+  RowsKernels &
   SortKernels &
   TimeKernels;

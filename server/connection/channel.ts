@@ -1,0 +1,77 @@
+import type { Socket } from "node:net";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { CLOSE_GRACE_MS, READ_AHEAD_BYTES_MAX, SEND_BUFFER_BYTES, TURN_MS } from "../../engine/limits.ts";
+import { MessageWriter } from "../protocol/backend.ts";
+import { MessageReader } from "../protocol/reader.ts";
+
+/** Messages in and out of one socket, with backpressure in both directions. */
+export class Channel {
+  readonly writer = new MessageWriter();
+  private readonly reader = new MessageReader();
+  private readonly socket: Socket;
+  /** Ends the one wait in progress, whether for input or for room to write. */
+  private wake: () => void = () => {};
+  private turnStart = performance.now();
+  closed = false;
+
+  /** `onClose` is called as soon as the client is gone, even if a statement is running. */
+  constructor(socket: Socket, onClose: () => void) {
+    this.socket = socket;
+    socket.on("data", (chunk: Buffer) => {
+      this.reader.push(chunk);
+      // Reading goes on during a statement, since that is how a disconnect shows.
+      if (this.reader.bufferedBytes > READ_AHEAD_BYTES_MAX) socket.pause();
+      this.wake();
+    });
+    socket.on("drain", () => this.wake());
+    for (const event of ["end", "error", "close"]) {
+      socket.on(event, () => {
+        this.closed = true;
+        onClose();
+        this.wake();
+      });
+    }
+  }
+
+  /** The next message that `read` finds, or undefined once the connection is closed. */
+  async receive<Message>(read: (reader: MessageReader) => Message | undefined): Promise<Message | undefined> {
+    while (!this.closed) {
+      const message = read(this.reader);
+      if (message !== undefined) return message;
+      this.socket.resume();
+      await this.change();
+      this.turnStart = performance.now();
+    }
+    return undefined;
+  }
+
+  flush(): void {
+    const bytes = this.writer.take();
+    if (bytes.length > 0 && !this.closed) this.socket.write(bytes);
+  }
+
+  /** Called between pieces of work: sends what has piled up, waits for a slow client, and lets other connections run. */
+  async pace(): Promise<void> {
+    if (this.writer.length >= SEND_BUFFER_BYTES) this.flush();
+    while (this.socket.writableNeedDrain && !this.closed) await this.change();
+    if (performance.now() - this.turnStart < TURN_MS) return;
+    await nextTurn();
+    this.turnStart = performance.now();
+  }
+
+  /** Sends what is left, and hangs up. */
+  close(): void {
+    this.flush();
+    this.closed = true;
+    // Closing with input unread would reset the connection, and the client could lose the last error.
+    this.socket.removeAllListeners("data").resume().end();
+    setTimeout(() => this.socket.destroy(), CLOSE_GRACE_MS).unref();
+    this.wake();
+  }
+
+  private change(): Promise<void> {
+    return new Promise((resolve) => {
+      this.wake = resolve;
+    });
+  }
+}

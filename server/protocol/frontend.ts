@@ -1,0 +1,183 @@
+// What a client sends. SQL text and parameters stay bytes, since a bad encoding there fails only the statement.
+
+/** The client has broken the protocol, and its connection cannot go on. */
+export class ProtocolError extends Error {}
+
+export interface StartupMessage {
+  readonly type: "startup";
+  readonly major: number;
+  readonly minor: number;
+  readonly parameters: ReadonlyMap<string, string>;
+}
+
+export interface BackendKey {
+  readonly processId: number;
+  readonly secret: Uint8Array;
+}
+
+/** The packets that open a connection, which have no type byte. */
+export type OpeningMessage =
+  StartupMessage | { readonly type: "sslRequest" | "gssRequest" } | ({ readonly type: "cancelRequest" } & BackendKey);
+
+export interface ParseMessage {
+  readonly type: "parse";
+  readonly statement: string;
+  readonly sql: Uint8Array;
+  readonly parameterOids: readonly number[];
+}
+
+export interface BindMessage {
+  readonly type: "bind";
+  readonly portal: string;
+  readonly statement: string;
+  readonly parameterFormats: readonly number[];
+  readonly parameters: readonly (Uint8Array | null)[];
+  readonly resultFormats: readonly number[];
+}
+
+export interface TargetMessage {
+  readonly type: "describe" | "close";
+  readonly target: "statement" | "portal";
+  readonly name: string;
+}
+
+export type FrontendMessage =
+  | { readonly type: "query"; readonly sql: Uint8Array }
+  | ParseMessage
+  | BindMessage
+  | TargetMessage
+  | { readonly type: "execute"; readonly portal: string; readonly rowsMax: number }
+  | { readonly type: "sync" | "flush" | "terminate" | "functionCall" | "copy" };
+
+const CANCEL_REQUEST_CODE = 80877102;
+const SSL_REQUEST_CODE = 80877103;
+const GSS_REQUEST_CODE = 80877104;
+
+/** The fields of one message, in order. What it returns are views of the message's bytes. */
+class Fields {
+  private readonly body: Buffer;
+  private at = 0;
+
+  constructor(body: Buffer) {
+    this.body = body;
+  }
+
+  bytes(length: number): Buffer {
+    if (length < 0 || length > this.body.length - this.at) throw new ProtocolError("insufficient data left in message");
+    this.at += length;
+    return this.body.subarray(this.at - length, this.at);
+  }
+
+  rest(): Buffer {
+    return this.bytes(this.body.length - this.at);
+  }
+
+  uint16(): number {
+    return this.bytes(2).readUInt16BE();
+  }
+
+  int32(): number {
+    return this.bytes(4).readInt32BE();
+  }
+
+  terminated(): Buffer {
+    const end = this.body.indexOf(0, this.at);
+    if (end < 0) throw new ProtocolError("invalid string in message");
+    return this.bytes(end + 1 - this.at).subarray(0, -1);
+  }
+
+  name(): string {
+    return this.terminated().toString();
+  }
+
+  /** Preceded by its length, or by -1 for NULL. */
+  value(): Buffer | null {
+    const length = this.int32();
+    return length === -1 ? null : this.bytes(length);
+  }
+
+  list<T>(item: () => T): T[] {
+    return Array.from({ length: this.uint16() }, item);
+  }
+
+  finish(): void {
+    if (this.at !== this.body.length) throw new ProtocolError("invalid message format");
+  }
+}
+
+function decodeTarget(type: TargetMessage["type"], fields: Fields): TargetMessage {
+  const [code] = fields.bytes(1);
+  const letter = String.fromCharCode(code);
+  if (letter !== "S" && letter !== "P") {
+    throw new ProtocolError(`invalid ${type.toUpperCase()} message subtype ${code}`);
+  }
+  return { type, target: letter === "S" ? "statement" : "portal", name: fields.name() };
+}
+
+function skipBody(type: "functionCall" | "copy", fields: Fields): FrontendMessage {
+  fields.rest();
+  return { type };
+}
+
+const DECODERS: Readonly<Record<string, (fields: Fields) => FrontendMessage>> = {
+  Q: (fields) => ({ type: "query", sql: fields.terminated() }),
+  P: (fields) => ({
+    type: "parse",
+    statement: fields.name(),
+    sql: fields.terminated(),
+    parameterOids: fields.list(() => fields.int32() >>> 0),
+  }),
+  B: (fields) => ({
+    type: "bind",
+    portal: fields.name(),
+    statement: fields.name(),
+    parameterFormats: fields.list(() => fields.uint16()),
+    parameters: fields.list(() => fields.value()),
+    resultFormats: fields.list(() => fields.uint16()),
+  }),
+  D: (fields) => decodeTarget("describe", fields),
+  C: (fields) => decodeTarget("close", fields),
+  E: (fields) => ({ type: "execute", portal: fields.name(), rowsMax: fields.int32() }),
+  S: () => ({ type: "sync" }),
+  H: () => ({ type: "flush" }),
+  X: () => ({ type: "terminate" }),
+  F: (fields) => skipBody("functionCall", fields),
+  d: (fields) => skipBody("copy", fields),
+  c: (fields) => skipBody("copy", fields),
+  f: (fields) => skipBody("copy", fields),
+};
+
+export function isMessageType(letter: string): boolean {
+  return letter in DECODERS;
+}
+
+function decodeWhole<T>(body: Buffer, decode: (fields: Fields) => T): T {
+  const fields = new Fields(body);
+  const message = decode(fields);
+  fields.finish();
+  return message;
+}
+
+export function decodeMessage(letter: string, body: Buffer): FrontendMessage {
+  return decodeWhole(body, DECODERS[letter]);
+}
+
+function decodeStartup(version: number, fields: Fields): StartupMessage {
+  const major = version >>> 16;
+  const parameters = new Map<string, string>();
+  // Other major versions have other layouts, and are refused by their number alone.
+  if (major !== 3) fields.rest();
+  else for (let name = fields.name(); name !== ""; name = fields.name()) parameters.set(name, fields.name());
+  return { type: "startup", major, minor: version & 0xffff, parameters };
+}
+
+export function decodeOpening(body: Buffer): OpeningMessage {
+  return decodeWhole<OpeningMessage>(body, (fields) => {
+    const code = fields.int32();
+    if (code === SSL_REQUEST_CODE) return { type: "sslRequest" };
+    if (code === GSS_REQUEST_CODE) return { type: "gssRequest" };
+    if (code === CANCEL_REQUEST_CODE)
+      return { type: "cancelRequest", processId: fields.int32(), secret: fields.rest() };
+    return decodeStartup(code, fields);
+  });
+}

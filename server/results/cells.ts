@@ -1,0 +1,119 @@
+// Chooses how the row kernel writes each column. What it has no form for is spelled by the type's definition.
+import { flatten, spellScaled } from "../../engine/columnar/reshape.ts";
+import { bytesVector, readValues } from "../../engine/columnar/values.ts";
+import { measured, type PlainVector, type Vector } from "../../engine/columnar/vector.ts";
+import type { Environment } from "../../engine/environment.ts";
+import { ZONE_TABLE_DAYS_MAX } from "../../engine/limits.ts";
+import { encodeUtf8 } from "../../engine/types/bytes.ts";
+import { MICROS_PER_DAY, MICROS_PER_SECOND } from "../../engine/types/datetime/calendar.ts";
+import { sessionZone, type Zone } from "../../engine/types/datetime/zone.ts";
+import { definitionOf } from "../../engine/types/registry.ts";
+import type { SqlType, TypeName } from "../../engine/types/type.ts";
+import type { Datum } from "../../engine/types/value.ts";
+import { type Arena, Lane, memory, type Pointer } from "../../wasm/index.ts";
+import { CellForm } from "../../wasm/kernels/rows.ts";
+import { Format } from "../protocol/backend.ts";
+
+export interface ResultColumn {
+  readonly type: SqlType;
+  readonly format: Format;
+}
+
+export interface Cells {
+  readonly form: CellForm;
+  /** Flat. */
+  readonly vector: PlainVector;
+  /** For timestamptz as text. */
+  readonly zone?: Pointer;
+}
+
+const { raw, hex, decimalText, floatText, timestampText, binary16, binary32, binary64 } = CellForm;
+
+const FORMS: Partial<Record<TypeName, readonly [text: CellForm | undefined, binary: CellForm]>> = {
+  bool: [CellForm.boolText, CellForm.boolBinary],
+  int2: [decimalText, binary16],
+  int4: [decimalText, binary32],
+  int8: [decimalText, binary64],
+  oid: [decimalText, binary32],
+  float4: [floatText, binary32],
+  float8: [floatText, binary64],
+  numeric: [decimalText, CellForm.numericBinary],
+  text: [raw, raw],
+  varchar: [raw, raw],
+  bpchar: [raw, raw],
+  name: [raw, raw],
+  json: [raw, raw],
+  bytea: [hex, raw],
+  uuid: [undefined, raw],
+  date: [CellForm.dateText, binary32],
+  time: [undefined, binary64],
+  timestamp: [timestampText, binary64],
+  timestamptz: [timestampText, binary64],
+};
+
+function formOf({ type, format }: ResultColumn, { extraFloatDigits, settings }: Environment): CellForm | undefined {
+  const form = FORMS[type.name]?.[format];
+  const rounded = form === floatText && extraFloatDigits <= 0;
+  const escaped = form === hex && settings.bytea_output === "escape";
+  return rounded || escaped ? undefined : form;
+}
+
+/** The zone's offsets over the instants, as the kernel takes them. Undefined if there would be too many. */
+function zoneTable(zone: Zone, instants: PlainVector, rows: number, arena: Arena): Pointer | undefined {
+  const { min, max } = zone.rules.fixedOffset === undefined ? measured(instants, rows, arena) : { min: 0, max: 0 };
+  if (max - min > ZONE_TABLE_DAYS_MAX * MICROS_PER_DAY) return undefined;
+  // A second more on each side, since the bounds may be rounded.
+  const [from, to] = [Math.floor(min / MICROS_PER_SECOND) - 1, Math.ceil(max / MICROS_PER_SECOND) + 1];
+  const periods = [{ instant: from, offset: zone.offsetAt(from) }, ...zone.transitions(from, to)];
+  const [starts, offsets] = [arena.lane(Lane.i64, periods.length), arena.lane(Lane.i32, periods.length)];
+  for (const [index, { instant, offset }] of periods.entries()) {
+    memory.i64[starts / 8 + index] = BigInt(instant);
+    memory.i32[offsets / 4 + index] = offset;
+  }
+  const table = arena.allocate(12);
+  memory.i32.set([starts, offsets, periods.length], table / 4);
+  return table;
+}
+
+/** The bytes of each cell, made once for each entry of a dictionary. */
+function spelled(vector: Vector, column: ResultColumn, rows: number, environment: Environment, arena: Arena): Vector {
+  if (vector.form === "dictionary" && vector.dictionary.size < rows) {
+    const { values, size } = vector.dictionary;
+    const entries = flatten(spelled(values, column, size, environment, arena), size, arena);
+    return { ...vector, dictionary: { values: entries, size } };
+  }
+  const { type, format } = column;
+  const definition = definitionOf(type);
+  const spell = (value: Datum): Uint8Array =>
+    format === Format.binary ? definition.send(value, type) : encodeUtf8(definition.format(value, type, environment));
+  const cells = readValues(vector, type, rows).map((value) => (value === null ? null : spell(value)));
+  return bytesVector(cells, arena);
+}
+
+function kernelCells(
+  vector: Vector,
+  column: ResultColumn,
+  rows: number,
+  environment: Environment,
+  arena: Arena,
+): Cells | undefined {
+  const form = formOf(column, environment);
+  if (form === undefined) return undefined;
+  const flat = flatten(vector, rows, arena);
+  if (form === CellForm.numericBinary) return { form, vector: spellScaled(flat, rows, arena) };
+  if (form === decimalText && flat.lane === Lane.bytes) return { form: raw, vector: flat };
+  if (form !== timestampText || column.type.name !== "timestamptz") return { form, vector: flat };
+  const zone = zoneTable(sessionZone(environment), flat, rows, arena);
+  return zone === undefined ? undefined : { form, vector: flat, zone };
+}
+
+export function cellsOf(
+  vector: Vector,
+  column: ResultColumn,
+  rows: number,
+  environment: Environment,
+  arena: Arena,
+): Cells {
+  const cells = kernelCells(vector, column, rows, environment, arena);
+  return cells ?? { form: raw, vector: flatten(spelled(vector, column, rows, environment, arena), rows, arena) };
+}
