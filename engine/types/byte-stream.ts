@@ -108,7 +108,8 @@ export class ByteReader {
 
   private take(count: number): number {
     this.at += count;
-    if (this.at > this.bytes.length) throw new SqlError(SqlState.protocolViolation, "insufficient data left in message");
+    if (this.at > this.bytes.length)
+      throw new SqlError(SqlState.protocolViolation, "insufficient data left in message");
     return this.at - count;
   }
 }

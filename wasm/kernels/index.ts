@@ -5,10 +5,12 @@ import type { CsvKernels } from "./csv.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
 import type { JoinKernels } from "./join.ts";
+import type { LikeKernels } from "./like.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
+import type { TextKernels } from "./text.ts";
 import type { TimeKernels } from "./time.ts";
 
 /** Every export of the module: one interface for each file in src/kernels. */
@@ -19,8 +21,10 @@ export type Kernels = AggregateKernels &
   FrameKernels &
   HashKernels &
   JoinKernels &
+  LikeKernels &
   MaskKernels &
   MoveKernels &
   RowsKernels &
   SortKernels &
+  TextKernels &
   TimeKernels;

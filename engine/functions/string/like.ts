@@ -120,7 +120,12 @@ function textOperators(name: string, ignoreCase: boolean, negated: boolean): Sca
 function likeOperators(name: string, negated: boolean): ScalarFunction[] {
   return [
     ...textOperators(name, false, negated),
-    scalar(name, ["bytea", "bytea"], "bool", (bytes, pattern) => matchesLike(toLatin1(bytes), toLatin1(pattern)) !== negated),
+    scalar(
+      name,
+      ["bytea", "bytea"],
+      "bool",
+      (bytes, pattern) => matchesLike(toLatin1(bytes), toLatin1(pattern)) !== negated,
+    ),
   ];
 }
 
@@ -134,6 +139,9 @@ export const LIKE_FUNCTIONS = [
     fromLatin1(likeEscape(toLatin1(pattern), toLatin1(marker))),
   ),
   ...["starts_with", "^@"].map((name) =>
-    scalar(name, ["text", "text"], "bool", (text, prefix) => text.startsWith(prefix), { total: true, kernel: startsWithKernel }),
+    scalar(name, ["text", "text"], "bool", (text, prefix) => text.startsWith(prefix), {
+      total: true,
+      kernel: startsWithKernel,
+    }),
   ),
 ];

@@ -7,7 +7,16 @@ const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 /** What Postgres reports as one bad token when it starts like a number. */
 const NUMBER_LIKE = /-?(?:0|[1-9]\d*)?(?:\.\d*)?(?:[eE][+-]?\d*)?[\w\x80-\uffff]*/y;
 const WORD = /[\w\x80-\uffff]+/y;
-const ESCAPES: Readonly<Record<string, string>> = { '"': '"', "\\": "\\", "/": "/", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
+const ESCAPES: Readonly<Record<string, string>> = {
+  '"': '"',
+  "\\": "\\",
+  "/": "/",
+  b: "\b",
+  f: "\f",
+  n: "\n",
+  r: "\r",
+  t: "\t",
+};
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 
@@ -85,7 +94,8 @@ export class JsonLexer {
       this.string += text.slice(run, this.end);
       this.take();
       if (code === QUOTE) return "string";
-      if (code !== BACKSLASH) throw invalidJson(`Character with value 0x${code.toString(16).padStart(2, "0")} must be escaped.`);
+      if (code !== BACKSLASH)
+        throw invalidJson(`Character with value 0x${code.toString(16).padStart(2, "0")} must be escaped.`);
       this.string += this.readEscape();
     }
   }

@@ -36,7 +36,9 @@ class JsonParser<Node> {
 
   private unexpected(wanted: string): SqlError {
     const { token, spelling } = this.lexer;
-    return invalidJson(token === "end" ? "The input string ended unexpectedly." : `Expected ${wanted}, but found "${spelling}".`);
+    return invalidJson(
+      token === "end" ? "The input string ended unexpectedly." : `Expected ${wanted}, but found "${spelling}".`,
+    );
   }
 
   private accept(token: Token): boolean {

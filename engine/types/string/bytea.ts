@@ -1,7 +1,7 @@
+import { Lane } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { compareBytes, decodeUtf8, encodeUtf8 } from "../bytes.ts";
 import type { TypeDefinition } from "../definition.ts";
-import { Lane } from "../../../wasm/index.ts";
 import { characterAt } from "./characters.ts";
 
 const HEX_DIGITS = encodeUtf8("0123456789abcdef");

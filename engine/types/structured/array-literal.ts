@@ -99,8 +99,10 @@ class ArrayLiteral {
       upper = this.readBound("Missing array dimension value.");
     }
     if (this.text[this.at++] !== "]") this.fail('Missing "]" after array dimensions.');
-    if (upper < lowerBound) throw new SqlError(SqlState.arraySubscriptError, "upper bound cannot be less than lower bound");
-    if (upper === BOUND_LIMIT) throw new SqlError(SqlState.programLimitExceeded, `array upper bound is too large: ${upper}`);
+    if (upper < lowerBound)
+      throw new SqlError(SqlState.arraySubscriptError, "upper bound cannot be less than lower bound");
+    if (upper === BOUND_LIMIT)
+      throw new SqlError(SqlState.programLimitExceeded, `array upper bound is too large: ${upper}`);
     this.declared.push({ length: upper - lowerBound + 1, lowerBound });
   }
 

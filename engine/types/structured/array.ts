@@ -32,7 +32,10 @@ function receiveArray(input: ByteReader, element: Member): SqlArray {
   const oid = input.int32();
   if (oid !== element.oid) {
     const expected = `${element.oid} (${element.definition.sqlName})`;
-    throw new SqlError(SqlState.datatypeMismatch, `binary data has array element type ${oid} instead of expected ${expected}`);
+    throw new SqlError(
+      SqlState.datatypeMismatch,
+      `binary data has array element type ${oid} instead of expected ${expected}`,
+    );
   }
   return readContents(count, input, () => element.receive(input));
 }

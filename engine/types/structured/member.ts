@@ -1,5 +1,5 @@
-import type { ByteReader, ByteWriter } from "../byte-stream.ts";
 import { SqlError, SqlState } from "../../errors.ts";
+import type { ByteReader, ByteWriter } from "../byte-stream.ts";
 import type { TypeDefinition } from "../definition.ts";
 import type { SqlType } from "../type.ts";
 import type { Datum, Value } from "../value.ts";

@@ -23,7 +23,9 @@ export function upperBound({ length, lowerBound }: Dimension): number {
 }
 
 export function sameDimensions(a: readonly Dimension[], b: readonly Dimension[]): boolean {
-  return a.length === b.length && a.every((each, i) => each.length === b[i].length && each.lowerBound === b[i].lowerBound);
+  return (
+    a.length === b.length && a.every((each, i) => each.length === b[i].length && each.lowerBound === b[i].lowerBound)
+  );
 }
 
 export function checkDimensionCount(count: number): void {
@@ -57,7 +59,11 @@ export function spellBounds(dimensions: readonly Dimension[]): string {
 }
 
 /** Joins row-major `items` into one, innermost dimension first. `depth` is 0 for the outermost. */
-export function nest<T>(dimensions: readonly Dimension[], items: readonly T[], join: (parts: T[], depth: number) => T): T {
+export function nest<T>(
+  dimensions: readonly Dimension[],
+  items: readonly T[],
+  join: (parts: T[], depth: number) => T,
+): T {
   if (dimensions.length === 0) return join([], 0);
   let level = items;
   for (let depth = dimensions.length - 1; depth >= 0; depth--) {
