@@ -105,3 +105,5 @@ export const TEMP_FRAGMENT_BYTES_MIN = 16 * 1024;
 
 /** And never beyond this one, which leaves a large table enough fragments for every thread. */
 export const TEMP_FRAGMENT_BYTES_MAX = 2 ** 20;
+/** Compiled `to_char` and `to_timestamp` templates that a thread keeps: a query seldom has more than a few. */
+export const DATETIME_TEMPLATES_CACHED_MAX = 64;

@@ -25,7 +25,7 @@ import type { Interval, TimeWithZone } from "../../types/value.ts";
 import type { Entry } from "../entry.ts";
 import { type Cast, cast, type KernelCall } from "../scalar.ts";
 import type { CallContext } from "../signature.ts";
-import { type Stamp, toInstant, toLocalTimestamp, WITH_ZONE, WITHOUT_ZONE, zoneOf } from "./stamps.ts";
+import { type Stamp, today, toInstant, toLocalTimestamp, WITH_ZONE, WITHOUT_ZONE, zoneOf } from "./stamps.ts";
 import { dateArgument } from "./vectors/dates.ts";
 import { combined, datesOf, floored, linear, timestampArgument, toInstants, toLocal } from "./vectors/timestamps.ts";
 
@@ -54,9 +54,7 @@ function timeOfDay(timestamp: bigint, zone: Zone): TimeWithZone | null {
 
 /** A time takes the offset that it has today. */
 function withTodaysOffset(microseconds: bigint, context: CallContext): TimeWithZone {
-  const zone = zoneOf(context);
-  const today = daysOf(localOf(context.environment.transactionStart, zone));
-  return { microseconds, offset: zone.offsetOfLocal(secondsOf(timestampOf(today, microseconds))) };
+  return { microseconds, offset: zoneOf(context).offsetOfLocal(secondsOf(timestampOf(today(context), microseconds))) };
 }
 
 function intervalToTime(interval: Interval): bigint {

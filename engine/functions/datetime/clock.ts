@@ -2,9 +2,16 @@
 import { UNIX_EPOCH } from "../../types/datetime/timestamp.ts";
 import type { Entry } from "../entry.ts";
 import { scalar } from "../scalar.ts";
+import type { CallContext } from "../signature.ts";
+import { outputTemplate, timestampSubject } from "./format/write.ts";
+import { zoneOf } from "./stamps.ts";
 
 function clockTimestamp(): bigint {
   return BigInt(Math.round((performance.timeOrigin + performance.now()) * 1000)) + UNIX_EPOCH;
+}
+
+function timeOfDay(context: CallContext): string {
+  return outputTemplate("Dy Mon DD HH24:MI:SS.US YYYY TZ").write(timestampSubject(clockTimestamp(), zoneOf(context)));
 }
 
 const STABLE = { volatility: "stable", total: true } as const;
@@ -16,4 +23,5 @@ export const CLOCK_FUNCTIONS: readonly Entry[] = [
   ),
   scalar("statement_timestamp", [], "timestamptz", ({ environment }) => environment.statementStart, STABLE),
   scalar("clock_timestamp", [], "timestamptz", clockTimestamp, VOLATILE),
+  scalar("timeofday", [], "text", timeOfDay, VOLATILE),
 ];

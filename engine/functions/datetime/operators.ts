@@ -79,12 +79,14 @@ function timeMover(sign: bigint, infinityMessage: string): Direction["moveTime"]
   };
 }
 
+export const addIntervalToTime = timeMover(1n, "cannot add infinite interval to time");
+
 const DIRECTIONS: readonly Direction[] = [
   {
     symbol: "+",
     functionName: "date_add",
     directed: (interval) => interval,
-    moveTime: timeMover(1n, "cannot add infinite interval to time"),
+    moveTime: addIntervalToTime,
     overloads: commuting,
   },
   {

@@ -1,5 +1,5 @@
 // A timestamp without a zone computes just as one in UTC does, so most functions are written once for both types.
-import { checkedTimestamp, instantOf, isFiniteTimestamp, localOf } from "../../types/datetime/timestamp.ts";
+import { checkedTimestamp, daysOf, instantOf, isFiniteTimestamp, localOf } from "../../types/datetime/timestamp.ts";
 import { findNamedZone, sessionZone, UTC, unknownZone, type Zone } from "../../types/datetime/zone.ts";
 import { findAbbreviation } from "../../types/datetime/zones/abbreviations.ts";
 import type { Entry } from "../entry.ts";
@@ -18,6 +18,11 @@ export const WITH_ZONE: Stamp = { type: "timestamptz", volatility: "stable", zon
 
 export function zoneOf(context: CallContext): Zone {
   return sessionZone(context.environment);
+}
+
+/** The date in the session's zone when the transaction began. */
+export function today(context: CallContext): number {
+  return daysOf(localOf(context.environment.transactionStart, zoneOf(context)));
 }
 
 export function forBothStamps(entries: (stamp: Stamp) => Entry[]): Entry[] {

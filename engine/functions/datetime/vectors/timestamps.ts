@@ -8,7 +8,6 @@ import { ZONE_TABLE_DAYS_MAX } from "../../../limits.ts";
 import { MICROS_PER_DAY, MICROS_PER_SECOND, SECONDS_PER_DAY } from "../../../types/datetime/calendar.ts";
 import {
   DAY,
-  daysOf,
   FIRST_DAY,
   floorTo,
   SECOND,
@@ -103,13 +102,18 @@ export function floored(
   return bounded(data, timestamps.validity, base, origin + floorTo(high - origin, step));
 }
 
-/** The dates, in the i32 lane. */
-export function datesOf(timestamps: PlainVector, { rows, arena }: KernelCall): PlainVector {
+/** The whole steps, of an hour or more, since 2000 began, in the i32 lane. */
+export function stepsOf(timestamps: PlainVector, step: bigint, { rows, arena }: KernelCall): PlainVector {
   const [low, high] = exactBounds(timestamps);
-  const base = floorTo(low, DAY);
+  const base = floorTo(low, step);
+  const [first, last] = [base, floorTo(high, step)].map((start) => Number(start / step));
   const data = arena.lane(Lane.i32, rows);
-  kernels.timeSteps(timestamps.data, base, Number(high - base), DAY, 0n, daysOf(low), rows, data);
-  return flatVector(Lane.i32, data, timestamps.validity, daysOf(low), daysOf(high));
+  kernels.timeSteps(timestamps.data, base, Number(high - base), step, 0n, first, rows, data);
+  return flatVector(Lane.i32, data, timestamps.validity, first, last);
+}
+
+export function datesOf(timestamps: PlainVector, call: KernelCall): PlainVector {
+  return stepsOf(timestamps, DAY, call);
 }
 
 /** The whole steps since a period began, such as the hour of the day, in the i32 lane. */
