@@ -107,3 +107,6 @@ export const TEMP_FRAGMENT_BYTES_MIN = 16 * 1024;
 export const TEMP_FRAGMENT_BYTES_MAX = 2 ** 20;
 /** Compiled `to_char` and `to_timestamp` templates that a thread keeps: a query seldom has more than a few. */
 export const DATETIME_TEMPLATES_CACHED_MAX = 64;
+
+/** The scale of a numeric vector in an integer lane: 10^38 is the greatest power of ten in 128 bits. */
+export const SCALED_SCALE_MAX = 38;

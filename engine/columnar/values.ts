@@ -1,5 +1,6 @@
 // Between vectors and single values. This costs an object a row, so hot paths use kernels instead.
 import { type Arena, Lane, memory, type Pointer } from "../../wasm/index.ts";
+import { SCALED_SCALE_MAX } from "../limits.ts";
 import { definitionOf } from "../types/registry.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Datum, Decimal, Numeric, Value } from "../types/value.ts";
@@ -107,7 +108,6 @@ export function bytesVector(values: readonly (Uint8Array | null)[], arena: Arena
 }
 
 const SCALED_LIMIT = 10n ** 38n;
-const SCALE_MAX = 38;
 
 /** Undefined unless the values are finite, of one scale and at most 38 digits. */
 function scaledVector(values: readonly (Numeric | null)[], arena: Arena): PlainVector | undefined {
@@ -119,7 +119,7 @@ function scaledVector(values: readonly (Numeric | null)[], arena: Arena): PlainV
       value.scale === scale &&
       value.coefficient < SCALED_LIMIT &&
       value.coefficient > -SCALED_LIMIT);
-  if (scale > SCALE_MAX || !values.every(fits)) return undefined;
+  if (scale > SCALED_SCALE_MAX || !values.every(fits)) return undefined;
   const data = arena.lane(Lane.i128, values.length);
   values.forEach((value, row) => {
     const coefficient = value?.coefficient ?? 0n;

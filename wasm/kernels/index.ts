@@ -1,6 +1,8 @@
 import type { AggregateKernels } from "./aggregate.ts";
+import type { ArithmeticKernels } from "./arithmetic.ts";
 import type { CompareKernels } from "./compare.ts";
 import type { CompressionKernels } from "./compression.ts";
+import type { ConvertKernels } from "./convert.ts";
 import type { CsvKernels } from "./csv.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
@@ -8,6 +10,7 @@ import type { JoinKernels } from "./join.ts";
 import type { LikeKernels } from "./like.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
+import type { NumericKernels } from "./numeric.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
 import type { TextKernels } from "./text.ts";
@@ -15,8 +18,10 @@ import type { TimeKernels } from "./time.ts";
 
 /** Every export of the module: one interface for each file in src/kernels. */
 export type Kernels = AggregateKernels &
+  ArithmeticKernels &
   CompareKernels &
   CompressionKernels &
+  ConvertKernels &
   CsvKernels &
   FrameKernels &
   HashKernels &
@@ -24,6 +29,7 @@ export type Kernels = AggregateKernels &
   LikeKernels &
   MaskKernels &
   MoveKernels &
+  NumericKernels &
   RowsKernels &
   SortKernels &
   TextKernels &
