@@ -15,7 +15,7 @@ import {
 import { BAD_SYNTAX, OFFSET_OVERFLOW } from "../../types/datetime/input/faults.ts";
 import { isTimeOfDay } from "../../types/datetime/input/fields.ts";
 import { readOffset } from "../../types/datetime/input/tokens.ts";
-import { checkedInterval, intervalOutOfRange, isInt32, isInt64, roundHalfEven } from "../../types/datetime/interval.ts";
+import { checkedInterval, intervalOutOfRange, isInt32, isInt64 } from "../../types/datetime/interval.ts";
 import {
   isDateInRange,
   isTimestampInRange,
@@ -26,6 +26,7 @@ import {
   timestampOf,
 } from "../../types/datetime/timestamp.ts";
 import { fixedZone, type Zone } from "../../types/datetime/zone.ts";
+import { roundHalfEven } from "../../types/number/float.ts";
 import type { Interval } from "../../types/value.ts";
 import type { Entry } from "../entry.ts";
 import { type KernelCall, scalar } from "../scalar.ts";

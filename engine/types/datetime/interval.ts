@@ -1,5 +1,7 @@
 // Interval arithmetic. Months, days and microseconds are kept apart, since none is a fixed number of another.
-import { SqlError, SqlState } from "../../errors.ts";
+import type { SqlError } from "../../errors.ts";
+import { divisionByZero } from "../number/faults.ts";
+import { roundHalfEven } from "../number/float.ts";
 import type { Interval } from "../value.ts";
 import { DAYS_PER_MONTH, MICROS_PER_SECOND, quotient, SECONDS_PER_DAY } from "./calendar.ts";
 import { DAY, overflow } from "./timestamp.ts";
@@ -17,12 +19,6 @@ export function isInt32(value: number): boolean {
 
 export function isInt64(value: bigint): boolean {
   return BigInt.asIntN(64, value) === value;
-}
-
-/** Rounds halves to the even neighbour, as C's `rint` does. */
-export function roundHalfEven(value: number): number {
-  const rounded = Math.round(value);
-  return rounded - value === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
 }
 
 /** 1 for infinity, -1 for minus infinity, and 0 for a finite interval. */
@@ -105,7 +101,7 @@ export function multiplyInterval(interval: Interval, factor: number): Interval {
 }
 
 export function divideInterval(interval: Interval, divisor: number): Interval {
-  if (divisor === 0) throw new SqlError(SqlState.divisionByZero, "division by zero");
+  if (divisor === 0) throw divisionByZero();
   const sign = infinitySign(interval);
   if (sign === 0) return scaleInterval(interval, (part) => part / divisor);
   if (!Number.isFinite(divisor)) throw intervalOutOfRange();

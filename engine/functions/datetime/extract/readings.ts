@@ -28,7 +28,8 @@ import {
   UNIX_EPOCH,
 } from "../../../types/datetime/timestamp.ts";
 import type { Zone } from "../../../types/datetime/zone.ts";
-import type { Decimal, Interval, Numeric, TimeWithZone } from "../../../types/value.ts";
+import { addNumerics, divideNumerics } from "../../../types/number/numeric.ts";
+import type { Interval, Numeric, TimeWithZone } from "../../../types/value.ts";
 import type { Field } from "../fields.ts";
 
 /** A field as `extract` gives it and as `date_part` does. The second is not always the first, rounded. */
@@ -111,19 +112,12 @@ export function readDate(field: Field, days: number): MaybeReading {
   return whole(DAY_FIELDS[field]?.of(days));
 }
 
-/** `time / DAY` with the digits that numeric division gives: 16, and 4 more for each leading group of zeros. */
-function fractionOfDay(time: bigint): Decimal {
-  let scale = 16;
-  for (let lead = time; lead < 865n * 10n ** 8n && scale < 28; lead *= 10_000n) scale += 4;
-  return { coefficient: (time * 10n ** BigInt(scale) + DAY / 2n) / DAY, scale };
-}
-
 function readJulian(local: bigint): Reading {
   const day = daysOf(local) + JULIAN_DAY_2000;
   const time = timeOf(local);
-  const { coefficient, scale } = fractionOfDay(time);
+  const fraction = divideNumerics({ coefficient: time, scale: 0 }, { coefficient: DAY, scale: 0 });
   return {
-    exact: { coefficient: BigInt(day) * 10n ** BigInt(scale) + coefficient, scale },
+    exact: addNumerics({ coefficient: BigInt(day), scale: 0 }, fraction),
     float: day + (Number(time / SECOND) + Number(time % SECOND) / MICROS_PER_SECOND) / SECONDS_PER_DAY,
   };
 }

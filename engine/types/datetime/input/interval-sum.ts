@@ -1,6 +1,7 @@
+import { roundHalfEven } from "../../number/float.ts";
 import type { Interval } from "../../value.ts";
 import { DAYS_PER_MONTH, MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MICROS_PER_SECOND } from "../calendar.ts";
-import { intervalOutOfRange, isInt32, isInt64, roundHalfEven } from "../interval.ts";
+import { intervalOutOfRange, isInt32, isInt64 } from "../interval.ts";
 import type { Unit } from "../units.ts";
 import { BAD_SYNTAX, FIELD_OVERFLOW } from "./faults.ts";
 

@@ -1,8 +1,9 @@
 // Cuts date, time and interval input into tokens, and reads those that mean the same everywhere.
 import { DATETIME_INPUT_LENGTH_MAX, DATETIME_INPUT_TOKENS_MAX } from "../../../limits.ts";
+import { roundHalfEven } from "../../number/float.ts";
 import { OFFSET_LIMIT } from "../binary.ts";
 import { MICROS_PER_SECOND } from "../calendar.ts";
-import { isInt32, roundHalfEven } from "../interval.ts";
+import { isInt32 } from "../interval.ts";
 import type { Clock } from "../timestamp.ts";
 import { BAD_SYNTAX, FIELD_OVERFLOW, OFFSET_OVERFLOW } from "./faults.ts";
 import { KEYWORDS } from "./keywords.ts";
