@@ -8,6 +8,7 @@ export const FLOAT_DECIMAL_BYTES = 36;
 export interface ConvertKernels {
   integersToFloats(from: Lane, values: Pointer, divisor: number, rows: number, to: Lane, result: Pointer): void;
   floatsToIntegers(from: Lane, values: Pointer, validity: Pointer, rows: number, result: Pointer): 0 | 1;
+  bitsToIntegers(mask: Pointer, rows: number, result: Pointer): void;
   floatsWiden(values: Pointer, rows: number, result: Pointer): void;
   floatsNarrow(values: Pointer, validity: Pointer, rows: number, result: Pointer): 0 | 1;
   decimalsToFloats(texts: Pointer, validity: Pointer, rows: number, to: Lane, result: Pointer): 0 | 1;

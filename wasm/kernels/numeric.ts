@@ -10,6 +10,7 @@ export const NUMERIC_RESULT_BYTES = 128;
 /** See src/kernels/numeric.zig. */
 export interface NumericKernels {
   numericKeys(texts: Pointer, validity: Pointer, rows: number, heap: Pointer, keys: Pointer): void;
+  numericAbs(texts: Pointer, rows: number, result: Pointer): void;
   numericScale(texts: Pointer, validity: Pointer, rows: number, uniform: boolean): number;
   numericRead(
     texts: Pointer,

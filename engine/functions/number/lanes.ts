@@ -101,7 +101,7 @@ export function combineIntegers(
   const [a, b] = loose ? [narrow(left, rows, arena), narrow(right, rows, arena)] : [left, right];
   const bounds = loose ? boundsOf(op, a, b) : stated;
   const lane = laneFor(bounds.min, bounds.max);
-  return lane && combineInLane(op, a, b, lane, bounds, rows, arena);
+  return lane === undefined ? undefined : combineInLane(op, a, b, lane, bounds, rows, arena);
 }
 
 export function negateIntegers(vector: PlainVector, rows: number, arena: Arena): PlainVector | undefined {

@@ -109,3 +109,11 @@ export fn floatsToDecimals(values: lib.In(f64), validity: lib.Validity, rows: us
     }
     return true;
 }
+
+/// A byte of 0 or 1 for each bit.
+export fn bitsToIntegers(mask: [*]const u8, rows: usize, result: lib.Out(u64)) void {
+    for (mask[0 .. (rows + 7) / 8], result) |byte, *to| {
+        const spread = @as(u64, byte) * 0x0101010101010101 & 0x8040201008040201;
+        to.* = (spread + 0x7f7f7f7f7f7f7f7f) >> 7 & 0x0101010101010101;
+    }
+}

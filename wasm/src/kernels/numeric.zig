@@ -228,3 +228,10 @@ export fn numericCombine(op: Op, left: *const Source, right: *const Source, vali
     }
     return true;
 }
+
+/// The results point into the texts.
+export fn numericAbs(texts: lib.In(Bytes), rows: usize, result: lib.Out(Bytes)) void {
+    for (texts[0..rows], result) |text, *magnitude| {
+        magnitude.* = if (text.len > 0 and text.ptr()[0] == '-') .of(text.slice()[1..]) else text;
+    }
+}
