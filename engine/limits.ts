@@ -13,6 +13,12 @@ export const FILES_OPENING_MAX = 8;
 /** Levels of folders inside a table's folder. Real layouts have a few; a link to a parent makes them endless. */
 export const FOLDER_DEPTH_MAX = 16;
 
+/** Bytes in one row of a CSV file. An unclosed quote makes the rest of the file one row, which must not be buffered. */
+export const CSV_ROW_BYTES_MAX = 32 * 2 ** 20;
+
+/** Columns of a CSV file: as many as a spreadsheet can have. */
+export const CSV_COLUMNS_MAX = 16384;
+
 /** Characters in the name of a time zone, as in Postgres. */
 export const ZONE_NAME_LENGTH_MAX = 255;
 

@@ -20,6 +20,9 @@ export const CsvKind = {
   date: 1 << 8,
   timestamp: 1 << 9,
   timestamptz: 1 << 10,
+  pointOrGroup: 1 << 11,
+  commaDecimal: 1 << 12,
+  commaOrGroup: 1 << 13,
 } as const;
 
 /** See src/kernels/csv.zig. */
@@ -27,7 +30,7 @@ export interface CsvKernels {
   csvValidLength(text: Pointer, length: number): number;
   csvSplitRows(cursor: Pointer, columns: Pointer, count: number, rowsMax: number): number;
   csvSplitRow(cursor: Pointer, fields: Pointer, countMax: number): void;
-  csvKinds(fields: Pointer, rows: number): number;
+  csvSummarize(fields: Pointer, rows: number, summary: Pointer): void;
   csvValidity(fields: Pointer, rows: number, asText: boolean, validity: Pointer): number;
   csvBools(fields: Pointer, rows: number, result: Pointer): void;
   csvIntegers(fields: Pointer, rows: number, result: Pointer): void;

@@ -41,15 +41,35 @@ export fn csvSplitRow(cursor: *split.Cursor, fields: lib.Out(Bytes), count_max: 
     cursor.stop = split.oneRow(cursor, fields[0..count_max]);
 }
 
-/// The union of the fields' kinds. It stops at the first that is text, since the others then change nothing.
-export fn csvKinds(fields: Fields, rows: usize) u32 {
-    var kinds: u32 = 0;
+/// Mirrors `Tally` in engine/formats/csv/summary.ts.
+const Summary = extern struct {
+    /// Of the integers, or of the dates and timestamps as microseconds.
+    min: i64,
+    max: i64,
+    /// The union of the kinds, up to the first that is text, since later ones change nothing.
+    kinds: u32,
+    /// Fields that are NULL even as text.
+    missing: u32,
+    /// Those, and fields of only padding. Not kept up once there is text.
+    blanks: u32,
+};
+
+/// Adds fields to `total`.
+export fn csvSummarize(fields: Fields, rows: usize, total: *align(1) Summary) void {
+    var summary = total.*;
+    for (fields[0..rows]) |field| summary.missing += @intFromBool(field.address == 0);
     for (fields[0..rows]) |field| {
+        if (summary.kinds & @intFromEnum(kind.Kind.text) != 0) break;
         const found = kind.classify(field);
-        kinds |= @intFromEnum(found);
-        if (found == .text) break;
+        summary.kinds |= @intFromEnum(found.kind);
+        if (found.kind == .blank) {
+            summary.blanks += 1;
+        } else {
+            summary.min = @min(summary.min, found.value);
+            summary.max = @max(summary.max, found.value);
+        }
     }
-    return kinds;
+    total.* = summary;
 }
 
 /// Sets the bit of each field that is not NULL, and returns how many are. Blank is NULL, unless `as_text`.
@@ -106,8 +126,7 @@ inline fn readDate(text: []const u8) i32 {
 }
 
 inline fn readTimestamp(text: []const u8) i64 {
-    const found = moment.read(text).?;
-    return @as(i64, found.days) * std.time.us_per_day + found.microseconds;
+    return moment.read(text).?.timestamp();
 }
 
 /// Writes decimals as scaled integers and returns their scale, or -1 unless all have one scale and at most 18 digits.

@@ -22,6 +22,11 @@ pub const Kind = enum(u32) {
     date = 1 << 8,
     timestamp = 1 << 9,
     timestamptz = 1 << 10,
+    /// As `1.234`, where the point might also group thousands.
+    point_or_group = 1 << 11,
+    comma_decimal = 1 << 12,
+    /// As `1,234`.
+    comma_or_group = 1 << 13,
 };
 
 /// Without the spaces and tabs around it, which only text keeps.
@@ -36,11 +41,13 @@ inline fn isPadding(char: u8) bool {
     return char == ' ' or char == '\t';
 }
 
-pub inline fn classify(field: lib.Bytes) Kind {
+/// `value` has a meaning for integers that fit it, and for dates and timestamps, as microseconds.
+pub inline fn classify(field: lib.Bytes) struct { kind: Kind, value: i64 = 0 } {
     const text = trimmed(field);
-    if (text.len == 0) return .blank;
-    if (moment.read(text)) |found| return found.kind;
-    return number.classify(text) orelse classifyWord(text);
+    if (text.len == 0) return .{ .kind = .blank };
+    if (moment.read(text)) |found| return .{ .kind = found.kind, .value = found.timestamp() };
+    const plain: number.Plain = .read(text);
+    return .{ .kind = number.classify(text, plain) orelse classifyWord(text), .value = plain.scaled() };
 }
 
 fn classifyWord(text: []const u8) Kind {

@@ -10,6 +10,10 @@ pub const Moment = struct {
     days: i32,
     /// Since the start of that day, in UTC if the text has a zone.
     microseconds: i64 = 0,
+
+    pub inline fn timestamp(self: Moment) i64 {
+        return @as(i64, self.days) * std.time.us_per_day + self.microseconds;
+    }
 };
 
 const days_in_month = [12]u8{ 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 };

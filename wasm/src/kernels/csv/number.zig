@@ -11,12 +11,13 @@ const exact_digits_max = 15;
 /// From this many digits on, an integer with a plus sign is taken for a telephone number.
 const phone_digits_min = 8;
 
-/// `[sign] digits [. digits]`, as far as the text has that form.
+/// `[sign] digits [. digits]`, as far as the text has that form. A comma may stand for the point.
 pub const Plain = struct {
     negative: bool,
     whole: []const u8,
     fraction: []const u8,
     has_point: bool,
+    has_comma: bool,
     /// Of all the digits, wrapped at 64 bits.
     magnitude: u64,
     rest: []const u8,
@@ -26,7 +27,8 @@ pub const Plain = struct {
         var magnitude: u64 = 0;
         const unsigned = text[@intFromBool(text[0] == '-' or text[0] == '+')..];
         const whole = readDigits(unsigned, &magnitude);
-        const has_point = whole.len < unsigned.len and unsigned[whole.len] == '.';
+        const next = if (whole.len < unsigned.len) unsigned[whole.len] else 0;
+        const has_point = next == '.' or next == ',';
         const tail = unsigned[whole.len + @intFromBool(has_point) ..];
         const fraction = if (has_point) readDigits(tail, &magnitude) else tail[0..0];
         return .{
@@ -34,6 +36,7 @@ pub const Plain = struct {
             .whole = whole,
             .fraction = fraction,
             .has_point = has_point,
+            .has_comma = next == ',',
             .magnitude = magnitude,
             .rest = tail[fraction.len..],
         };
@@ -68,12 +71,16 @@ inline fn readDigits(text: []const u8, value: *u64) []const u8 {
 }
 
 /// Null if `text`, which is not empty, is no number, or would lose something as one.
-pub inline fn classify(text: []const u8) ?Kind {
-    const plain: Plain = .read(text);
+pub inline fn classify(text: []const u8, plain: Plain) ?Kind {
     if (plain.whole.len + plain.fraction.len == 0) return if (!plain.has_point and isNonFinite(plain.rest)) .float else null;
     if (text.len > len_max or (plain.whole.len > 1 and plain.whole[0] == '0')) return null;
+    const may_group = plain.fraction.len == 3 and plain.whole.len -% 1 < 3 and plain.whole[0] != '0';
+    if (plain.has_comma) {
+        if (plain.whole.len == 0 or plain.fraction.len == 0 or plain.rest.len > 0) return null;
+        return if (may_group) .comma_or_group else .comma_decimal;
+    }
     if (plain.rest.len > 0) return if (plain.rest[0] | 0x20 == 'e' and fitsDouble(text, plain)) .float else null;
-    if (plain.has_point) return .decimal;
+    if (plain.has_point) return if (may_group) .point_or_group else .decimal;
     if (text[0] == '+' and plain.whole.len >= phone_digits_min) return null;
     if (plain.whole.len <= exact_digits_max) return .integer;
     const fits = plain.whole.len <= 19 and plain.magnitude <= @as(u64, std.math.maxInt(i64)) + @intFromBool(plain.negative);

@@ -1,0 +1,84 @@
+import { type Arena, Lane, type Pointer } from "../../../wasm/index.ts";
+import { Batch } from "../../columnar/batch.ts";
+import { copyVector } from "../../columnar/reshape.ts";
+import type { Vector } from "../../columnar/vector.ts";
+import { objectChanged } from "../../storage/object-store.ts";
+import type { CacheLease } from "../column-cache.ts";
+import type { Fragment, ScanContext, ScanRequest, Segment } from "../format.ts";
+import { decodeColumn } from "./decode.ts";
+import type { CsvFragment } from "./file.ts";
+import { addressTable, Splitter } from "./splitter.ts";
+import { loadText } from "./text.ts";
+
+/** The fields of the columns at `positions`, by position. */
+async function splitFragment(
+  fragment: CsvFragment,
+  width: number,
+  positions: readonly number[],
+  { store, counters, arena }: ScanContext,
+): Promise<Pointer[]> {
+  const { object, dialect, rows } = fragment;
+  const text = await loadText(store, object, dialect.encoding, fragment, true, arena);
+  counters.reads++;
+  counters.bytesRead += fragment.length;
+  const fields = new Array<Pointer>(width).fill(0);
+  for (const position of positions) fields[position] = arena.lane(Lane.bytes, rows);
+  const found = new Splitter(text, dialect.delimiter, 1, arena).rows(addressTable(fields, arena), width, rows);
+  if (found !== rows) throw objectChanged(object.key);
+  return fields;
+}
+
+function decodeToCache(decode: (arena: Arena) => Vector, rows: number, cached: Arena, parent: Arena): Vector {
+  const scratch = parent.child();
+  const vector = copyVector(decode(scratch), rows, cached);
+  scratch.release();
+  return vector;
+}
+
+/** The file is read only if a column is missing from the cache. */
+async function readColumns(
+  fragment: CsvFragment,
+  { schema, positions, retain }: ScanRequest,
+  context: ScanContext,
+  lease: CacheLease,
+): Promise<Vector[]> {
+  const { object, offset, length, rows } = fragment;
+  // The type is part of the key, since it depends on the table's other files.
+  const keyOf = (position: number): string =>
+    `${object.key}\0${object.version}\0${offset}+${length}\0${position} ${schema[position].type.name}`;
+  const vectors: Vector[] = [];
+  const missing: number[] = [];
+  for (const position of positions) {
+    const cached = lease.get(keyOf(position));
+    if (cached === undefined) missing.push(position);
+    else vectors[position] = cached;
+  }
+  context.counters.cacheHits += positions.length - missing.length;
+  if (missing.length === 0) return vectors;
+  const fields = await splitFragment(fragment, schema.length, missing, context);
+  for (const position of missing) {
+    const decode = (arena: Arena): Vector => decodeColumn(fields[position], rows, schema[position].type, arena);
+    vectors[position] = retain
+      ? lease.add(keyOf(position), (cached) => decodeToCache(decode, rows, cached, context.arena))
+      : decode(context.arena);
+  }
+  return vectors;
+}
+
+export async function* readCsv(
+  fragments: readonly Fragment[],
+  request: ScanRequest,
+  context: ScanContext,
+): AsyncIterable<Segment> {
+  for (const fragment of fragments as readonly CsvFragment[]) {
+    const arena = context.arena.child();
+    const lease = context.cache.lease();
+    try {
+      const vectors = await readColumns(fragment, request, { ...context, arena }, lease);
+      yield { fragment, batch: Batch.of(fragment.rows, vectors), allMatch: fragment.allMatch };
+    } finally {
+      lease.release();
+      arena.release();
+    }
+  }
+}
