@@ -50,17 +50,15 @@ export function adaptFile(file: OpenedFile, columns: readonly Field[]): OpenedFi
       return converted[column] ? { nullCount: own.nullCount, distinctCount: own.distinctCount } : own;
     },
     fragments: (filter, firstOrdinal, counters) =>
-      file
-        .fragments(adaptFilter(filter, adaptation), firstOrdinal, counters)
-        .map(
-          (inner): AdaptedFragment => ({
-            format: ADAPTED,
-            rows: inner.rows,
-            ordinal: inner.ordinal,
-            inner,
-            adaptation,
-          }),
-        ),
+      file.fragments(adaptFilter(filter, adaptation), firstOrdinal, counters).map(
+        (inner): AdaptedFragment => ({
+          format: ADAPTED,
+          rows: inner.rows,
+          ordinal: inner.ordinal,
+          inner,
+          adaptation,
+        }),
+      ),
   };
 }
 

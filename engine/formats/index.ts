@@ -1,7 +1,8 @@
 import { ADAPTED, adaptingReader } from "./adapted.ts";
+import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, FragmentReader } from "./format.ts";
 
-export const FILE_FORMATS: readonly FileFormat[] = [];
+export const FILE_FORMATS: readonly FileFormat[] = [csvFormat()];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);

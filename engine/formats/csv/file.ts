@@ -13,8 +13,8 @@ export const CSV = "csv";
 export interface CsvFragment extends Fragment, ByteRange {
   readonly object: ObjectInfo;
   readonly dialect: Dialect;
-  /** Statistics show that every row passes the filter that the fragment was chosen by. */
-  readonly allMatch: boolean;
+  /** By position, for the columns of the filter that the fragment was chosen by. */
+  readonly statistics: Readonly<Record<number, ColumnStatistics>>;
 }
 
 /** Roughly what V8 takes for a Summary, or for a column's name and type. */
@@ -39,7 +39,10 @@ export class CsvFile implements OpenedFile {
     this.totals = heading.names.map((_, column) =>
       chunks.reduce((total, { summaries }) => mergeSummaries(total, summaries[column]), NO_FIELDS),
     );
-    this.columns = heading.names.map((name, column) => ({ name, type: typeOf(shared?.get(name) ?? this.totals[column]) }));
+    this.columns = heading.names.map((name, column) => ({
+      name,
+      type: typeOf(shared?.get(name) ?? this.totals[column]),
+    }));
     this.estimatedRows = chunks.reduce((sum, { rows }) => sum + rows, 0);
     this.fragmentCount = chunks.length;
     this.retainedBytes = (chunks.length + 2) * this.columns.length * DESCRIPTION_BYTES;
@@ -62,11 +65,11 @@ export class CsvFile implements OpenedFile {
   fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): CsvFragment[] {
     const { object, columns } = this;
     const { dialect } = this.heading;
+    const filtered = [...new Set(filter?.flat().map(({ column }) => column))];
     const kept = this.chunks.flatMap(({ offset, length, rows, summaries }, index): CsvFragment[] => {
-      const matching = verdict(filter, columns, (column) => statisticsOf(summaries[column], columns[column].type), rows);
-      if (matching === "none") return [];
-      const ordinal = firstOrdinal + index;
-      return [{ format: CSV, rows, ordinal, offset, length, object, dialect, allMatch: matching === "all" }];
+      const statistics = Object.fromEntries(filtered.map((at) => [at, statisticsOf(summaries[at], columns[at].type)]));
+      if (verdict(filter, columns, (column) => statistics[column], rows) === "none") return [];
+      return [{ format: CSV, rows, ordinal: firstOrdinal + index, offset, length, object, dialect, statistics }];
     });
     counters.rowGroups += this.chunks.length;
     counters.rowGroupsSkipped += this.chunks.length - kept.length;

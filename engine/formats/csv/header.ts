@@ -26,7 +26,10 @@ function evidenceOn(sample: Sample, index: number): Evidence {
   const [head, ...body] = likeRows(sample, index);
   const heads = sample.summaries([head], head.width);
   if (body.length === 0) {
-    return { misfits: heads.filter((each) => each.kinds !== 0 && !isTyped(each)).length, fitting: heads.filter(isTyped) };
+    return {
+      misfits: heads.filter((each) => each.kinds !== 0 && !isTyped(each)).length,
+      fitting: heads.filter(isTyped),
+    };
   }
   const columns = sample.summaries(body, head.width);
   const tells = (column: number): boolean => heads[column].kinds !== 0 && isTyped(columns[column]);

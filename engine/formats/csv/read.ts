@@ -2,6 +2,7 @@ import { type Arena, Lane, type Pointer } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { copyVector } from "../../columnar/reshape.ts";
 import type { Vector } from "../../columnar/vector.ts";
+import { verdict } from "../../plan/verdict.ts";
 import { objectChanged } from "../../storage/object-store.ts";
 import type { CacheLease } from "../column-cache.ts";
 import type { Fragment, ScanContext, ScanRequest, Segment } from "../format.ts";
@@ -75,7 +76,9 @@ export async function* readCsv(
     const lease = context.cache.lease();
     try {
       const vectors = await readColumns(fragment, request, { ...context, arena }, lease);
-      yield { fragment, batch: Batch.of(fragment.rows, vectors), allMatch: fragment.allMatch };
+      const { rows, statistics } = fragment;
+      const matching = verdict(request.filter, request.schema, (column) => statistics[column] ?? {}, rows);
+      yield { fragment, batch: Batch.of(rows, vectors), allMatch: matching === "all" };
     } finally {
       lease.release();
       arena.release();

@@ -2,7 +2,18 @@
 import { type Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
 import { CsvKind } from "../../../wasm/kernels/csv.ts";
 import type { ColumnStatistics } from "../../plan/filter-groups.ts";
-import { BOOL, DATE, FLOAT8, INT4, INT8, NUMERIC, type SqlType, TEXT, TIMESTAMP, TIMESTAMPTZ } from "../../types/type.ts";
+import {
+  BOOL,
+  DATE,
+  FLOAT8,
+  INT4,
+  INT8,
+  NUMERIC,
+  type SqlType,
+  TEXT,
+  TIMESTAMP,
+  TIMESTAMPTZ,
+} from "../../types/type.ts";
 
 /** See `Summary` in wasm/src/kernels/csv.zig. */
 export interface Summary {
@@ -60,8 +71,8 @@ export class Tally {
 
 export function mergeSummaries(a: Summary, b: Summary): Summary {
   return {
-    min: a.min < b.min ? a.min : b.min,
-    max: a.max > b.max ? a.max : b.max,
+    min: (a.min < b.min ? a : b).min,
+    max: (a.max > b.max ? a : b).max,
     kinds: a.kinds | b.kinds,
     missing: a.missing + b.missing,
     blanks: a.blanks + b.blanks,
