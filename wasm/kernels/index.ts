@@ -11,6 +11,7 @@ import type { LikeKernels } from "./like.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
 import type { NumericKernels } from "./numeric.ts";
+import type { ParquetKernels } from "./parquet.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
 import type { TextKernels } from "./text.ts";
@@ -30,6 +31,7 @@ export type Kernels = AggregateKernels &
   MaskKernels &
   MoveKernels &
   NumericKernels &
+  ParquetKernels &
   RowsKernels &
   SortKernels &
   TextKernels &

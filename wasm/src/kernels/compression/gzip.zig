@@ -45,7 +45,7 @@ const crc_tables = blk: {
 };
 
 /// Eight bytes a step: the standard library's takes one, and would cost more than inflating does.
-fn crc32(bytes: []const u8) u32 {
+pub fn crc32(bytes: []const u8) u32 {
     var crc: u32 = 0xffffffff;
     var at: usize = 0;
     while (at + 8 <= bytes.len) : (at += 8) {
