@@ -4,6 +4,7 @@ import type { CompareKernels } from "./compare.ts";
 import type { CompressionKernels } from "./compression.ts";
 import type { ConvertKernels } from "./convert.ts";
 import type { CsvKernels } from "./csv.ts";
+import type { DigestKernels } from "./digest.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
 import type { JoinKernels } from "./join.ts";
@@ -24,6 +25,7 @@ export type Kernels = AggregateKernels &
   CompressionKernels &
   ConvertKernels &
   CsvKernels &
+  DigestKernels &
   FrameKernels &
   HashKernels &
   JoinKernels &
