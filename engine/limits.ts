@@ -116,3 +116,9 @@ export const DATETIME_TEMPLATES_CACHED_MAX = 64;
 
 /** The scale of a numeric vector in an integer lane: 10^38 is the greatest power of ten in 128 bits. */
 export const SCALED_SCALE_MAX = 38;
+
+/**
+ * Rows in a sliding window frame whose floats are added first to last, which rounds as Postgres does but costs
+ * the frame's length for every row. Longer frames are added in pairs.
+ */
+export const WINDOW_ORDERED_SUM_ROWS_MAX = 1024;

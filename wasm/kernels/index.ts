@@ -17,6 +17,7 @@ import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
 import type { TextKernels } from "./text.ts";
 import type { TimeKernels } from "./time.ts";
+import type { WindowKernels } from "./window.ts";
 
 /** Every export of the module: one interface for each file in src/kernels. */
 export type Kernels = AggregateKernels &
@@ -37,4 +38,5 @@ export type Kernels = AggregateKernels &
   RowsKernels &
   SortKernels &
   TextKernels &
-  TimeKernels;
+  TimeKernels &
+  WindowKernels;
