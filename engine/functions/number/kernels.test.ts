@@ -47,7 +47,9 @@ function checkBatch(entry: ScalarFunction, resultType: SqlType, dice: Dice, aren
   const context: CallContext = { argumentTypes, resultType, environment: DEFAULT_ENVIRONMENT, arena };
   const rows = 1 + dice(dice(4) === 0 ? 70 : 6);
   const flat = dice(entry.args.length);
-  const columns = argumentTypes.map((type, index) => randomColumn(type, index !== flat && dice(2) === 0, rows, dice, arena));
+  const columns = argumentTypes.map((type, index) =>
+    randomColumn(type, index !== flat && dice(2) === 0, rows, dice, arena),
+  );
   const args = columns.map(({ vector }) => vector);
   const onValues = (): Value[] =>
     Array.from({ length: rows }, (_, row) => {
@@ -82,10 +84,18 @@ function checkKernel(entry: ScalarFunction, resultType = { name: entry.returns }
 describe("kernels agree with single values", () => {
   for (const entry of NUMBER_FUNCTIONS) {
     const candidate = entry.kind === "cast" ? entry.function : entry;
-    if (candidate.kind === "scalar" && candidate.kernel !== undefined) test(keyOf(candidate), () => checkKernel(candidate));
+    if (candidate.kind === "scalar" && candidate.kernel !== undefined)
+      test(keyOf(candidate), () => checkKernel(candidate));
   }
 
-  test.each([[5, 2], [15, 0], [18, 4], [38, 10], [4, -2], [2, 5]])("numeric(%i,%i)", (precision, scale) => {
+  test.each([
+    [5, 2],
+    [15, 0],
+    [18, 4],
+    [38, 10],
+    [4, -2],
+    [2, 5],
+  ])("numeric(%i,%i)", (precision, scale) => {
     const type = numericType(precision, scale);
     const apply = (value: Numeric): Numeric => NUMERIC_MODIFIER?.apply(value, type.modifier as number, true) as Numeric;
     checkKernel(scalar("numeric", ["numeric"], "numeric", apply, { kernel: numericModifierKernel }), type);
@@ -94,7 +104,10 @@ describe("kernels agree with single values", () => {
 
 test("the keys of a vector are those of its values", () => {
   const dice = seededDice(1);
-  const extremes = [{ coefficient: -12n, scale: 90 }, { coefficient: 10n ** 70n, scale: 1 }];
+  const extremes = [
+    { coefficient: -12n, scale: 90 },
+    { coefficient: 10n ** 70n, scale: 1 },
+  ];
   withArena((arena) => {
     const columns = Array.from({ length: 200 }, () => randomColumn(NUMERIC, false, 8, dice, arena));
     for (const { values, vector } of [...columns, { values: extremes, vector: vectorOf(extremes, NUMERIC, arena) }]) {
@@ -109,9 +122,20 @@ test("the keys of a vector are those of its values", () => {
 test("a discounted price with tax stays in 64 bits", () => {
   withArena((arena) => {
     const context = { argumentTypes: [NUMERIC, NUMERIC], resultType: NUMERIC, environment: DEFAULT_ENVIRONMENT, arena };
-    const column = (...cents: bigint[]): PlainVector => vectorOf(cents.map((coefficient) => ({ coefficient, scale: 2 })), NUMERIC, arena);
+    const column = (...cents: bigint[]): PlainVector =>
+      vectorOf(
+        cents.map((coefficient) => ({ coefficient, scale: 2 })),
+        NUMERIC,
+        arena,
+      );
     const apply = (name: string, ...args: PlainVector[]): PlainVector =>
-      functionByKey(`${name}(numeric,numeric)`, "scalar").kernel?.({ args, rows: 2, validity: 0, arena, context }) as PlainVector;
+      functionByKey(`${name}(numeric,numeric)`, "scalar").kernel?.({
+        args,
+        rows: 2,
+        validity: 0,
+        arena,
+        context,
+      }) as PlainVector;
     const one = asConstant(vectorOf([{ coefficient: 1n, scale: 0 }], NUMERIC, arena));
     const discounted = apply("*", column(90100n, 10494950n), apply("-", one, column(0n, 10n)));
     expect(discounted).toMatchObject({ lane: Lane.i32, scale: 4 });

@@ -189,7 +189,7 @@ inline fn writeQuotient(to: [*]u8, a: Scaled, b: Scaled) ?usize {
     }
 
     const point = end - scale;
-    var start = @min(quotient_lead - 1, point - 1);
+    var start: usize = @min(quotient_lead - 1, point - 1);
     while (start < point - 1 and digits[start] == '0') start += 1;
     to[0] = '-';
     const sign: usize = @intFromBool(a.value != 0 and (a.value < 0) != (b.value < 0));

@@ -18,7 +18,10 @@ function pick<T>(dice: Dice, choices: readonly T[]): T {
 }
 
 function integers(dice: Dice, bitsMax: number): () => bigint {
-  const bits = pick(dice, [2, 4, 8, 12, 16, 24, 32, 40, 54, 64, 90, 126].filter((each) => each <= bitsMax));
+  const bits = pick(
+    dice,
+    [2, 4, 8, 12, 16, 24, 32, 40, 54, 64, 90, 126].filter((each) => each <= bitsMax),
+  );
   const limit = 1n << BigInt(bits - 1);
   const [signed, withZeros] = [dice(3) > 0, dice(3) === 0];
   return () => {
