@@ -122,3 +122,8 @@ export const SCALED_SCALE_MAX = 38;
  * the frame's length for every row. Longer frames are added in pairs.
  */
 export const WINDOW_ORDERED_SUM_ROWS_MAX = 1024;
+/** The least that --memory may be: below it, ordinary row groups would not fit. */
+export const MEMORY_BYTES_MIN = 16 * 2 ** 20;
+
+/** The most that --threads may be. Each thread reserves address space for a WASM memory of its own. */
+export const THREADS_MAX = 256;

@@ -1,11 +1,13 @@
 import { ADAPTED, adaptingReader } from "./adapted.ts";
 import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, FragmentReader } from "./format.ts";
+import { MEMORY, readMemory } from "./memory.ts";
 
 export const FILE_FORMATS: readonly FileFormat[] = [csvFormat()];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);
+  if (format === MEMORY) return readMemory;
   const found = FILE_FORMATS.find(({ name }) => name === format);
   if (found === undefined) throw new Error(`no reader for ${format} fragments`);
   return found.read;

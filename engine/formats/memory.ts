@@ -1,0 +1,19 @@
+// Tables that live in memory: each fragment carries its rows, as a QMCB frame of all the table's columns.
+import { decodeFrame } from "../columnar/qmcb/index.ts";
+import type { Fragment, FragmentReader } from "./format.ts";
+
+export const MEMORY = "memory";
+
+export interface MemoryFragment extends Fragment {
+  readonly format: typeof MEMORY;
+  readonly frame: Uint8Array;
+}
+
+export const readMemory: FragmentReader = async function* (fragments, _request, { arena }) {
+  const scratch = arena.child();
+  for (const fragment of fragments as readonly MemoryFragment[]) {
+    scratch.reset();
+    yield { fragment, batch: decodeFrame(fragment.frame, scratch).batch, allMatch: false };
+  }
+  scratch.release();
+};

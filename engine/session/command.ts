@@ -1,0 +1,76 @@
+// What a statement becomes once it is bound, and what it may use of its session.
+import { withArena } from "../../wasm/index.ts";
+import { Batch } from "../columnar/batch.ts";
+import { encodeFrame } from "../columnar/qmcb/index.ts";
+import { vectorOf } from "../columnar/values.ts";
+import type { Environment } from "../environment.ts";
+import { type ErrorFields, SqlError, SqlState } from "../errors.ts";
+import type { TaskRunner } from "../exec/task.ts";
+import type { BindContext } from "../sql/index.ts";
+import { type Field, type SqlType, TEXT } from "../types/type.ts";
+import type { Value } from "../types/value.ts";
+import type { Portal } from "./portal.ts";
+import type { PreparedStatement } from "./prepared.ts";
+import type { Registry } from "./registry.ts";
+import type { TempStorage } from "./temp/storage.ts";
+import type { Transactions } from "./transactions.ts";
+
+export type Notify = (severity: "NOTICE" | "WARNING", fields: ErrorFields) => void;
+
+export interface StatementContext extends BindContext {
+  readonly runner: TaskRunner;
+  readonly transactions: Transactions;
+  readonly storage: TempStorage;
+  readonly statements: Registry<PreparedStatement>;
+  readonly portals: Registry<Portal>;
+  readonly notify: Notify;
+}
+
+export interface Execution {
+  readonly parameters: readonly Value[];
+  readonly environment: Environment;
+  readonly signal: AbortSignal;
+}
+
+export interface Outcome {
+  /** Only from a command that has `fields`. */
+  readonly frames?: AsyncIterable<Uint8Array>;
+  /** The command tag, which may count the rows that were sent. */
+  readonly tag: string | ((rows: number) => string);
+}
+
+/** Making one changes nothing, so it also serves to describe a statement. */
+export interface Command {
+  /** Absent if it returns no rows. */
+  readonly fields?: readonly Field[];
+  /** Absent if it can have no parameters. */
+  readonly parameterTypes?: readonly SqlType[];
+  run(execution: Execution): Outcome | Promise<Outcome>;
+}
+
+/** A command without parameters or rows. */
+export function utility(tag: string, work: () => void | Promise<void>): Command {
+  return {
+    async run() {
+      await work();
+      return { tag };
+    },
+  };
+}
+
+export function textFields(...names: string[]): Field[] {
+  return names.map((name) => ({ name, type: TEXT }));
+}
+
+/** A result of text, given column by column. */
+export async function* textFrames(...columns: (readonly string[])[]): AsyncGenerator<Uint8Array> {
+  yield withArena((arena) => {
+    const vectors = columns.map((values) => vectorOf(values, TEXT, arena));
+    return encodeFrame(Array.from(columns.keys(), String), Batch.of(columns[0].length, vectors));
+  });
+}
+
+export function checkWritable(command: string, { transactions }: StatementContext): void {
+  if (transactions.settings.values.transaction_read_only === "off") return;
+  throw new SqlError(SqlState.readOnlySqlTransaction, `cannot execute ${command} in a read-only transaction`);
+}

@@ -1,0 +1,73 @@
+// The relations that a statement makes or changes, which can only be temporary ones.
+import type { RangeVar } from "libpg-query";
+import type { Relation } from "../../catalog/relation.ts";
+import { notSupported, SqlError, SqlState } from "../../errors.ts";
+import { TABLE_COLUMNS_MAX } from "../../limits.ts";
+import { required } from "../../sql/ast.ts";
+import type { Field } from "../../types/type.ts";
+import type { StatementContext } from "../command.ts";
+import type { TempRelation } from "../temp/schema.ts";
+import { TEMP_SCHEMA, type TempTable } from "../temp/table.ts";
+
+export function isTemporary({ schemaname, relpersistence }: RangeVar): boolean {
+  return relpersistence === "t" || schemaname === TEMP_SCHEMA;
+}
+
+/** The name of a relation to be made. */
+export function newName(target: RangeVar, kind: Relation["kind"]): string {
+  if (!isTemporary(target)) {
+    throw new SqlError(SqlState.featureNotSupported, `creating a permanent ${kind} is not supported`, {
+      hint: `Use CREATE TEMPORARY ${kind.toUpperCase()}.`,
+    });
+  }
+  if ((target.schemaname ?? TEMP_SCHEMA) === TEMP_SCHEMA) return required(target.relname);
+  throw new SqlError(SqlState.invalidTableDefinition, "cannot create temporary relation in non-temporary schema");
+}
+
+/** False, with a notice, if the name is taken and the statement says IF NOT EXISTS. */
+export function claimName(name: string, ifNotExists: boolean | undefined, context: StatementContext): boolean {
+  if (!context.transactions.temp.has(name)) return true;
+  const message = `relation "${name}" already exists`;
+  if (!ifNotExists) throw new SqlError(SqlState.duplicateTable, message);
+  context.notify("NOTICE", { code: SqlState.duplicateTable, message: `${message}, skipping` });
+  return false;
+}
+
+/** The first of `fields` take `names`. */
+export function renamed(fields: readonly Field[], names: readonly string[], tooMany: string): Field[] {
+  if (names.length > fields.length) throw new SqlError(SqlState.syntaxError, tooMany);
+  return fields.map(({ name, type }, index) => ({ name: names[index] ?? name, type }));
+}
+
+export function checkColumns(columns: readonly Field[]): void {
+  if (columns.length > TABLE_COLUMNS_MAX) {
+    throw new SqlError(SqlState.tooManyColumns, `tables can have at most ${TABLE_COLUMNS_MAX} columns`);
+  }
+  const seen = new Set<string>();
+  for (const { name, type } of columns) {
+    if (seen.has(name)) throw new SqlError(SqlState.duplicateColumn, `column "${name}" specified more than once`);
+    seen.add(name);
+    const base = (type.name === "array" ? type.element : type).name;
+    if (base === "unknown" || base === "void") {
+      throw new SqlError(SqlState.invalidTableDefinition, `column "${name}" has pseudo-type ${base}`);
+    }
+  }
+}
+
+export function notA(kind: Relation["kind"], { name }: Relation, hint?: string): SqlError {
+  return new SqlError(SqlState.wrongObjectType, `"${name}" is not a ${kind}`, { hint });
+}
+
+/** The relation as it is now. */
+export function changeable(relation: Relation, command: string, { transactions }: StatementContext): TempRelation {
+  if (relation.schema !== TEMP_SCHEMA) throw notSupported(`${command} on a ${relation.kind} that is not temporary`);
+  const current = transactions.temp.get(relation.name);
+  if (current !== undefined) return current;
+  throw new SqlError(SqlState.undefinedTable, `relation "${relation.name}" does not exist`);
+}
+
+export function changeableTable(relation: Relation, command: string, context: StatementContext): TempTable {
+  const current = changeable(relation, command, context);
+  if (current.kind === "table") return current;
+  throw command === "INSERT" ? notSupported("INSERT into a view") : notA("table", current);
+}

@@ -1,0 +1,70 @@
+import type { Node } from "libpg-query";
+import { notSupported } from "../errors.ts";
+import { kindOf, type NodeKind, type NodeOf } from "../sql/ast.ts";
+import type { Command, StatementContext } from "./command.ts";
+import { createTable, createTableAs, selectInto } from "./commands/create-table.ts";
+import { createView } from "./commands/create-view.ts";
+import { deallocate, discard } from "./commands/discard.ts";
+import { drop, truncate } from "./commands/drop.ts";
+import { insert } from "./commands/insert.ts";
+import { explain, select } from "./commands/query.ts";
+import { set, show } from "./commands/set.ts";
+import { transaction } from "./commands/transaction.ts";
+
+type Maker<Kind extends NodeKind> = (statement: NodeOf<Kind>, context: StatementContext) => Command | Promise<Command>;
+
+const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
+  SelectStmt: (statement, context) => selectInto(statement, context) ?? select(statement, context),
+  ExplainStmt: explain,
+  InsertStmt: insert,
+  CreateStmt: createTable,
+  CreateTableAsStmt: createTableAs,
+  ViewStmt: createView,
+  DropStmt: drop,
+  TruncateStmt: truncate,
+  VariableSetStmt: set,
+  VariableShowStmt: show,
+  TransactionStmt: transaction,
+  DiscardStmt: discard,
+  DeallocateStmt: deallocate,
+};
+
+/** Where the name of the node does not spell the statement. */
+const FEATURES: Partial<Record<NodeKind, string>> = {
+  AlterEnumStmt: "ALTER TYPE",
+  AlterObjectSchemaStmt: "ALTER ... SET SCHEMA",
+  AlterOwnerStmt: "ALTER ... OWNER",
+  AlterSeqStmt: "ALTER SEQUENCE",
+  CheckPointStmt: "CHECKPOINT",
+  ClosePortalStmt: "CLOSE",
+  CompositeTypeStmt: "CREATE TYPE",
+  ConstraintsSetStmt: "SET CONSTRAINTS",
+  CreatedbStmt: "CREATE DATABASE",
+  CreateEnumStmt: "CREATE TYPE",
+  CreateRangeStmt: "CREATE TYPE",
+  CreateSeqStmt: "CREATE SEQUENCE",
+  CreateStatsStmt: "CREATE STATISTICS",
+  CreateTrigStmt: "CREATE TRIGGER",
+  DefineStmt: "defining an aggregate, operator, type or collation",
+  DropdbStmt: "DROP DATABASE",
+  FetchStmt: "FETCH or MOVE",
+  GrantRoleStmt: "GRANT or REVOKE",
+  GrantStmt: "GRANT or REVOKE",
+  IndexStmt: "CREATE INDEX",
+  RefreshMatViewStmt: "REFRESH MATERIALIZED VIEW",
+  RenameStmt: "ALTER ... RENAME",
+  RuleStmt: "CREATE RULE",
+  VacuumStmt: "VACUUM or ANALYZE",
+};
+
+function featureOf(kind: NodeKind): string {
+  const words = kind.replace(/Stmt$/, "").replace(/\B[A-Z]/g, " $&");
+  return FEATURES[kind] ?? words.toUpperCase();
+}
+
+export function commandFor<Kind extends NodeKind>(node: Node, context: StatementContext): Command | Promise<Command> {
+  const kind = kindOf(node) as Kind;
+  const make: Maker<Kind> | undefined = COMMANDS[kind];
+  if (make === undefined) throw notSupported(featureOf(kind));
+  return make(Object.values(node)[0], context);
+}

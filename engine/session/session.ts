@@ -1,0 +1,249 @@
+import type { MemoryBudget } from "../../wasm/index.ts";
+import type { Catalog } from "../catalog/relation.ts";
+import type { Environment } from "../environment.ts";
+import { SqlError, SqlState } from "../errors.ts";
+import type { TaskRunner } from "../exec/task.ts";
+import { parseSql } from "../sql/index.ts";
+import type { SqlType } from "../types/type.ts";
+import type { Value } from "../types/value.ts";
+import { type Command, type Notify, type StatementContext, utility } from "./command.ts";
+import { endsFailure } from "./commands/transaction.ts";
+import { commandFor } from "./dispatch.ts";
+import { findOnPath } from "./names.ts";
+import { Portal, type RowSink } from "./portal.ts";
+import { checkSameResult, missingStatement, type PreparedStatement, type Statement } from "./prepared.ts";
+import { Registry } from "./registry.ts";
+import { MESSAGE_LEVELS } from "./settings/definitions.ts";
+import { Settings } from "./settings/settings.ts";
+import { TempStorage } from "./temp/storage.ts";
+import { currentInstant, Transactions } from "./transactions.ts";
+
+/** What all sessions share. */
+export interface Database {
+  readonly catalog: Catalog;
+  readonly runner: TaskRunner;
+  readonly budget: MemoryBudget;
+}
+
+export interface SessionOptions {
+  readonly user: string;
+  readonly database: string;
+  readonly backendPid: number;
+  readonly settings: Iterable<readonly [name: string, text: string]>;
+  readonly notify: Notify;
+}
+
+/** Takes the results of a simple query, one statement after another. */
+export interface ResultReceiver {
+  begin(portal: Portal): Promise<void>;
+  readonly rows: RowSink;
+  complete(portal: Portal, tag: string): void;
+}
+
+const EMPTY_QUERY = utility("", () => {});
+
+/**
+ * One client's statements, portals, settings, transactions and temporary tables.
+ * Calls come one at a time, but for `interrupt`. After any error, its own or not, the caller calls `fail`.
+ */
+export class Session {
+  readonly statements = new Registry<PreparedStatement>({
+    missing: missingStatement,
+    duplicate: (name) =>
+      new SqlError(SqlState.duplicatePreparedStatement, `prepared statement "${name}" already exists`),
+  });
+  readonly portals = new Registry<Portal>({
+    missing: (name) => new SqlError(SqlState.invalidCursorName, `portal "${name}" does not exist`),
+    duplicate: (name) => new SqlError(SqlState.duplicateCursor, `cursor "${name}" already exists`),
+    removed: (portal) => portal.close(),
+  });
+  private readonly database: Database;
+  private readonly options: SessionOptions;
+  private readonly storage: TempStorage;
+  private readonly transactions: Transactions;
+  private running: AbortController | undefined;
+  /** Saves binding twice when Bind follows Parse with nothing run in between. */
+  private justPrepared: { readonly prepared: PreparedStatement; readonly command: Command } | undefined;
+
+  constructor(database: Database, options: SessionOptions) {
+    this.database = database;
+    this.options = options;
+    this.storage = new TempStorage(database.budget);
+    this.transactions = new Transactions(Settings.initial(options.user, options.settings), this.storage, this.portals);
+  }
+
+  get settings(): Settings {
+    return this.transactions.settings;
+  }
+
+  get status(): Transactions["status"] {
+    return this.transactions.status;
+  }
+
+  /** A simple query: any number of statements, which share a transaction unless they say otherwise. */
+  async query(source: string, receiver: ResultReceiver): Promise<void> {
+    this.statements.remove("");
+    const start = this.startStatement();
+    const parsed = await this.interruptible(() => parseSql(source));
+    const statements = parsed.length === 0 ? [undefined] : parsed.map(({ node }) => ({ node, source }));
+    for (const statement of statements) {
+      const current = this.transactions.begin(start);
+      if (statements.length > 1 && current.block === "none") current.block = "implicit";
+      await this.interruptible(async (signal) => {
+        const environment = this.environment(start);
+        const portal = new Portal("", statement, await this.command(statement, environment), [], environment);
+        this.portals.add("", portal);
+        await receiver.begin(portal);
+        receiver.complete(portal, (await portal.run(Infinity, receiver.rows, signal)) ?? "");
+        this.portals.remove("");
+      });
+    }
+    this.sync();
+  }
+
+  /** A type that is undefined, or not listed, is inferred. */
+  async prepare(name: string, source: string, declared: readonly (SqlType | undefined)[]): Promise<void> {
+    if (name === "") this.statements.remove(name);
+    const environment = this.environment(this.startStatement());
+    await this.interruptible(async (signal) => {
+      const parsed = await parseSql(source);
+      if (parsed.length > 1) {
+        throw new SqlError(SqlState.syntaxError, "cannot insert multiple commands into a prepared statement");
+      }
+      const statement = parsed[0] && { node: parsed[0].node, source };
+      const command = await this.command(statement, environment, declared);
+      signal.throwIfAborted();
+      const parameterTypes = command.parameterTypes ?? declared.map(declaredType);
+      const prepared = { name, statement, parameterTypes, fields: command.fields };
+      this.statements.add(name, prepared);
+      this.justPrepared = { prepared, command };
+    });
+  }
+
+  /** Makes a portal. Parameters are read in the portal's environment, which has its time zone. */
+  async bind(
+    name: string,
+    prepared: PreparedStatement,
+    readParameters: (environment: Environment) => Value[],
+  ): Promise<Portal> {
+    const { statement, parameterTypes, fields } = prepared;
+    const fresh = this.justPrepared?.prepared === prepared ? this.justPrepared.command : undefined;
+    const environment = this.environment(this.startStatement());
+    return this.interruptible(async (signal) => {
+      const command = fresh ?? (await this.command(statement, environment, parameterTypes));
+      signal.throwIfAborted();
+      checkSameResult(fields, command.fields);
+      const portal = new Portal(name, statement, command, readParameters(environment), environment);
+      this.portals.add(name, portal);
+      return portal;
+    });
+  }
+
+  /** Returns the command tag, or undefined if the portal was suspended after `rowsMax` rows. */
+  async execute(portal: Portal, rowsMax: number, sink: RowSink): Promise<string | undefined> {
+    this.startStatement();
+    this.checkRunnable(portal.statement);
+    return this.interruptible((signal) => portal.run(rowsMax, sink, signal));
+  }
+
+  /** In a failed transaction, only what ends it may be run or described. */
+  checkRunnable(statement: Statement | undefined): void {
+    if (this.status !== "E" || statement === undefined || endsFailure(statement.node)) return;
+    const message = "current transaction is aborted, commands ignored until end of transaction block";
+    throw new SqlError(SqlState.inFailedSqlTransaction, message);
+  }
+
+  /** Commits, unless the client has opened a transaction block. */
+  sync(): void {
+    this.justPrepared = undefined;
+    if (this.status === "I") this.transactions.commit();
+  }
+
+  fail(): void {
+    this.justPrepared = undefined;
+    this.transactions.fail();
+  }
+
+  /** Makes the call in progress, if there is one, throw `reason`. */
+  interrupt(reason: SqlError): void {
+    this.running?.abort(reason);
+  }
+
+  close(): void {
+    this.transactions.rollback();
+    this.storage.retain(new Map(), []);
+  }
+
+  /** Returns the instant. */
+  private startStatement(): bigint {
+    this.justPrepared = undefined;
+    const now = currentInstant();
+    this.transactions.begin(now);
+    return now;
+  }
+
+  private async interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const timeoutMs = this.settings.statementTimeoutMs;
+    const expire = (): void =>
+      this.interrupt(new SqlError(SqlState.queryCanceled, "canceling statement due to statement timeout"));
+    const timer = timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
+    this.running = new AbortController();
+    try {
+      return await work(this.running.signal);
+    } finally {
+      clearTimeout(timer);
+      this.running = undefined;
+    }
+  }
+
+  private environment(statementStart: bigint): Environment {
+    const { user, database, backendPid } = this.options;
+    const { values, searchPath } = this.settings;
+    return {
+      timeZone: values.timezone,
+      extraFloatDigits: Number(values.extra_float_digits),
+      transactionStart: this.transactions.current.start,
+      statementStart,
+      user,
+      database,
+      searchPath,
+      backendPid,
+      settings: values,
+    };
+  }
+
+  private async command(
+    statement: Statement | undefined,
+    environment: Environment,
+    parameterTypes?: StatementContext["parameterTypes"],
+  ): Promise<Command> {
+    if (statement === undefined) return EMPTY_QUERY;
+    this.checkRunnable(statement);
+    const { transactions, storage, statements, portals, notify } = this;
+    const { catalog, runner } = this.database;
+    return commandFor(statement.node, {
+      text: statement.source,
+      findRelation: (schema, name) => findOnPath(schema, name, catalog, transactions),
+      listRelations: () => catalog.listRelations(),
+      parameterTypes,
+      environment,
+      runner,
+      transactions,
+      storage,
+      statements,
+      portals,
+      notify,
+    });
+  }
+
+  private readonly notify: Notify = (severity, fields) => {
+    const least = MESSAGE_LEVELS.indexOf(this.settings.values.client_min_messages);
+    if (MESSAGE_LEVELS.indexOf(severity.toLowerCase()) >= least) this.options.notify(severity, fields);
+  };
+}
+
+/** A statement that uses no parameter gives nothing to infer from. */
+function declaredType(type: SqlType | undefined, index: number): SqlType {
+  if (type !== undefined) return type;
+  throw new SqlError(SqlState.indeterminateDatatype, `could not determine data type of parameter $${index + 1}`);
+}

@@ -1,0 +1,142 @@
+import type { Relation } from "../catalog/relation.ts";
+import { SqlError, SqlState } from "../errors.ts";
+import { MICROS_PER_DAY, UNIX_DAYS_2000 } from "../types/datetime/calendar.ts";
+import type { Portal } from "./portal.ts";
+import type { Registry } from "./registry.ts";
+import type { Settings } from "./settings/settings.ts";
+import { afterCommit, type TempSchema } from "./temp/schema.ts";
+import type { TempStorage } from "./temp/storage.ts";
+
+/** All that a rollback undoes. */
+interface State {
+  readonly settings: Settings;
+  readonly temp: TempSchema;
+}
+
+interface Savepoint extends State {
+  readonly name: string;
+  /** Those that were open. */
+  readonly portals: ReadonlySet<Portal>;
+}
+
+export interface Transaction {
+  /** As a timestamptz. */
+  readonly start: bigint;
+  /**
+   * - `none`: it ends with the statement, or at the next Sync.
+   * - `implicit`: it holds the several statements of one simple query.
+   * - `explicit`: it began with BEGIN. After an error it is `failed`.
+   */
+  block: "none" | "implicit" | "explicit" | "failed";
+  /** Whether a query has been bound, after which the modes are fixed. */
+  queried: boolean;
+  /** Above READ COMMITTED, the version of each file table that was seen first. */
+  readonly seen: Map<string, Promise<Relation | undefined>>;
+  readonly savepoints: Savepoint[];
+}
+
+export function currentInstant(): bigint {
+  return BigInt(Date.now() * 1000 - UNIX_DAYS_2000 * MICROS_PER_DAY);
+}
+
+/** A session's state, and its transactions over that state. One begins whenever `current` is needed. */
+export class Transactions {
+  settings: Settings;
+  private schema: TempSchema = new Map();
+  private committed: State;
+  private open: Transaction | undefined;
+  private readonly storage: TempStorage;
+  private readonly portals: Registry<Portal>;
+
+  constructor(settings: Settings, storage: TempStorage, portals: Registry<Portal>) {
+    this.settings = settings;
+    this.committed = { settings, temp: this.schema };
+    this.storage = storage;
+    this.portals = portals;
+  }
+
+  /** Unless one is open. */
+  begin(start: bigint): Transaction {
+    this.open ??= { start, block: "none", queried: false, seen: new Map(), savepoints: [] };
+    return this.open;
+  }
+
+  get current(): Transaction {
+    return this.open ?? this.begin(currentInstant());
+  }
+
+  /** As ReadyForQuery gives it. */
+  get status(): "I" | "T" | "E" {
+    if (this.open?.block === "failed") return "E";
+    return this.open?.block === "explicit" ? "T" : "I";
+  }
+
+  get temp(): TempSchema {
+    return this.schema;
+  }
+
+  set temp(schema: TempSchema) {
+    this.schema = schema;
+    const earlier = [this.committed, ...(this.open?.savepoints ?? [])].map(({ temp }) => temp);
+    this.storage.retain(schema, earlier);
+  }
+
+  commit(): void {
+    const { temp } = this.committed;
+    this.committed = { settings: this.settings.committed(), temp: afterCommit(this.schema) };
+    this.end(temp !== this.committed.temp || temp !== this.schema);
+  }
+
+  rollback(): void {
+    this.end(true);
+  }
+
+  /** After any error. A block undoes its work at once, but stays open until the client ends it. */
+  fail(): void {
+    if (this.status === "I") {
+      this.rollback();
+      return;
+    }
+    const savepoint = this.current.savepoints.at(-1);
+    this.current.block = "failed";
+    this.restore(savepoint ?? this.committed);
+    for (const portal of this.portals.values()) if (!savepoint?.portals.has(portal)) portal.close();
+  }
+
+  addSavepoint(name: string): void {
+    const { settings, temp } = this;
+    this.current.savepoints.push({ name, settings, temp, portals: new Set(this.portals.values()) });
+  }
+
+  releaseSavepoint(name: string): void {
+    this.current.savepoints.length = this.savepointIndex(name);
+  }
+
+  rollbackToSavepoint(name: string): void {
+    const { savepoints } = this.current;
+    const index = this.savepointIndex(name);
+    savepoints.length = index + 1;
+    this.restore(savepoints[index]);
+    this.portals.removeAll((portal) => !savepoints[index].portals.has(portal));
+    this.current.block = "explicit";
+  }
+
+  private savepointIndex(name: string): number {
+    const index = this.current.savepoints.findLastIndex((savepoint) => savepoint.name === name);
+    if (index >= 0) return index;
+    throw new SqlError(SqlState.invalidSavepointSpecification, `savepoint "${name}" does not exist`);
+  }
+
+  private restore({ settings, temp }: State): void {
+    this.settings = settings;
+    this.temp = temp;
+  }
+
+  /** Counting the tables' memory again is left out where none can have been freed. */
+  private end(recount: boolean): void {
+    this.open = undefined;
+    this.portals.removeAll();
+    if (recount) this.restore(this.committed);
+    else this.settings = this.committed.settings;
+  }
+}

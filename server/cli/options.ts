@@ -1,0 +1,63 @@
+import { availableParallelism } from "node:os";
+import { InvalidArgumentError, Option } from "commander";
+import { MEMORY_BYTES_MIN, THREADS_MAX } from "../../engine/limits.ts";
+
+export interface EngineOptions {
+  readonly threads: number;
+  /** In bytes. */
+  readonly memory: number;
+}
+
+export interface ServerOptions extends EngineOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly logLevel: string;
+}
+
+export interface QueryOptions extends EngineOptions {
+  readonly format: "table" | "csv";
+}
+
+function integerBetween(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
+  };
+}
+
+/** Units are powers of 1024, as in Postgres's settings. */
+function byteCount(text: string): number {
+  const [, digits, prefix] = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?$/.exec(text.toLowerCase()) ?? [];
+  const bytes = Math.floor(Number(digits) * 1024 ** (prefix === undefined ? 0 : "kmgt".indexOf(prefix) + 1));
+  if (bytes >= MEMORY_BYTES_MIN) return bytes;
+  throw new InvalidArgumentError(`Expected a size of at least ${MEMORY_BYTES_MIN / 2 ** 20}MB, such as 512MB or 2GB.`);
+}
+
+/** `--log-level` can also be given as COLONNADE_LOG_LEVEL. */
+function option(flags: string, description: string): Option {
+  const made = new Option(flags, description);
+  return made.env(`COLONNADE_${made.name().toUpperCase().replaceAll("-", "_")}`);
+}
+
+const ENGINE_OPTIONS: readonly Option[] = [
+  option("--threads <count>", "threads that run queries")
+    .argParser(integerBetween(1, THREADS_MAX))
+    .default(Math.min(availableParallelism(), THREADS_MAX), "one for each core"),
+  option("--memory <size>", "memory for queries, caches and temporary tables")
+    .argParser(byteCount)
+    .default(byteCount("2GB"), "2GB"),
+];
+
+export const SERVER_OPTIONS: readonly Option[] = [
+  option("--host <address>", "loopback address to listen on").default("127.0.0.1"),
+  option("--port <number>", "port to listen on; 0 picks a free one").argParser(integerBetween(0, 65535)).default(5433),
+  ...ENGINE_OPTIONS,
+  option("--log-level <level>", "least severe level that is logged to stderr")
+    .choices(["trace", "debug", "info", "warn", "error", "silent"])
+    .default("info"),
+];
+
+export const QUERY_OPTIONS: readonly Option[] = [
+  option("--format <format>", "how results are printed").choices(["table", "csv"]).default("table"),
+  ...ENGINE_OPTIONS,
+];

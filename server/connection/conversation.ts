@@ -1,0 +1,178 @@
+import type { Logger } from "pino";
+import { notSupported, SqlState, toSqlError } from "../../engine/errors.ts";
+import type { Portal, RowSink } from "../../engine/session/portal.ts";
+import type { Session } from "../../engine/session/session.ts";
+import type { Settings } from "../../engine/session/settings/settings.ts";
+import { definitionOf, modifierOf, oidOf } from "../../engine/types/registry.ts";
+import { checkedText } from "../../engine/types/string/utf8.ts";
+import type { Field } from "../../engine/types/type.ts";
+import { Format, type MessageWriter } from "../protocol/backend.ts";
+import type { BackendKey, BindMessage, FrontendMessage, TargetMessage } from "../protocol/frontend.ts";
+import { dataRows } from "../results/data-rows.ts";
+import type { Channel } from "./channel.ts";
+import { declaredType, readParameters, resultFormats } from "./parameters.ts";
+
+/** The messages that are answered with ReadyForQuery. */
+const CYCLE_ENDS: readonly FrontendMessage["type"][] = ["query", "sync", "functionCall"];
+
+/** A connection after start-up: answers the messages of the simple and the extended protocol, in order. */
+export class Conversation {
+  private readonly channel: Channel;
+  private readonly writer: MessageWriter;
+  private readonly session: Session;
+  private readonly log: Logger;
+  /** As each portal's Bind asked. Without an entry, all columns are text. */
+  private readonly formats = new WeakMap<Portal, readonly Format[]>();
+  /** The settings as the client knows them. */
+  private reported: Settings | undefined;
+  private skippingToSync = false;
+
+  constructor(channel: Channel, session: Session, log: Logger) {
+    this.channel = channel;
+    this.writer = channel.writer;
+    this.session = session;
+    this.log = log;
+  }
+
+  /** Until the client leaves. Throws a ProtocolError if it sends something malformed. */
+  async run(key: BackendKey): Promise<void> {
+    this.reportSettings();
+    this.writer.backendKeyData(key);
+    this.ready();
+    for (;;) {
+      const message = await this.channel.receive((reader) => reader.next());
+      if (message === undefined || message.type === "terminate") return;
+      if (this.skippingToSync && message.type !== "sync") continue;
+      try {
+        await this.answer(message);
+      } catch (error) {
+        this.fail(error);
+      }
+      if (CYCLE_ENDS.includes(message.type)) this.ready();
+      await this.channel.pace();
+    }
+  }
+
+  private reportSettings(): void {
+    const { settings } = this.session;
+    for (const [name, value] of settings.reportedSince(this.reported)) this.writer.parameterStatus(name, value);
+    this.reported = settings;
+  }
+
+  private ready(): void {
+    this.skippingToSync = false;
+    this.reportSettings();
+    this.writer.readyForQuery(this.session.status);
+    this.channel.flush();
+  }
+
+  private fail(thrown: unknown): void {
+    const error = toSqlError(thrown);
+    if (error.code === SqlState.internalError) this.log.error({ err: thrown }, "internal error");
+    else this.log.debug({ code: error.code }, error.message);
+    this.session.fail();
+    this.skippingToSync = true;
+    this.writer.report("ERROR", error.fields);
+    // A Flush that the client is counting on will be skipped.
+    this.channel.flush();
+  }
+
+  private answer(message: FrontendMessage): Promise<void> | void {
+    switch (message.type) {
+      case "query":
+        return this.query(checkedText(message.sql));
+      case "parse":
+        return this.session
+          .prepare(message.statement, checkedText(message.sql), message.parameterOids.map(declaredType))
+          .then(() => this.writer.signal("parseComplete"));
+      case "bind":
+        return this.bind(message);
+      case "describe":
+        return message.target === "portal" ? this.describePortal(message) : this.describeStatement(message);
+      case "execute":
+        return this.execute(this.session.portals.get(message.portal), message.rowsMax);
+      case "close":
+        (message.target === "portal" ? this.session.portals : this.session.statements).remove(message.name);
+        return this.writer.signal("closeComplete");
+      case "sync":
+        return this.session.sync();
+      case "flush":
+        return this.channel.flush();
+      case "functionCall":
+        throw notSupported("the function call protocol");
+      default:
+        // Data may still be arriving for a COPY that has failed, and the protocol says to drop it.
+        return;
+    }
+  }
+
+  private query(sql: string): Promise<void> {
+    this.log.trace({ sql }, "query");
+    return this.session.query(sql, {
+      begin: async ({ fields }) => {
+        await this.channel.pace();
+        if (fields !== undefined) this.describeRows(fields);
+      },
+      rows: this.sendRows,
+      complete: (portal, tag) => this.complete(portal, tag),
+    });
+  }
+
+  private async bind(message: BindMessage): Promise<void> {
+    const prepared = this.session.statements.get(message.statement);
+    this.log.trace({ sql: prepared.statement?.source }, "bind");
+    const portal = await this.session.bind(message.portal, prepared, (environment) =>
+      readParameters(message, prepared, environment),
+    );
+    this.formats.set(portal, resultFormats(message, prepared));
+    this.writer.signal("bindComplete");
+  }
+
+  private describeStatement({ name }: TargetMessage): void {
+    const { statement, parameterTypes, fields } = this.session.statements.get(name);
+    if (fields !== undefined) this.session.checkRunnable(statement);
+    this.writer.parameterDescription(parameterTypes.map(oidOf));
+    this.describeRows(fields);
+  }
+
+  private describePortal({ name }: TargetMessage): void {
+    const portal = this.session.portals.get(name);
+    if (portal.fields !== undefined) this.session.checkRunnable(portal.statement);
+    this.describeRows(portal.fields, this.formats.get(portal));
+  }
+
+  private describeRows(fields: readonly Field[] | undefined, formats: readonly Format[] = []): void {
+    const described = fields?.map(({ name, type }, index) => ({
+      name,
+      tableOid: 0,
+      columnNumber: 0,
+      typeOid: oidOf(type),
+      typeLength: definitionOf(type).length,
+      typeModifier: modifierOf(type),
+      format: formats[index] ?? Format.text,
+    }));
+    if (described === undefined) this.writer.signal("noData");
+    else this.writer.rowDescription(described);
+  }
+
+  private async execute(portal: Portal, rowsMax: number): Promise<void> {
+    const tag = await this.session.execute(portal, rowsMax > 0 ? rowsMax : Infinity, this.sendRows);
+    if (tag === undefined) this.writer.signal("portalSuspended");
+    else this.complete(portal, tag);
+  }
+
+  private complete({ statement }: Portal, tag: string): void {
+    if (statement === undefined) this.writer.signal("emptyQueryResponse");
+    else this.writer.commandComplete(tag);
+  }
+
+  private readonly sendRows: RowSink = async (batch, portal) => {
+    const formats = this.formats.get(portal);
+    const columns = (portal.fields ?? []).map(({ type }, index) => ({ type, format: formats?.[index] ?? Format.text }));
+    for (const piece of dataRows(batch, columns, portal.environment)) {
+      this.writer.raw(piece);
+      await this.channel.pace();
+      if (this.channel.closed) return;
+    }
+  };
+}

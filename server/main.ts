@@ -1,0 +1,29 @@
+#!/usr/bin/env node
+// The command line. Each command's code is loaded only when it is run.
+import { createRequire } from "node:module";
+import { Command, type Option } from "commander";
+import { QUERY_OPTIONS, type QueryOptions, SERVER_OPTIONS, type ServerOptions } from "./cli/options.ts";
+
+const { description, version } = createRequire(import.meta.url)("colonnade/package.json");
+const program = new Command("colonnade").description(description).version(version);
+
+function command(name: string, summary: string, options: readonly Option[]): Command {
+  return options.reduce((made, option) => made.addOption(option), program.command(name).description(summary));
+}
+
+command("serve", "serve the files in a folder", SERVER_OPTIONS)
+  .argument("[dir]", "the folder", ".")
+  .action(async (folder: string, options: ServerOptions) => (await import("./cli/serve.ts")).serve(folder, options));
+
+command("demo", "serve generated sample data", SERVER_OPTIONS).action(async (options: ServerOptions) =>
+  (await import("./cli/demo.ts")).demo(options),
+);
+
+command("query", "run SQL on the files in a folder, without a server", QUERY_OPTIONS)
+  .argument("<sql>", "one or more statements")
+  .argument("[dir]", "the folder", ".")
+  .action(async (sql: string, folder: string, options: QueryOptions) =>
+    (await import("./cli/query.ts")).query(sql, folder, options),
+  );
+
+await program.parseAsync().catch((error: Error) => program.error(`error: ${error.message}`));
