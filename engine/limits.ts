@@ -127,3 +127,14 @@ export const MEMORY_BYTES_MIN = 16 * 2 ** 20;
 
 /** The most that --threads may be. Each thread reserves address space for a WASM memory of its own. */
 export const THREADS_MAX = 256;
+/** States in the automaton of a regular expression, whose nested bounds multiply. */
+export const REGEX_STATES_MAX = 100_000;
+
+/** Steps that a regular expression may take on one value, about a second's worth, beyond those allowed per character. */
+export const REGEX_STEPS_MAX = 50_000_000;
+
+/** Steps allowed for each character of the text, so that no search in linear time meets the limit. */
+export const REGEX_STEPS_PER_CHARACTER = 64;
+
+/** Compiled regular expressions that a thread keeps, as in Postgres. */
+export const REGEXES_CACHED_MAX = 32;

@@ -10,6 +10,8 @@ import { FORMAT_FUNCTIONS } from "./format.ts";
 import { LIKE_FUNCTIONS } from "./like.ts";
 import { PART_FUNCTIONS } from "./parts.ts";
 import { QUOTE_FUNCTIONS } from "./quote.ts";
+import { REGEX_FUNCTIONS } from "./regex-functions.ts";
+import { REGEX_OPERATORS } from "./regex-operators.ts";
 import { SPLIT_FUNCTIONS } from "./split.ts";
 import { UNICODE_FUNCTIONS } from "./unicode.ts";
 import { UUID_FUNCTIONS } from "./uuid.ts";
@@ -24,6 +26,8 @@ export const STRING_FUNCTIONS: readonly Entry[] = [
   ...FORMAT_FUNCTIONS,
   ...UNICODE_FUNCTIONS,
   ...LIKE_FUNCTIONS,
+  ...REGEX_OPERATORS,
+  ...REGEX_FUNCTIONS,
   ...BINARY_FUNCTIONS,
   ...ENCODE_FUNCTIONS,
   ...CONVERT_FUNCTIONS,

@@ -1,6 +1,8 @@
 import { viewOf } from "../../types/bytes.ts";
 import { overflow, UNIX_EPOCH } from "../../types/datetime/timestamp.ts";
 import { UUID_BYTES } from "../../types/string/uuid.ts";
+import { addInterval } from "../datetime/arithmetic.ts";
+import { zoneOf } from "../datetime/stamps.ts";
 import { scalar } from "../scalar.ts";
 
 /** Version 1 counts from the first day of the Gregorian calendar, which is this many microseconds before 1970. */
@@ -50,6 +52,13 @@ const VOLATILE = { volatility: "volatile" } as const;
 export const UUID_FUNCTIONS = [
   ...["gen_random_uuid", "uuidv4"].map((name) => scalar(name, [], "uuid", () => stamped(randomBytes(), 4), VOLATILE)),
   scalar("uuidv7", [], "uuid", () => timeOrdered((now) => now), VOLATILE),
+  scalar(
+    "uuidv7",
+    ["interval"],
+    "uuid",
+    (shift, context) => timeOrdered((now) => addInterval(now, shift, zoneOf(context))),
+    { ...VOLATILE, argumentNames: ["shift"] },
+  ),
   scalar("uuid_extract_version", ["uuid"], "int2", versionOf, { total: true }),
   scalar("uuid_extract_timestamp", ["uuid"], "timestamptz", timestampOf, { total: true }),
 ];
