@@ -101,6 +101,16 @@ describe("like files", () => {
     });
   });
 
+  test("keep an unnamed last column if any of them fills it", async () => {
+    const served = new Served({ "t/1.csv": "a,\n1,\n", "t/2.csv": "a,\n2,\n" });
+    expect((await served.scan("t")).rows).toEqual([["1"], ["2"]]);
+    served.store.put("t/2.csv", "a,\n2,x\n");
+    expect((await served.scan("t")).rows).toEqual([
+      ["1", null],
+      ["2", "x"],
+    ]);
+  });
+
   test("of a format with fixed types are converted to a wider one", async () => {
     const served = new Served(
       { "t/1.csv": "n,at,x,y\n1,2024-01-01,true,\n", "t/2.csv": "y,x,at,n\n7,5,2024-01-02 10:00,2.5\n" },

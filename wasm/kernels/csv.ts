@@ -1,7 +1,7 @@
 import type { Pointer } from "../heap.ts";
 
 /** Positions of the u32 fields of `Cursor` in src/kernels/csv/split.zig. */
-export const CsvCursor = { at: 0, end: 1, delimiter: 2, complete: 3, line: 4, stop: 5, fields: 6 } as const;
+export const CsvCursor = { at: 0, end: 1, delimiter: 2, spaced: 3, complete: 4, line: 5, stop: 6, fields: 7 } as const;
 
 /** Why a split read no further row. */
 export const CsvStop = { none: 0, end: 1, openQuote: 2, textAfterQuote: 3, ragged: 4 } as const;

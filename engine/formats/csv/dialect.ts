@@ -3,20 +3,22 @@ import { Arena } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { CSV_COLUMNS_MAX, CSV_ROW_BYTES_MAX } from "../../limits.ts";
 import type { ObjectInfo, ObjectStore } from "../../storage/object-store.ts";
-import { columnNames, isHeader, isTyped, likeRows, titleRows } from "./header.ts";
-import { Sample } from "./sample.ts";
+import { columnNames, isHeader, isTyped, likeRows, rowsAbove } from "./header.ts";
+import { Sample, type SampleRow } from "./sample.ts";
+import type { Separator } from "./splitter.ts";
 import { detectEncoding, type Encoding, loadWindow, type Text } from "./text.ts";
 
 /** All that is needed to read any run of rows. */
-export interface Dialect {
+export interface Dialect extends Separator {
   readonly encoding: Encoding;
-  readonly delimiter: string;
 }
 
 export interface Heading {
   readonly dialect: Dialect;
   /** None for a file without rows. */
   readonly names: readonly string[];
+  /** Whether the last column has no name of its own, and so may be only a delimiter at the end of each line. */
+  readonly endsUnnamed: boolean;
   /** Where the first row of values starts. */
   readonly offset: number;
   readonly line: number;
@@ -35,7 +37,7 @@ interface Candidate {
 
 function candidateFor(sample: Sample): Candidate {
   if (sample.rows.length === 0) return { sample, firstRow: 0, merits: [0] };
-  const firstRow = titleRows(sample);
+  const firstRow = rowsAbove(sample);
   const { width } = sample.rows[firstRow];
   if (width === 1) return { sample, firstRow, merits: [0] };
   const rows = likeRows(sample, firstRow);
@@ -49,7 +51,7 @@ function better(a: Candidate, b: Candidate): Candidate {
   return deciding >= 0 && b.merits[deciding] > a.merits[deciding] ? b : a;
 }
 
-/** A .tsv file has other delimiters tried only if it has several columns by them alone. */
+/** A .tsv file is split by tabs, unless it has none and another delimiter splits it evenly. */
 function chooseCandidate(text: Text, key: string, arena: Arena): Candidate {
   const candidates = DELIMITERS.map((delimiter) => candidateFor(new Sample(text, delimiter, arena)));
   const best = candidates.reduce(better);
@@ -58,13 +60,25 @@ function chooseCandidate(text: Text, key: string, arena: Arena): Candidate {
   return tabs.merits[0] > 0 || best.merits[0] < 1 ? tabs : best;
 }
 
-function headingOf({ sample, firstRow }: Candidate, key: string): { names: string[]; consumed: number; line: number } {
+function headingOf(
+  { sample, firstRow }: Candidate,
+  encoding: Encoding,
+  offsetOf: (consumed: number) => number,
+): Heading {
   const first = sample.rows[firstRow];
-  if (first.width > CSV_COLUMNS_MAX) {
-    throw new SqlError(SqlState.tooManyColumns, `file "${key}" has more than ${CSV_COLUMNS_MAX} columns`);
-  }
-  if (isHeader(sample, firstRow)) return { names: columnNames(sample.texts(first)), ...first.end };
-  return { names: columnNames(new Array<string>(first.width).fill("")), ...first.start };
+  const hasHeader = isHeader(sample, firstRow);
+  const header = sample.texts(first).map((text) => (hasHeader ? text : ""));
+  const telling = hasHeader ? [first] : likeRows(sample, firstRow);
+  const isSpaced = (row: SampleRow): boolean =>
+    sample.paddedTexts(row).every((text, at) => at === 0 || text[0] === " ");
+  const { consumed, line } = hasHeader ? first.end : first.start;
+  return {
+    dialect: { encoding, delimiter: sample.delimiter, spaced: first.width > 1 && telling.every(isSpaced) },
+    names: columnNames(header),
+    endsUnnamed: first.width > 1 && header.at(-1) === "",
+    offset: offsetOf(consumed),
+    line,
+  };
 }
 
 export async function readHeading(store: ObjectStore, object: ObjectInfo): Promise<Heading> {
@@ -77,13 +91,13 @@ export async function readHeading(store: ObjectStore, object: ObjectInfo): Promi
       const { rows, splitter, delimiter } = candidate.sample;
       const isLastTry = text.complete || splitter.hasFailed || length >= CSV_ROW_BYTES_MAX;
       if (rows.length < 2 && !isLastTry) continue;
-      const dialect = { encoding, delimiter };
-      if (rows.length === 0) {
-        if (splitter.hasFailed || !text.complete) throw splitter.failure(object.key, []);
-        return { dialect, names: [], offset: object.size, line: splitter.line };
+      if (rows.some(({ width }) => width > CSV_COLUMNS_MAX)) {
+        throw new SqlError(SqlState.tooManyColumns, `file "${object.key}" has more than ${CSV_COLUMNS_MAX} columns`);
       }
-      const { names, consumed, line } = headingOf(candidate, object.key);
-      return { dialect, names, offset: markBytes + text.fileBytes(consumed), line };
+      if (rows.length > 0) return headingOf(candidate, encoding, (consumed) => markBytes + text.fileBytes(consumed));
+      if (splitter.hasFailed || !text.complete) throw splitter.failure(object.key, []);
+      const dialect = { encoding, delimiter, spaced: false };
+      return { dialect, names: [], endsUnnamed: false, offset: object.size, line: splitter.line };
     } finally {
       arena.release();
     }

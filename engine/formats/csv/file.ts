@@ -13,6 +13,8 @@ export const CSV = "csv";
 export interface CsvFragment extends Fragment, ByteRange {
   readonly object: ObjectInfo;
   readonly dialect: Dialect;
+  /** Fields in a row, which is one more than the columns if lines end in a delimiter. */
+  readonly width: number;
   /** By position, for the columns of the filter that the fragment was chosen by. */
   readonly statistics: Readonly<Record<number, ColumnStatistics>>;
 }
@@ -39,10 +41,9 @@ export class CsvFile implements OpenedFile {
     this.totals = heading.names.map((_, column) =>
       chunks.reduce((total, { summaries }) => mergeSummaries(total, summaries[column]), NO_FIELDS),
     );
-    this.columns = heading.names.map((name, column) => ({
-      name,
-      type: typeOf(shared?.get(name) ?? this.totals[column]),
-    }));
+    const typing = heading.names.map((name, column) => shared?.get(name) ?? this.totals[column]);
+    const columns = heading.names.map((name, column) => ({ name, type: typeOf(typing[column]) }));
+    this.columns = heading.endsUnnamed && typing.at(-1)?.kinds === 0 ? columns.slice(0, -1) : columns;
     this.estimatedRows = chunks.reduce((sum, { rows }) => sum + rows, 0);
     this.fragmentCount = chunks.length;
     this.retainedBytes = (chunks.length + 2) * this.columns.length * DESCRIPTION_BYTES;
@@ -50,8 +51,8 @@ export class CsvFile implements OpenedFile {
 
   static unite(files: readonly CsvFile[]): CsvFile[] {
     const shared = new Map<string, Summary>();
-    for (const { columns, totals } of files) {
-      for (const [column, { name }] of columns.entries()) {
+    for (const { heading, totals } of files) {
+      for (const [column, name] of heading.names.entries()) {
         shared.set(name, mergeSummaries(shared.get(name) ?? NO_FIELDS, totals[column]));
       }
     }
@@ -64,12 +65,13 @@ export class CsvFile implements OpenedFile {
 
   fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): CsvFragment[] {
     const { object, columns } = this;
-    const { dialect } = this.heading;
+    const { dialect, names } = this.heading;
+    const shared = { format: CSV, object, dialect, width: names.length };
     const filtered = [...new Set(filter?.flat().map(({ column }) => column))];
     const kept = this.chunks.flatMap(({ offset, length, rows, summaries }, index): CsvFragment[] => {
       const statistics = Object.fromEntries(filtered.map((at) => [at, statisticsOf(summaries[at], columns[at].type)]));
       if (verdict(filter, columns, (column) => statistics[column], rows) === "none") return [];
-      return [{ format: CSV, rows, ordinal: firstOrdinal + index, offset, length, object, dialect, statistics }];
+      return [{ ...shared, rows, ordinal: firstOrdinal + index, offset, length, statistics }];
     });
     counters.rowGroups += this.chunks.length;
     counters.rowGroupsSkipped += this.chunks.length - kept.length;

@@ -60,21 +60,39 @@ function commonestWidth(rows: readonly SampleRow[]): number {
   return [...counts].reduce((best, each) => (each[1] > best[1] ? each : best))[0];
 }
 
-/** How many rows are a title or comments above the table. In doubt none are, and uneven rows are then an error. */
-export function titleRows(sample: Sample): number {
+function filledFields(sample: Sample, row: SampleRow): number {
+  return sample.texts(row).filter((text) => text !== "").length;
+}
+
+/** How many rows are a title or comments. */
+function titleRows(sample: Sample): number {
   const width = commonestWidth(sample.rows);
-  const filled = (row: SampleRow): number => sample.texts(row).filter((text) => text !== "").length;
+  const isCaption = (row: SampleRow): boolean => sample.texts(row).every((text, at) => at === 0 || text === "");
   const isComment = (row: SampleRow): boolean => row.width !== width && /^(#|sep=)/.test(sample.texts(row)[0]);
-  const first = width > 1 ? sample.rows.findIndex((row) => row.width === width && filled(row) > 1) : 0;
+  const first = width > 1 ? sample.rows.findIndex((row) => row.width === width && !isCaption(row)) : 0;
   if (first <= 0) return 0;
   const above = sample.rows.slice(0, first).filter((row) => !isComment(row));
   if (above.length === 0) return first;
   const head = sample.rows[first];
   const { misfits, fitting } = evidenceOn(sample, first);
   if (likeRows(sample, first).length < 2 || fitting.length > misfits) return 0;
-  if (misfits > 0) return above.every((row) => row.width < width || filled(row) <= 1) ? first : 0;
-  const standsApart = head.followsBlankLine || (width > 2 && filled(head) === width);
-  return standsApart && above.every((row) => filled(row) <= 1) ? first : 0;
+  if (misfits > 0) return above.every((row) => row.width < width || isCaption(row)) ? first : 0;
+  const standsApart = head.followsBlankLine || (width > 2 && filledFields(sample, head) === width);
+  return standsApart && above.every(isCaption) ? first : 0;
+}
+
+/** Whether a row holds a few headings, each over a group of the names in the next row. */
+function groupsNames(sample: Sample, index: number): boolean {
+  const [row, next] = sample.rows.slice(index);
+  if (next?.width !== row.width || filledFields(sample, row) > row.width / 2) return false;
+  const { misfits, fitting } = evidenceOn(sample, index + 1);
+  return likeRows(sample, index).length > 2 && misfits > 1 && fitting.length === 0;
+}
+
+/** How many rows stand above the table. In doubt none do, and uneven rows are then an error. */
+export function rowsAbove(sample: Sample): number {
+  const title = titleRows(sample);
+  return title + Number(groupsNames(sample, title));
 }
 
 function withSuffix(name: string, suffix: string): string {

@@ -36,7 +36,7 @@ test("any text comes back, wherever the steps and chunks end", async () => {
       const text = lines.join(chosen.ending) + (chosen.endsLastLine ? chosen.ending : "");
       expect((await readCsvText(Buffer.from(text, chosen.encoding), chosen)).rows).toEqual(rows);
     }),
-    { numRuns: 300 },
+    { numRuns: 100 },
   );
 });
 

@@ -14,17 +14,16 @@ import { loadText } from "./text.ts";
 /** The fields of the columns at `positions`, by position. */
 async function splitFragment(
   fragment: CsvFragment,
-  width: number,
   positions: readonly number[],
   { store, counters, arena }: ScanContext,
 ): Promise<Pointer[]> {
-  const { object, dialect, rows } = fragment;
+  const { object, dialect, width, rows } = fragment;
   const text = await loadText(store, object, dialect.encoding, fragment, true, arena);
   counters.reads++;
   counters.bytesRead += fragment.length;
   const fields = new Array<Pointer>(width).fill(0);
   for (const position of positions) fields[position] = arena.lane(Lane.bytes, rows);
-  const found = new Splitter(text, dialect.delimiter, 1, arena).rows(addressTable(fields, arena), width, rows);
+  const found = new Splitter(text, dialect, 1, arena).rows(addressTable(fields, arena), width, rows);
   if (found !== rows) throw objectChanged(object.key);
   return fields;
 }
@@ -56,7 +55,7 @@ async function readColumns(
   }
   context.counters.cacheHits += positions.length - missing.length;
   if (missing.length === 0) return vectors;
-  const fields = await splitFragment(fragment, schema.length, missing, context);
+  const fields = await splitFragment(fragment, missing, context);
   for (const position of missing) {
     const decode = (arena: Arena): Vector => decodeColumn(fields[position], rows, schema[position].type, arena);
     vectors[position] = retain

@@ -39,15 +39,19 @@ export class Sample {
   constructor(text: Text, delimiter: string, arena: Arena) {
     const start = arena.copyIn(memory.u8.subarray(text.start, text.start + text.length));
     this.delimiter = delimiter;
-    this.splitter = new Splitter({ ...text, start }, delimiter, 1, arena);
+    this.splitter = new Splitter({ ...text, start }, { delimiter, spaced: false }, 1, arena);
     this.tally = new Tally(delimiter, arena);
     this.readRows(arena);
   }
 
   /** The row's fields, without padding. */
-  texts({ fields, width }: SampleRow): string[] {
+  texts(row: SampleRow): string[] {
+    return this.paddedTexts(row).map((text) => text.trim());
+  }
+
+  paddedTexts({ fields, width }: SampleRow): string[] {
     const vector = flatVector(Lane.bytes, fields);
-    return Array.from({ length: Math.min(width, CSV_COLUMNS_MAX) }, (_, at) => decodeUtf8(bytesAt(vector, at)).trim());
+    return Array.from({ length: Math.min(width, CSV_COLUMNS_MAX) }, (_, at) => decodeUtf8(bytesAt(vector, at)));
   }
 
   /** For each column of some rows, which are all `width` wide. */

@@ -6,17 +6,24 @@ import type { Text } from "./text.ts";
 
 const QUOTING_HINT = "A quoted value must end with a quote, and a quote inside it must be doubled.";
 
+export interface Separator {
+  readonly delimiter: string;
+  /** Whether spaces follow the delimiter, and are no part of the field. */
+  readonly spaced: boolean;
+}
+
 /** Cuts a text into rows of fields, which point into it. It rewrites the text, which can thus be split only once. */
 export class Splitter {
   private readonly text: Text;
   private readonly cursor: Pointer;
 
-  constructor(text: Text, delimiter: string, firstLine: number, arena: Arena) {
+  constructor(text: Text, { delimiter, spaced }: Separator, firstLine: number, arena: Arena) {
     this.text = text;
     this.cursor = arena.zeroed(4 * Object.keys(CsvCursor).length);
     this.set("at", text.start);
     this.set("end", text.start + text.length);
     this.set("delimiter", delimiter.charCodeAt(0));
+    this.set("spaced", Number(spaced));
     this.set("complete", Number(text.complete));
     this.set("line", firstLine);
   }

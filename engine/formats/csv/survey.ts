@@ -68,7 +68,7 @@ class Surveyor {
     const arena = this.arena.child();
     const range = { offset: this.offset, length };
     const text = await loadWindow(this.store, this.object, dialect.encoding, range, arena);
-    const splitter = new Splitter(text, dialect.delimiter, this.line, arena);
+    const splitter = new Splitter(text, dialect, this.line, arena);
     const rows = this.summarize(splitter, addressTable(this.fields, arena));
     const isStuck = splitter.consumed === 0;
     if (splitter.hasFailed || (isStuck && length >= CSV_ROW_BYTES_MAX)) throw splitter.failure(this.object.key, names);

@@ -16,6 +16,8 @@ pub const Cursor = extern struct {
     /// One byte is writable here.
     end: [*]u8,
     delimiter: u32,
+    /// Nonzero if spaces at the start of a field are no part of it.
+    spaced: u32,
     /// Nonzero if the text ends where a row does. Otherwise a last row that may go on is left unread.
     complete: u32,
     /// The line of the next row.
@@ -37,6 +39,7 @@ const Scanner = struct {
     at: [*]u8,
     end: [*]u8,
     delimiter: u8,
+    spaced: bool,
     complete: bool,
     line: u32,
 
@@ -50,6 +53,7 @@ const Scanner = struct {
             .at = cursor.at,
             .end = cursor.end,
             .delimiter = delimiter,
+            .spaced = cursor.spaced != 0,
             .complete = cursor.complete != 0,
             .line = cursor.line,
         };
@@ -66,6 +70,7 @@ const Scanner = struct {
 
     /// Reads a field, and returns the delimiter or line break after it.
     inline fn field(self: *Scanner, value: *Bytes) Error![*]u8 {
+        while (self.spaced and self.at[0] == ' ') self.at += 1;
         const start = self.at;
         var mark = self.nextMark();
         if (mark[0] == '"') {
@@ -103,8 +108,9 @@ const Scanner = struct {
         return mark;
     }
 
-    /// Hands each field of a row to `sink`, and returns how many there are: 0 for a blank line.
-    inline fn row(self: *Scanner, sink: anytype) Error!usize {
+    /// Hands each field of a row to `sink`, and returns how many there are: 0 for a blank line. In a `wide`
+    /// table a line of only delimiters is blank too, for that is how a spreadsheet saves an empty row.
+    inline fn row(self: *Scanner, sink: anytype, wide: bool) Error!usize {
         const start = self.at;
         if (start == self.end) return error.End;
         var count: usize = 0;
@@ -116,7 +122,8 @@ const Scanner = struct {
             self.at = mark + 1;
             if (mark[0] == self.delimiter) continue;
             try self.passLineBreak(mark);
-            return if (count == 1 and isSpaces(start, mark)) 0 else count;
+            const is_blank = if (count == 1) isSpaces(start, mark) else wide and mark - start == count - 1;
+            return if (is_blank) 0 else count;
         }
     }
 
@@ -186,7 +193,7 @@ pub fn rows(cursor: *Cursor, columns: Columns, rows_max: usize) usize {
     var scanner: Scanner = .of(cursor);
     var sink: ColumnSink = .{ .columns = columns };
     cursor.stop = while (sink.row < rows_max) {
-        const count = scanner.row(sink) catch |failure| break stopFor(failure);
+        const count = scanner.row(sink, columns.len > 1) catch |failure| break stopFor(failure);
         if (count != columns.len and count != 0) {
             cursor.fields = count;
             break .ragged;
@@ -208,7 +215,7 @@ const RowSink = struct {
 
 pub fn oneRow(cursor: *Cursor, values: []align(1) Bytes) Stop {
     var scanner: Scanner = .of(cursor);
-    cursor.fields = scanner.row(RowSink{ .values = values }) catch |failure| return stopFor(failure);
+    cursor.fields = scanner.row(RowSink{ .values = values }, true) catch |failure| return stopFor(failure);
     scanner.commit(cursor);
     return .none;
 }
