@@ -139,14 +139,14 @@ export fn timeToIntervals(durations: lib.In(i64), rows: usize, heap: lib.Out(Int
     }
 }
 
-/// The microseconds of intervals. False if a valid row has months, or is too long to be sure of fitting.
+/// The microseconds of intervals. False unless every valid row is as `timeToIntervals` would spell it.
 export fn timeFromIntervals(intervals: lib.In(lib.Bytes), validity: lib.Validity, rows: usize, result: lib.Out(i64)) bool {
     for (intervals[0..rows], result, 0..) |view, *to, row| {
         if (!lib.isValid(validity, row)) continue;
         const interval = lib.load(Interval, view.ptr());
         const days: i64 = @byteSwap(interval.days);
         const micros = @byteSwap(interval.micros);
-        if (interval.months != 0 or @abs(days) >= 1 << 24 or @abs(micros) >= 1 << 62) return false;
+        if (interval.months != 0 or @abs(days) >= 1 << 24 or @abs(micros) >= micros_per_day or days * std.math.sign(micros) < 0) return false;
         to.* = days * micros_per_day + micros;
     }
     return true;

@@ -40,11 +40,12 @@ function extractors<Type extends Source>(
     return found;
   }
   function kernelOf(finish: (values: PlainVector, field: Field, call: KernelCall) => PlainVector): ScalarOptions {
+    if (readAll === undefined) return { volatility };
     return {
       volatility,
       kernel(call) {
         const field = findField(constantArgument(call, 0, "text") ?? "");
-        const values = field && readAll?.(field, call);
+        const values = field && readAll(field, call);
         return field && values && finish(values, field, call);
       },
     };

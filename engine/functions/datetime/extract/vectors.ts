@@ -52,7 +52,7 @@ export function timeField(field: Field, call: KernelCall): PlainVector | undefin
   return times.max < MICROS_PER_DAY ? clockField(field, times, call) : undefined;
 }
 
-/** Only the epoch, and only of intervals without months, as differences of timestamps are. */
+/** Only the epoch, and only of intervals in the form that differences of timestamps have. */
 export function intervalField(field: Field, { args, rows, validity, arena }: KernelCall): PlainVector | undefined {
   if (field !== "epoch") return undefined;
   const data = arena.lane(Lane.i64, rows);
