@@ -18,6 +18,7 @@ export interface QueryColumn extends Column {
   readonly untyped?: Expr;
   /** The expression that the column shows, for the location of errors. */
   readonly source?: Expr;
+  readonly hidden?: boolean;
 }
 
 /** A bound query, at any level. `plan` yields exactly `columns`. */
@@ -29,6 +30,8 @@ export interface Query {
 export interface NamedExpr {
   readonly name: string;
   readonly expr: Expr;
+  /** Left out of `*`. */
+  readonly hidden?: boolean;
 }
 
 /** A table, subquery, function or join in FROM. */
@@ -40,8 +43,10 @@ export interface RangeItem {
   readonly isJoin?: boolean;
   /** A function of one plain column, whose name stands for that column rather than for a row. */
   readonly isScalar?: boolean;
-  /** Set by an outer join: makes a Boolean that is NULL in the rows where the join found nothing of this item. */
-  presence?: () => Expr;
+  /** Set once the item is on a side of an outer join that may be filled with NULLs. */
+  nullable?: boolean;
+  /** Asked for by a reference to a nullable item's whole row: a column that is NULL only where the join filled in. */
+  presence?: Column;
 }
 
 /** How an item can be reached from some part of a query. */

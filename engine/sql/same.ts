@@ -18,7 +18,7 @@ export function same<T>(a: T, b: T, scope: Scope): boolean {
   }
   if (kindOf(a) !== kindOf(b)) return false;
   if (kindOf(a) === "column") return (a as { id?: number }).id === (b as { id?: number }).id;
-  for (const key in a) if (!same(a[key], b[key], scope)) return false;
+  for (const key in a) if (key !== "explicit" && !same(a[key], b[key], scope)) return false;
   for (const key in b) if (a[key] === undefined && b[key] !== undefined) return false;
   return true;
 }

@@ -1,11 +1,11 @@
 // The binder's state: one Statement, and a Scope for each level of query in it.
-import type { Node, SelectStmt, WindowDef } from "libpg-query";
+import type { Node, SelectStmt, SubLink, WindowDef } from "libpg-query";
 import type { View } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { EXPRESSIONS_MAX, NESTING_MAX } from "../limits.ts";
 import { ColumnFactory } from "../plan/build.ts";
-import type { AggregateCall, Column, ColumnId, Expr, SetCall, SortKey, WindowCall } from "../plan/expr.ts";
+import type { AggregateCall, Column, ColumnId, Expr, SetCall, SortKey, WindowCall, WindowFrame } from "../plan/expr.ts";
 import { type Location, locationOf, required } from "./ast.ts";
 import type { BindContext } from "./context.ts";
 import type { Origin, Query, RangeItem, Visible } from "./namespace.ts";
@@ -56,9 +56,10 @@ export interface Computed<Call> {
   readonly call: Call;
 }
 
-export interface WindowOrdering {
+export interface WindowSpecification {
   readonly partition: readonly Expr[];
   readonly order: readonly SortKey[];
+  readonly frame: WindowFrame;
 }
 
 /** Reads a WITH query from the scope `reader`. */
@@ -71,6 +72,13 @@ export interface Binders {
   query(select: SelectStmt, scope: Scope, keepUntyped: boolean): Query;
 }
 
+function checkSize(expressions: number): void {
+  if (expressions <= EXPRESSIONS_MAX) return;
+  throw new SqlError(SqlState.programLimitExceeded, "statement is too large", {
+    detail: `A statement can have ${EXPRESSIONS_MAX} expressions.`,
+  });
+}
+
 export class Statement {
   readonly binders: Binders;
   readonly environment: Environment;
@@ -80,12 +88,15 @@ export class Statement {
   readonly inputs = new Map<ColumnId, InputColumn>();
   /** The syntax that each expression was bound from. */
   readonly sources = new Map<Expr, Node>();
+  /** The name of each scalar subquery's column. */
+  readonly subqueryNames = new Map<SubLink, string>();
   /** In the order of binding, so that a slice tells what one expression uses. */
   readonly uses: Use[] = [];
   /** The views being expanded, outermost first. */
   readonly views: View[] = [];
   private sharedPlans = 0;
   private expressions = 0;
+  private readonly sizes = new Map<Expr, number>();
   private nesting = 0;
 
   constructor(context: BindContext, binders: Binders) {
@@ -106,11 +117,19 @@ export class Statement {
         detail: `Expressions and queries can be nested ${NESTING_MAX} levels deep.`,
       });
     }
-    if (++this.expressions > EXPRESSIONS_MAX) {
-      throw new SqlError(SqlState.programLimitExceeded, "statement is too large", {
-        detail: `A statement can have ${EXPRESSIONS_MAX} expressions.`,
-      });
+    checkSize(++this.expressions);
+  }
+
+  /** BETWEEN, CASE and others repeat an operand, so nesting them doubles what later stages walk. */
+  measure(expr: Expr): number {
+    if (expr.args.length === 0) return 1;
+    let size = this.sizes.get(expr);
+    if (size === undefined) {
+      size = expr.args.reduce((sum, arg) => sum + this.measure(arg), 1);
+      checkSize(size);
+      this.sizes.set(expr, size);
     }
+    return size;
   }
 
   ascend(): void {
@@ -137,8 +156,12 @@ export class Scope {
   readonly aggregates: Computed<AggregateCall>[] = [];
   /** The arguments of each GROUPING(). */
   readonly groupings: Computed<readonly Expr[]>[] = [];
-  readonly windows: (Computed<WindowCall> & WindowOrdering)[] = [];
+  /** Expressions inside aggregates that must nonetheless have one value for a group. */
+  readonly groupedValues: Expr[] = [];
+  readonly windows: Computed<WindowCall & WindowSpecification>[] = [];
   readonly setCalls: Computed<SetCall>[] = [];
+  /** Volatile operands that a construct reads several times, each computed once for a row of FROM. */
+  readonly pinned: Computed<Expr>[] = [];
 
   constructor(statement: Statement, parent?: Scope) {
     this.statement = statement;
@@ -158,6 +181,7 @@ export class Scope {
     statement.descend();
     const expr = statement.binders.expression(required(node), this);
     statement.ascend();
+    statement.measure(expr);
     statement.sources.set(expr, required(node));
     return expr;
   }
@@ -183,6 +207,14 @@ export class Scope {
     return bound;
   }
 
+  behind<T>(barrier: string | undefined, bind: () => T): T {
+    const outer = this.barrier;
+    this.barrier = barrier ?? outer;
+    const bound = bind();
+    this.barrier = outer;
+    return bound;
+  }
+
   /** Binds something, and tells what it uses of this level and those around it. */
   tracking<T>(bind: () => T): [bound: T, uses: Use[]] {
     const { uses } = this.statement;
@@ -193,6 +225,13 @@ export class Scope {
 
   use(kind: Use["kind"], location: Location, item?: RangeItem): void {
     this.statement.uses.push({ kind, scope: this, location, item });
+  }
+
+  /** Has errors about `expr` point at where `original` was written. */
+  locatedAs<E extends Expr>(expr: E, original: Expr | undefined): E {
+    const source = original && this.statement.sources.get(original);
+    if (source !== undefined) this.statement.sources.set(expr, source);
+    return expr;
   }
 
   locate(expr: Expr | undefined): Location {

@@ -68,7 +68,9 @@ export function coerce(operand: Expr, type: SqlType, scope: Scope, explicit = fa
   const modifier = modifierOf(type);
   const keepsModifier = modifier === modifierOf(expr.type) || (modifier === -1 && !explicit);
   const renamesFields = explicit && type.name === "record" && type !== expr.type;
-  return sameType(expr.type, type) && keepsModifier && !renamesFields ? expr : castTo(expr, type, explicit);
+  const isDone = sameType(expr.type, type) && keepsModifier && !renamesFields;
+  const coerced = isDone ? expr : castTo(expr, type, explicit);
+  return coerced === operand ? operand : scope.locatedAs(coerced, operand);
 }
 
 /** Where nothing else decides, an untyped literal is text. */

@@ -1,0 +1,50 @@
+import type { Node, RangeSubselect } from "libpg-query";
+import { TRUE } from "../../plan/build.ts";
+import type { LogicalPlan } from "../../plan/logical.ts";
+import { kindOf, locationOf, nodeAs } from "../ast.ts";
+import { notSupportedAt } from "../error.ts";
+import { checkNameConflicts, renamed, type Visible } from "../namespace.ts";
+import { ONE_ROW } from "../query/nodes.ts";
+import type { Scope } from "../scope.ts";
+import { bindFunctions } from "./function.ts";
+import { itemOver, laterally, type Source, sourceOf, visible } from "./item.ts";
+import { bindJoin, joined } from "./join.ts";
+import { bindSample, bindTable } from "./table.ts";
+
+function bindSubselect({ subquery, alias, lateral }: RangeSubselect, scope: Scope): Source {
+  const bind = () => scope.bindQuery(nodeAs(subquery, "SelectStmt"));
+  const { plan, columns } = lateral ? laterally(scope, bind) : bind();
+  const item = itemOver(renamed(columns, alias), { name: alias?.aliasname ?? "unnamed_subquery", aliased: true }, scope);
+  return sourceOf(item, () => plan, [{ ...visible(item), byName: alias !== undefined }]);
+}
+
+function bindSource(node: Node, scope: Scope): Source {
+  if ("RangeVar" in node) return bindTable(node.RangeVar, scope);
+  if ("RangeSubselect" in node) return bindSubselect(node.RangeSubselect, scope);
+  if ("RangeFunction" in node) return bindFunctions(node.RangeFunction, scope);
+  if ("RangeTableSample" in node) return bindSample(node.RangeTableSample, scope);
+  if (!("JoinExpr" in node)) {
+    throw notSupportedAt(locationOf(node), kindOf(node) === "JsonTable" ? "JSON_TABLE" : "XMLTABLE");
+  }
+  scope.statement.descend();
+  const join = bindJoin(node.JoinExpr, scope, (side) => bindSource(side, scope));
+  scope.statement.ascend();
+  return join;
+}
+
+/** Fills the scope's namespace, and returns the maker of the plan. */
+export function bindFrom(nodes: readonly Node[], scope: Scope): () => LogicalPlan {
+  const sources = nodes.map((node) => {
+    scope.statement.descend();
+    const source = scope.within("FROM", () => bindSource(node, scope));
+    checkNameConflicts(scope.namespace, source.namespace);
+    const earlier = source.namespace.map((entry): Visible => ({ ...entry, lateral: "allowed" }));
+    scope.namespace = [...scope.namespace, ...earlier];
+    return source;
+  });
+  // The list becomes a chain of joins, as deep as it is long.
+  for (const _ of nodes) scope.statement.ascend();
+  scope.namespace = sources.flatMap((source) => source.namespace);
+  if (sources.length === 0) return () => ONE_ROW;
+  return () => sources.map((source) => source.plan()).reduce((left, right) => joined("inner", left, right, TRUE));
+}

@@ -1,0 +1,110 @@
+// One level of SELECT. Its clauses are bound in Postgres's order, so that the same fault is reported first, and then
+// stacked: FROM, WHERE, grouping, HAVING, windows, set-returning functions, the select list, DISTINCT, sort, LIMIT.
+import type { Node, SelectStmt } from "libpg-query";
+import { SqlError, SqlState } from "../../errors.ts";
+import { constant } from "../../plan/build.ts";
+import type { Expr } from "../../plan/expr.ts";
+import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
+import { expressionsOf } from "../../plan/walk.ts";
+import { TEXT } from "../../types/type.ts";
+import { listOf } from "../ast.ts";
+import { checkNamedWindows } from "../expr/window.ts";
+import type { NamedExpr, Query, QueryColumn } from "../namespace.ts";
+import type { Scope } from "../scope.ts";
+import { coerceCondition, isUnknown } from "../typing/coerce.ts";
+import { bindGroupBy, type GroupBy } from "./group-by.ts";
+import { Grouping } from "./grouping.ts";
+import { extended, filtered, outputOf, passed, projection, sorted } from "./nodes.ts";
+import { bindDistinct, bindLimit, bindOrderBy, deduplicated, keysOver, type Limiter, type Ordering } from "./ordering.ts";
+import { expanded, setCallsIn } from "./set-calls.ts";
+import { Targets } from "./targets.ts";
+import { windowed, windowNodes } from "./windows.ts";
+
+/** What a query's clauses work on. The plan is asked for last, when all references to it are known. */
+export interface SelectInput {
+  readonly selected: readonly NamedExpr[];
+  plan(): LogicalPlan;
+}
+
+interface Clauses {
+  readonly targets: Targets;
+  readonly where: Expr | undefined;
+  readonly groupBy: GroupBy | undefined;
+  readonly having: Expr | undefined;
+  readonly ordering: Ordering;
+  readonly limit: Limiter;
+}
+
+function bindCondition(node: Node | undefined, clause: "WHERE" | "HAVING", scope: Scope): Expr | undefined {
+  return node && scope.within(clause, () => coerceCondition(scope.bind(node), clause, scope));
+}
+
+/** Files cannot change under a statement, so FOR UPDATE has nothing to lock. It is refused where Postgres refuses it. */
+function checkLocking(select: SelectStmt, scope: Scope): void {
+  const [locking] = listOf(select.lockingClause, "LockingClause");
+  if (locking === undefined) return;
+  const obstacles = {
+    "UNION/INTERSECT/EXCEPT": select.larg,
+    "DISTINCT clause": select.distinctClause,
+    "GROUP BY clause": select.groupClause,
+    "HAVING clause": select.havingClause,
+    "aggregate functions": scope.aggregates[0],
+    "window functions": scope.windows[0],
+  };
+  const [obstacle] = Object.entries(obstacles).find(([, present]) => present) ?? [];
+  const strength = locking.strength?.replace(/^LCS_|(FOR|NO|KEY)/g, (_, word) => (word ? `${word} ` : ""));
+  if (obstacle) throw new SqlError(SqlState.featureNotSupported, `${strength} is not allowed with ${obstacle}`);
+}
+
+function bindClauses(select: SelectStmt, selected: readonly NamedExpr[], scope: Scope): Clauses {
+  const targets = new Targets(selected, scope);
+  const where = bindCondition(select.whereClause, "WHERE", scope);
+  const having = bindCondition(select.havingClause, "HAVING", scope);
+  const keys = bindOrderBy(select, targets, scope);
+  const groupBy = bindGroupBy(select, targets, scope);
+  const ordering = bindDistinct(select, keys, targets, scope);
+  const limit = bindLimit(select, scope);
+  checkNamedWindows(scope);
+  checkLocking(select, scope);
+  const isGrouped = select.groupClause || having || scope.aggregates.length > 0 || scope.groupings.length > 0;
+  return { targets, where, groupBy: isGrouped ? groupBy : undefined, having, ordering, limit };
+}
+
+/** Everything up to the select list, as one column for each target. */
+function planTargets(from: LogicalPlan, { targets, where, groupBy, having }: Clauses, scope: Scope): LogicalPlan {
+  const grouping = groupBy && new Grouping(groupBy, scope);
+  const rewrite = (expr: Expr): Expr => grouping?.rewrite(expr) ?? expr;
+  const exprs = targets.all.map(({ expr }) => (isUnknown(expr) ? constant(null, TEXT) : rewrite(expr)));
+  const windows = windowNodes(scope, rewrite);
+  const windowSets = setCallsIn(windows.flatMap(expressionsOf), scope.setCalls, rewrite);
+  const targetSets = setCallsIn(exprs, scope.setCalls, rewrite);
+  const condition = having && rewrite(having);
+
+  let plan = scope.pinned.reduce((input, { column, call }) => extended(input, [{ column, expr: call }]), from);
+  plan = filtered(plan, where);
+  if (grouping) plan = filtered(grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls))), condition);
+  plan = expanded(windowed(expanded(plan, windowSets), windows), targetSets);
+  return projection(
+    plan,
+    exprs.map((expr, i) => outputOf(expr, targets.all[i].name, scope)),
+  );
+}
+
+/** With `keepUntyped`, a bare literal in the select list is left for the caller to type. */
+export function bindSelect(select: SelectStmt, input: SelectInput, scope: Scope, keepUntyped: boolean): Query {
+  const clauses = bindClauses(select, input.selected, scope);
+  const { targets, ordering, limit } = clauses;
+  for (const [position, { expr }] of targets.all.entries()) {
+    if (!keepUntyped || expr.args.length > 0) targets.typed(position);
+  }
+  const rows = deduplicated(planTargets(input.plan(), clauses, scope), ordering, scope);
+  const keys = keysOver(ordering.keys, columnsOf(rows));
+  const plan = limit(sorted(rows, keys), keys);
+  const shown = columnsOf(rows).slice(0, targets.shown);
+  const columns = shown.map((column, i): QueryColumn => {
+    const { expr } = targets.all[i];
+    const origin = expr.kind === "column" ? scope.statement.inputs.get(expr.id)?.origin : undefined;
+    return { ...column, origin, source: expr, untyped: isUnknown(expr) ? expr : undefined };
+  });
+  return { plan: shown.length < targets.all.length ? projection(plan, passed(shown)) : plan, columns };
+}

@@ -1,0 +1,93 @@
+// UNION, INTERSECT and EXCEPT. The last two count how often each row occurs on either side.
+import type { SelectStmt } from "libpg-query";
+import { SqlState } from "../../errors.ts";
+import { and, compare, constant, reference } from "../../plan/build.ts";
+import type { Column, Expr } from "../../plan/expr.ts";
+import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
+import { BOOL, INT8 } from "../../types/type.ts";
+import { required } from "../ast.ts";
+import { errorAt } from "../error.ts";
+import type { Query } from "../namespace.ts";
+import type { Scope } from "../scope.ts";
+import { coerceToCommon, commonType } from "../typing/common-type.ts";
+import { callByName, invokeByName } from "../typing/invocation.ts";
+import { aggregation, distinctRows, extended, filtered, outputOf, passed, plainAggregate, projection } from "./nodes.ts";
+import { checkGroupable } from "./sort-key.ts";
+
+/** Two queries converted to the same types, and new columns of those types. */
+export interface Aligned {
+  readonly inputs: readonly LogicalPlan[];
+  readonly columns: readonly Column[];
+}
+
+function valuesOf({ columns }: Query, scope: Scope): Expr[] {
+  return columns.map((column) => column.untyped ?? scope.locatedAs(reference(column), column.source));
+}
+
+export function align(select: SelectStmt, sides: readonly [Query, Query], scope: Scope): Aligned {
+  const construct = required(select.op).replace("SETOP_", "");
+  const [left, right] = sides.map((side) => valuesOf(side, scope));
+  if (left.length !== right.length) {
+    const message = `each ${construct} query must have the same number of columns`;
+    throw errorAt(scope.locate(right[0]), SqlState.syntaxError, message);
+  }
+  const columns = sides[0].columns.map(({ name }, i) => {
+    const column = scope.statement.columns.create(name, commonType([left[i], right[i]], construct, scope));
+    if (construct !== "UNION" || !select.all) checkGroupable(reference(column), scope, scope.locate(left[i]));
+    return column;
+  });
+  const inputs = [left, right].map((values, side) => {
+    const converted = values.map((value, i) => coerceToCommon(value, columns[i].type, construct, scope));
+    if (converted.every((expr) => expr.kind === "column")) return sides[side].plan;
+    const outputs = converted.map((expr, i) => outputOf(expr, columns[i].name, scope));
+    return projection(sides[side].plan, outputs);
+  });
+  return { inputs, columns };
+}
+
+function repeated(input: LogicalPlan, times: Expr, scope: Scope): LogicalPlan {
+  const call = invokeByName("generate_series", [constant(1n, INT8), times], scope);
+  const calls = [{ column: scope.statement.columns.create("copy", INT8), call }];
+  return { kind: "expand", input, calls, ordinality: null };
+}
+
+function byCounting({ op, all }: SelectStmt, { inputs, columns }: Aligned, scope: Scope): LogicalPlan {
+  // Each side fills its own marker column and leaves the other NULL.
+  const markers = ["left", "right"].map((name) => scope.statement.columns.create(name, BOOL));
+  const marked = inputs.map((input, side) => {
+    const marks = markers.map(({ name }, i) => outputOf(constant(i === side || null, BOOL), name, scope));
+    return extended(input, marks);
+  });
+  const keys = columns.map((column) => outputOf(reference(column), column.name, scope));
+  const counts = markers.map((marker) => plainAggregate("count", [reference(marker)], scope));
+  const groups = aggregation({ kind: "union", inputs: marked, columns: [...columns, ...markers] }, keys, counts);
+  const [left, right] = counts.map(({ column }) => reference(column));
+  const zero = constant(0n, INT8);
+  const intersects = op === "SETOP_INTERSECT";
+  const rows = all
+    ? repeated(groups, callByName(intersects ? "least" : "-", [left, right], scope), scope)
+    : filtered(groups, and([compare(">", left, zero), compare(intersects ? ">" : "=", right, zero)]));
+  return projection(rows, passed(keys.map(({ column }) => column)));
+}
+
+function combine(select: SelectStmt, aligned: Aligned, scope: Scope): LogicalPlan {
+  if (select.op !== "SETOP_UNION") return byCounting(select, aligned, scope);
+  const inputs = aligned.inputs.flatMap((input) => (input.kind === "union" ? input.inputs : [input]));
+  const union: LogicalPlan = { kind: "union", inputs, columns: aligned.columns };
+  return select.all ? union : distinctRows(union, scope);
+}
+
+/** Where a recursive query may not read itself, since more rows there could mean fewer in the result. */
+function barriersOf({ op, all }: SelectStmt): readonly (string | undefined)[] {
+  if (op === "SETOP_EXCEPT") return [all ? "EXCEPT" : undefined, "EXCEPT"];
+  return op === "SETOP_INTERSECT" && all ? ["INTERSECT", "INTERSECT"] : [];
+}
+
+export function bindSetOperation(select: SelectStmt, scope: Scope): Query {
+  const barriers = barriersOf(select);
+  const [left, right] = [select.larg, select.rarg].map((side, i) =>
+    scope.behind(barriers[i], () => scope.bindQuery(side, true)),
+  );
+  const plan = combine(select, align(select, [left, right], scope), scope);
+  return { plan, columns: columnsOf(plan).map((column, i) => ({ ...column, source: left.columns[i].source })) };
+}

@@ -1,0 +1,50 @@
+import type { Node } from "libpg-query";
+import { SqlState } from "../../errors.ts";
+import type { Expr } from "../../plan/expr.ts";
+import type { LogicalPlan } from "../../plan/logical.ts";
+import { someExpr } from "../../plan/walk.ts";
+import type { Field } from "../../types/type.ts";
+import { itemsOf } from "../ast.ts";
+import { errorAt } from "../error.ts";
+import { bindExpanding } from "../expr/constructors.ts";
+import type { Query } from "../namespace.ts";
+import type { Scope } from "../scope.ts";
+import { unify } from "../typing/common-type.ts";
+import { ONE_ROW, outputOf, projected } from "./nodes.ts";
+
+export function checkRowLengths(rows: readonly (readonly Expr[])[], scope: Scope): void {
+  const odd = rows.find((row) => row.length !== rows[0].length);
+  if (odd) throw errorAt(scope.locate(odd[0]), SqlState.syntaxError, "VALUES lists must all be the same length");
+}
+
+function isSelfContained(expr: Expr): boolean {
+  return !someExpr(expr, (node) => node.kind === "subquery" || node.kind === "column");
+}
+
+/** Rows that hold a subquery or an outer column become projections, which the optimizer can join to. */
+export function rowsQuery(rows: readonly (readonly Expr[])[], fields: readonly Field[], scope: Scope): Query {
+  const columns = fields.map(({ name, type }) => scope.statement.columns.create(name, type));
+  if (rows.every((row) => row.every(isSelfContained))) return { plan: { kind: "values", columns, rows }, columns };
+  const inputs = rows.map((row): LogicalPlan => {
+    const outputs = row.map((expr, i) => ({ column: rows.length > 1 ? outputOf(expr, fields[i].name, scope).column : columns[i], expr }));
+    return projected(ONE_ROW, outputs).plan;
+  });
+  return { plan: rows.length > 1 ? { kind: "union", inputs, columns } : inputs[0], columns };
+}
+
+export function bindValues(lists: readonly Node[], scope: Scope): Query {
+  const rows = scope.within("VALUES", () => lists.map((list) => bindExpanding(itemsOf(list), scope)));
+  checkRowLengths(rows, scope);
+  const columns = rows[0].map((_, i) =>
+    unify(
+      rows.map((row) => row[i]),
+      "VALUES",
+      scope,
+    ),
+  );
+  return rowsQuery(
+    rows.map((_, row) => columns.map(({ args }) => args[row])),
+    columns.map(({ type }, i) => ({ name: `column${i + 1}`, type })),
+    scope,
+  );
+}
