@@ -4,13 +4,17 @@ import { DATETIME_TYPES } from "./datetime/index.ts";
 import type { TypeDefinition } from "./definition.ts";
 import { JSON_TYPES } from "./json/index.ts";
 import { NUMBER_TYPES } from "./number/index.ts";
+import { regtypeFrom, type TypeLookUps } from "./regtype.ts";
 import { STRING_TYPES } from "./string/index.ts";
 import { structuredTypes } from "./structured/index.ts";
 import { arrayOf, type SqlType, type TypeName } from "./type.ts";
 import type { Datum } from "./value.ts";
 
+export const TYPE_LOOK_UPS: TypeLookUps = { definitionOf, findType, findTypeByOid, typeName };
+
 export const TYPE_DEFINITIONS: readonly TypeDefinition[] = [
   ...NUMBER_TYPES,
+  ...NUMBER_TYPES.filter(({ name }) => name === "oid").map((oid) => regtypeFrom(oid, TYPE_LOOK_UPS)),
   ...STRING_TYPES,
   ...DATETIME_TYPES,
   ...JSON_TYPES,
@@ -56,6 +60,13 @@ export function modifierOf(type: SqlType): number {
 /** The name that error messages use, without the modifier. */
 export function typeName(type: SqlType): string {
   return type.name === "array" ? `${typeName(type.element)}[]` : definitionOf(type).sqlName;
+}
+
+/** The name with the modifier, as `format_type` gives it. */
+export function spellType(type: SqlType): string {
+  if (type.name === "array") return `${spellType(type.element)}[]`;
+  const modifier = modifierOf(type);
+  return (modifier >= 0 && definitionOf(type).modifier?.spell(modifier)) || typeName(type);
 }
 
 export function parseValue(text: string, type: SqlType, environment: Environment): Datum {

@@ -5,7 +5,7 @@ import { ARRAY_DIMENSIONS_MAX } from "../../limits.ts";
 import { constant } from "../../plan/build.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { typeName } from "../../types/registry.ts";
-import { INT4, TEXT } from "../../types/type.ts";
+import { arrayOf, INT4, TEXT } from "../../types/type.ts";
 import { endsInStar, type Location, locationOf, namesOf, nodeAs } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import type { NamedExpr } from "../namespace.ts";
@@ -41,6 +41,11 @@ function bindPosition(node: Node | undefined, scope: Scope): Expr {
 /** A slice is cut to the array's bounds, so the extremes stand for a bound that is left out. */
 const LOWEST = constant(-(2 ** 31), INT4);
 const HIGHEST = constant(2 ** 31 - 1, INT4);
+const FIRST = constant(1, INT4);
+
+function positionList(args: readonly Expr[]): Expr {
+  return { kind: "array", type: arrayOf(INT4), args };
+}
 
 function subscriptArray(array: Expr, subscripts: readonly A_Indices[], scope: Scope): Expr {
   if (subscripts.length > ARRAY_DIMENSIONS_MAX) {
@@ -49,14 +54,12 @@ function subscriptArray(array: Expr, subscripts: readonly A_Indices[], scope: Sc
   }
   if (!subscripts.some((each) => each.is_slice)) {
     const positions = subscripts.map(({ uidx }) => bindPosition(uidx, scope));
-    const element = callByName("array_subscript", [array, ...positions], scope);
+    const element = callByName("array_subscript", [array, positionList(positions)], scope);
     return array.type.name === "array" ? { ...element, type: array.type.element } : element;
   }
-  const bounds = subscripts.flatMap(({ is_slice, lidx, uidx }) => [
-    lidx ? bindPosition(lidx, scope) : is_slice ? LOWEST : constant(1, INT4),
-    uidx ? bindPosition(uidx, scope) : HIGHEST,
-  ]);
-  return { ...callByName("array_slice", [array, ...bounds], scope), type: array.type };
+  const lowers = subscripts.map(({ is_slice, lidx }) => (lidx ? bindPosition(lidx, scope) : is_slice ? LOWEST : FIRST));
+  const uppers = subscripts.map(({ uidx }) => (uidx ? bindPosition(uidx, scope) : HIGHEST));
+  return { ...callByName("array_slice", [array, positionList(lowers), positionList(uppers)], scope), type: array.type };
 }
 
 function bindJsonKey({ is_slice, lidx, uidx }: A_Indices, scope: Scope): Expr {

@@ -1,7 +1,6 @@
 import type { CommonTableExpr, SelectStmt } from "libpg-query";
 import { SqlState } from "../../errors.ts";
-import { spellType } from "../../functions/general/type-names.ts";
-import { modifierOf } from "../../types/registry.ts";
+import { modifierOf, spellType } from "../../types/registry.ts";
 import { sameType } from "../../types/type.ts";
 import { type Location, locationOf, nodeAs } from "../ast.ts";
 import { errorAt, notSupportedAt } from "../error.ts";

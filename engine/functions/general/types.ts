@@ -1,0 +1,76 @@
+// Functions about types.
+import type { Environment } from "../../environment.ts";
+import { type ErrorFields, SqlError } from "../../errors.ts";
+import { definitionOf, findTypeByOid, oidOf, parseValue, spellType, TYPE_LOOK_UPS } from "../../types/registry.ts";
+import { readTypeName, requireTypeName } from "../../types/regtype.ts";
+import { arrayOf, type SqlType } from "../../types/type.ts";
+import type { SqlArray, SqlRecord, Value } from "../../types/value.ts";
+import type { Entry } from "../entry.ts";
+import { cast, nonStrict, RELABEL, type ScalarOptions, scalar } from "../scalar.ts";
+import { setReturning } from "../set.ts";
+
+const STABLE: ScalarOptions = { volatility: "stable" };
+
+function modified(type: SqlType, modifier: number): SqlType {
+  return type.name === "array" ? arrayOf(modified(type.element, modifier)) : ({ ...type, modifier } as SqlType);
+}
+
+function formatType(oid: number | null, modifier: number | null): string | null {
+  if (oid === null) return null;
+  const type = findTypeByOid(oid);
+  if (type === undefined) return oid === 0 ? "-" : "???";
+  const spelled = spellType(modified(type, modifier ?? -1));
+  // Plain "character" would be read back as character(1).
+  return modifier !== null && modifier < 0 ? spelled.replace(/^character(?=$|\[)/, "bpchar") : spelled;
+}
+
+function checkModifier(value: Value, type: SqlType): void {
+  if (value === null || type.name === "record") return;
+  if (type.name === "array") for (const element of (value as SqlArray).elements) checkModifier(element, type.element);
+  else if (type.modifier !== undefined) definitionOf(type).modifier?.apply(value, type.modifier, false);
+}
+
+function inputError(text: string, typeText: string, environment: Environment): ErrorFields | undefined {
+  const type = requireTypeName(typeText, TYPE_LOOK_UPS);
+  try {
+    checkModifier(parseValue(text, type, environment), type);
+    return undefined;
+  } catch (error) {
+    if (error instanceof SqlError) return error.fields;
+    throw error;
+  }
+}
+
+function describeError(error: ErrorFields | undefined): SqlRecord {
+  return { fields: [error?.message, error?.detail, error?.hint, error?.code].map((field) => field ?? null) };
+}
+
+function toRegtype(text: string): number | null {
+  const type = readTypeName(text, TYPE_LOOK_UPS);
+  return type ? oidOf(type) : null;
+}
+
+export const TYPE_FUNCTIONS: readonly Entry[] = [
+  nonStrict("pg_typeof", ["any"], "regtype", (_, { argumentTypes }) => oidOf(argumentTypes[0]), { total: true }),
+  nonStrict("format_type", ["oid", "int4"], "text", formatType, { total: true }),
+  scalar("to_regtype", ["text"], "regtype", toRegtype),
+  scalar(
+    "pg_input_is_valid",
+    ["text", "text"],
+    "bool",
+    (text, type, { environment }) => inputError(text, type, environment) === undefined,
+    STABLE,
+  ),
+  setReturning(
+    "pg_input_error_info",
+    ["text", "text"],
+    "record",
+    (text, type, { environment }) => [describeError(inputError(text, type, environment))],
+    { outputs: ["message", "detail", "hint", "sql_error_code"].map((name) => ({ name, type: "text" })) },
+  ),
+  cast("oid", "regtype", "implicit", (oid) => oid, RELABEL),
+  cast("regtype", "oid", "implicit", (oid) => oid, RELABEL),
+  ...(["int2", "int4"] as const).map((from) => cast(from, "regtype", "implicit", (oid) => oid >>> 0, { total: true })),
+  cast("regtype", "int4", "assignment", (oid) => oid | 0, { total: true }),
+  cast("regtype", "int8", "assignment", (oid) => BigInt(oid), RELABEL),
+];
