@@ -45,7 +45,8 @@ export function readTypeName(text: string, { findType, definitionOf }: TypeLookU
   const isReal = spelled === "float" && parameters !== undefined && parameters[0] <= REAL_PRECISION;
   const base = findType(quoted ?? (isReal ? "float4" : (keyword ?? spelled)));
   if (base === undefined) return undefined;
-  const modifier = parameters && definitionOf(base).modifier?.read(base.name === "interval" ? [0x7fff, ...parameters] : parameters);
+  const modifier =
+    parameters && definitionOf(base).modifier?.read(base.name === "interval" ? [0x7fff, ...parameters] : parameters);
   const type = modifier === undefined ? base : ({ name: base.name, modifier } as SqlType);
   return array ? arrayOf(type) : type;
 }

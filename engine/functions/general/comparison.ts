@@ -25,7 +25,9 @@ const TESTS: Readonly<Record<Comparison, (order: number) => boolean>> = {
 
 function operators(left: DeclaredType, right: DeclaredType, order: Order): ScalarFunction[] {
   return Object.entries(TESTS).map(([symbol, holds]) =>
-    scalar(symbol, [left, right], "bool", (a, b, { argumentTypes }) => holds(order(a, b, argumentTypes[0])), { total: true }),
+    scalar(symbol, [left, right], "bool", (a, b, { argumentTypes }) => holds(order(a, b, argumentTypes[0])), {
+      total: true,
+    }),
   );
 }
 
@@ -60,13 +62,15 @@ function extreme(name: string, comparison: "<" | ">"): ScalarFunction {
     name,
     ["anyelement", "anyelement"],
     "anyelement",
-    (a, b, { resultType }) => (a === null || (b !== null && TESTS[comparison](compareValues(b, a, resultType))) ? b : a),
+    (a, b, { resultType }) =>
+      a === null || (b !== null && TESTS[comparison](compareValues(b, a, resultType))) ? b : a,
     { internal: true, total: true, kernel: extremeKernel(comparison) },
   );
 }
 
 function counter(name: string, ofNulls: boolean): ScalarFunction {
-  const count = (values: Datum): number => (values as SqlRecord).fields.filter((value) => (value === null) === ofNulls).length;
+  const count = (values: Datum): number =>
+    (values as SqlRecord).fields.filter((value) => (value === null) === ofNulls).length;
   return scalar(name, ["any"], "int4", count, { variadic: true, total: true });
 }
 

@@ -1,6 +1,6 @@
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
-import { listOf } from "../array/shape.ts";
+import { listOf } from "../../types/structured/shape.ts";
 import type { Entry } from "../entry.ts";
 import { type ScalarOptions, scalar } from "../scalar.ts";
 
@@ -25,11 +25,19 @@ function schemas({ searchPath }: Environment, withImplicit: boolean): readonly s
 export const SESSION_FUNCTIONS: readonly Entry[] = [
   scalar("version", [], "text", ({ environment }) => version(environment), STABLE),
   scalar("current_database", [], "name", ({ environment }) => environment.database, STABLE),
-  ...["current_user", "session_user"].map((name) => scalar(name, [], "name", ({ environment }) => environment.user, STABLE)),
+  ...["current_user", "session_user"].map((name) =>
+    scalar(name, [], "name", ({ environment }) => environment.user, STABLE),
+  ),
   scalar("current_schema", [], "name", ({ environment }) => environment.searchPath[0] ?? null, STABLE),
   scalar("current_schemas", ["bool"], "name[]", (all, { environment }) => listOf(schemas(environment, all)), STABLE),
   scalar("current_setting", ["text"], "text", (name, { environment }) => setting(name, environment, false), STABLE),
-  scalar("current_setting", ["text", "bool"], "text", (name, ok, { environment }) => setting(name, environment, ok), STABLE),
+  scalar(
+    "current_setting",
+    ["text", "bool"],
+    "text",
+    (name, ok, { environment }) => setting(name, environment, ok),
+    STABLE,
+  ),
   scalar("pg_backend_pid", [], "int4", ({ environment }) => environment.backendPid, STABLE),
   scalar("pg_is_in_recovery", [], "bool", () => false, STABLE),
   ...["pg_client_encoding", "getdatabaseencoding"].map((name) => scalar(name, [], "name", () => "UTF8", STABLE)),

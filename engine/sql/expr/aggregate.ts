@@ -26,13 +26,25 @@ export function checkNoSets(uses: readonly Use[], holder: "aggregate" | "window"
 }
 
 /** An aggregate belongs to the innermost query whose columns it uses, which need not be the one that it stands in. */
-export function placeAggregate(kind: "aggregate" | "grouping", uses: readonly Use[], scope: Scope, at: Location): Scope {
+export function placeAggregate(
+  kind: "aggregate" | "grouping",
+  uses: readonly Use[],
+  scope: Scope,
+  at: Location,
+): Scope {
   checkNoSets(uses, "aggregate");
   const window = uses.find((use) => use.kind === "window");
   if (window) {
-    throw errorAt(window.location, SqlState.groupingError, "aggregate function calls cannot contain window function calls");
+    throw errorAt(
+      window.location,
+      SqlState.groupingError,
+      "aggregate function calls cannot contain window function calls",
+    );
   }
-  const level = uses.reduce((inner, use) => (use.scope.depth > inner.depth ? use.scope : inner), uses[0]?.scope ?? scope);
+  const level = uses.reduce(
+    (inner, use) => (use.scope.depth > inner.depth ? use.scope : inner),
+    uses[0]?.scope ?? scope,
+  );
   const nested = uses.find((use) => use.kind !== "column" && use.scope === level);
   if (nested) throw errorAt(nested.location, SqlState.groupingError, "aggregate function calls cannot be nested");
   place(kind, level, at);
@@ -78,7 +90,9 @@ export function bindAggregate(site: CallSite, candidate: Candidate): Expr {
   const distinct = node.agg_distinct ?? false;
   const args = invocation.args.slice(direct).map((arg) => (distinct ? orText(arg, scope) : arg));
   const [order, orderUses] = scope.tracking(() =>
-    listOf(node.agg_order, "SortBy").map((by, i) => sortKey(direct === undefined ? scope.bind(by.node) : args[i], by, scope)),
+    listOf(node.agg_order, "SortBy").map((by, i) =>
+      sortKey(direct === undefined ? scope.bind(by.node) : args[i], by, scope),
+    ),
   );
   if (distinct) checkDistinct(args, order, scope);
   const level = placeAggregate("aggregate", [...site.uses, ...orderUses], scope, node.location);

@@ -67,7 +67,8 @@ function asCastOrField({ node, name, args, scope }: CallSite, resolution: Resolu
   const [arg] = args;
   if (typeof resolution === "object" && resolution.declared[0] === declaredAs(arg.type)) return undefined;
   const type = findType(name);
-  if (type && arg.type.name !== "record" && canCoerce(arg.type, type, "explicit")) return coerce(arg, type, scope, true);
+  if (type && arg.type.name !== "record" && canCoerce(arg.type, type, "explicit"))
+    return coerce(arg, type, scope, true);
   return resolution === "missing" ? fieldsOf(arg)?.find((field) => field.name === name)?.expr : undefined;
 }
 

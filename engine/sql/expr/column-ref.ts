@@ -73,7 +73,11 @@ function findItem(path: readonly string[], scope: Scope, location: Location): Fo
 /** The item that all but the last of `names` stand for. */
 function qualifyingItem(names: readonly string[], scope: Scope, location: Location): Found {
   if (names.length > 4) {
-    throw errorAt(location, SqlState.syntaxError, `improper qualified name (too many dotted names): ${names.join(".")}`);
+    throw errorAt(
+      location,
+      SqlState.syntaxError,
+      `improper qualified name (too many dotted names): ${names.join(".")}`,
+    );
   }
   if (names.length === 4 && names[0] !== scope.statement.environment.database) {
     const message = `cross-database references are not implemented: ${names.join(".")}`;
@@ -119,7 +123,8 @@ export function expandStar(star: ColumnRef, scope: Scope): NamedExpr[] {
   const names = namesOf(fields);
   const own = scope.namespace.filter((each) => each.byColumn).map(({ item }) => ({ level: scope, item }));
   const items = names.length > 1 ? [qualifyingItem(names, scope, location)] : own;
-  if (items.length === 0) throw errorAt(location, SqlState.syntaxError, "SELECT * with no tables specified is not valid");
+  if (items.length === 0)
+    throw errorAt(location, SqlState.syntaxError, "SELECT * with no tables specified is not valid");
   const columns = items.flatMap((found) =>
     found.item.columns.filter((column) => !column.hidden).map((column) => used(found, column, location)),
   );

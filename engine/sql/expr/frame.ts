@@ -89,5 +89,10 @@ export function bindFrame(definition: WindowDef, order: readonly SortKey[], scop
     if (bits & Option.following) return { kind: "following", offset: bindOffset(node) };
     return { kind: bits & Option.current ? "current" : "unbounded" };
   };
-  return { unit, start: bound(options, startOffset), end: bound(options >> 1, endOffset), exclude: exclusionOf(options) };
+  return {
+    unit,
+    start: bound(options, startOffset),
+    end: bound(options >> 1, endOffset),
+    exclude: exclusionOf(options),
+  };
 }

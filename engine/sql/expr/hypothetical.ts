@@ -26,7 +26,11 @@ function positionsOf({ node, name, args, scope }: CallSite): Position[] {
   const order = listOf(node.agg_order, "SortBy");
   const direct = args.length - order.length;
   if (node.over) {
-    throw errorAt(node.location, SqlState.featureNotSupported, `OVER is not supported for ordered-set aggregate ${name}`);
+    throw errorAt(
+      node.location,
+      SqlState.featureNotSupported,
+      `OVER is not supported for ordered-set aggregate ${name}`,
+    );
   }
   if (direct !== order.length) {
     const message = `function ${name}(${args.map((arg) => typeName(arg.type)).join(", ")}) does not exist`;
@@ -44,7 +48,11 @@ function precedes(positions: readonly Position[], tied: Expr): Expr {
   return positions.reduceRight((rest, { key: { expr, descending, nullsFirst }, value }) => {
     const [missing, present] = nullsFirst ? [expr, value] : [value, expr];
     const byNulls = and([isNull(missing), not(isNull(present))]);
-    return or([compare(descending ? ">" : "<", expr, value), byNulls, and([compare("notDistinct", expr, value), rest])]);
+    return or([
+      compare(descending ? ">" : "<", expr, value),
+      byNulls,
+      and([compare("notDistinct", expr, value), rest]),
+    ]);
   }, tied);
 }
 
@@ -55,7 +63,13 @@ export function bindHypothetical(site: CallSite): Expr {
   for (const { value } of positions) level.groupedValues.push(value);
   const count = (condition: Expr, args: readonly Expr[] = []): Expr => {
     const filter = and([site.filter ?? TRUE, condition]);
-    const call = { ...invokeByName("count", args, scope), directArgs: [], distinct: args.length > 0, filter, order: [] };
+    const call = {
+      ...invokeByName("count", args, scope),
+      directArgs: [],
+      distinct: args.length > 0,
+      filter,
+      order: [],
+    };
     return computed(level.aggregates, call, name, INT8, scope);
   };
   const one = constant(1n, INT8);

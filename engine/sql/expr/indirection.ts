@@ -27,7 +27,8 @@ function selectField(record: Expr, name: string, location: Location): Expr {
   const fields = fieldsOf(record);
   const field = fields?.find((each) => each.name === name);
   if (field !== undefined) return field.expr;
-  if (fields) throw errorAt(location, SqlState.undefinedColumn, `could not identify column "${name}" in record data type`);
+  if (fields)
+    throw errorAt(location, SqlState.undefinedColumn, `could not identify column "${name}" in record data type`);
   const message = `column notation .${name} applied to type ${typeName(record.type)}, which is not a composite type`;
   throw errorAt(location, SqlState.wrongObjectType, message);
 }

@@ -45,7 +45,10 @@ export function missingItem(name: string, scope: Scope, location: Location): Sql
   if (item === undefined) {
     return errorAt(location, SqlState.undefinedTable, `missing FROM-clause entry for table "${name}"`);
   }
-  if (item.name !== name && isVisible(item, scope, (entry, level) => entry.byName && (!entry.lateral || level.lateral))) {
+  if (
+    item.name !== name &&
+    isVisible(item, scope, (entry, level) => entry.byName && (!entry.lateral || level.lateral))
+  ) {
     return unreachableItem(name, location, { hint: `Perhaps you meant to reference the table alias "${item.name}".` });
   }
   return unreachableItem(name, location, {
@@ -65,7 +68,10 @@ function adviseOnUnreachable(holders: readonly RangeItem[], qualified: boolean, 
     return { detail, hint: "To reference that column, you must mark this subquery with LATERAL." };
   }
   const needsQualifier = !qualified && isVisible(item, scope, (entry) => entry.byName && !entry.byColumn);
-  return { detail, hint: needsQualifier ? "To reference that column, you must use a table-qualified name." : undefined };
+  return {
+    detail,
+    hint: needsQualifier ? "To reference that column, you must use a table-qualified name." : undefined,
+  };
 }
 
 function adviseOnSpelling(items: readonly RangeItem[], table: string | undefined, name: string): Advice {

@@ -24,7 +24,10 @@ function inherited(definition: WindowDef, scope: Scope): WindowDef {
   const { refname, location, partitionClause, orderClause } = definition;
   if (refname === undefined) return definition;
   const index = scope.namedWindows.indexOf(definition);
-  const base = inherited(namedWindow(refname, scope.namedWindows.slice(0, index < 0 ? undefined : index), definition), scope);
+  const base = inherited(
+    namedWindow(refname, scope.namedWindows.slice(0, index < 0 ? undefined : index), definition),
+    scope,
+  );
   const fail = (message: string, hint?: string): never => {
     throw errorAt(location, SqlState.windowingError, message, { hint });
   };
@@ -42,7 +45,9 @@ function bindSpecification(written: WindowDef, scope: Scope): WindowSpecificatio
   const definition = inherited(written, scope);
   return scope.within("window definitions", () => {
     const order = listOf(definition.orderClause, "SortBy").map((by) => sortKey(scope.bind(by.node), by, scope));
-    const partition = scope.bindAll(definition.partitionClause).map((expr) => checkGroupable(orText(expr, scope), scope));
+    const partition = scope
+      .bindAll(definition.partitionClause)
+      .map((expr) => checkGroupable(orText(expr, scope), scope));
     return { partition, order, frame: bindFrame(definition, order, scope) };
   });
 }

@@ -14,7 +14,11 @@ import { bindSample, bindTable } from "./table.ts";
 function bindSubselect({ subquery, alias, lateral }: RangeSubselect, scope: Scope): Source {
   const bind = () => scope.bindQuery(nodeAs(subquery, "SelectStmt"));
   const { plan, columns } = lateral ? laterally(scope, bind) : bind();
-  const item = itemOver(renamed(columns, alias), { name: alias?.aliasname ?? "unnamed_subquery", aliased: true }, scope);
+  const item = itemOver(
+    renamed(columns, alias),
+    { name: alias?.aliasname ?? "unnamed_subquery", aliased: true },
+    scope,
+  );
   return sourceOf(item, () => plan, [{ ...visible(item), byName: alias !== undefined }]);
 }
 

@@ -83,7 +83,11 @@ function withDefinitions(bound: BoundFunction, { node, definitions }: Written, s
     throw errorAt(location, SqlState.syntaxError, message);
   }
   if (set && functionByKey(set.call.function, "set").outputs) {
-    throw errorAt(location, SqlState.syntaxError, "a column definition list is redundant for a function with OUT parameters");
+    throw errorAt(
+      location,
+      SqlState.syntaxError,
+      "a column definition list is redundant for a function with OUT parameters",
+    );
   }
   const type = definedType(definitions, scope);
   if (isShapeless) {
@@ -91,7 +95,11 @@ function withDefinitions(bound: BoundFunction, { node, definitions }: Written, s
     return { name, value: { ...value, type }, set: shaped };
   }
   if (canCoerce(value.type, type, "implicit")) return { name, value: coerce(value, type, scope, true), set };
-  throw errorAt(undefined, SqlState.datatypeMismatch, "function return row and query-specified return row do not match");
+  throw errorAt(
+    undefined,
+    SqlState.datatypeMismatch,
+    "function return row and query-specified return row do not match",
+  );
 }
 
 function bindFunction(written: Written, scope: Scope): BoundFunction {

@@ -31,7 +31,11 @@ export function itemOver(columns: readonly QueryColumn[], traits: Omit<RangeItem
 }
 
 export function sourceOf(item: RangeItem, plan: () => LogicalPlan, namespace = [visible(item)]): Source {
-  return { item, namespace, plan: () => extended(plan(), item.presence ? [{ column: item.presence, expr: TRUE }] : []) };
+  return {
+    item,
+    namespace,
+    plan: () => extended(plan(), item.presence ? [{ column: item.presence, expr: TRUE }] : []),
+  };
 }
 
 /** Binds something that may refer to the items before it in FROM. */

@@ -28,7 +28,10 @@ function usingNames({ isNatural, usingClause }: JoinExpr, left: RangeItem, right
 function usingColumn(name: string, item: RangeItem, side: "left" | "right"): NamedExpr {
   const [column, other] = item.columns.filter((each) => each.name === name);
   if (other) {
-    throw new SqlError(SqlState.ambiguousColumn, `common column name "${name}" appears more than once in ${side} table`);
+    throw new SqlError(
+      SqlState.ambiguousColumn,
+      `common column name "${name}" appears more than once in ${side} table`,
+    );
   }
   if (column) return column;
   const message = `column "${name}" specified in USING clause does not exist in ${side} table`;
@@ -84,7 +87,8 @@ export function bindJoin(join: JoinExpr, scope: Scope, bindSource: (node: Node) 
   const [left, right] = bindSides(join, type, scope, bindSource);
   const inner = [...left.namespace, ...right.namespace];
   const { condition: equalities, merged, columns } = bindUsing(join, type, left.item, right.item, scope);
-  const bindOn = (): Expr => scope.within("JOIN conditions", () => coerceCondition(scope.bind(quals), "JOIN/ON", scope));
+  const bindOn = (): Expr =>
+    scope.within("JOIN conditions", () => coerceCondition(scope.bind(quals), "JOIN/ON", scope));
   const condition = quals ? withNamespace(inner, scope, bindOn) : equalities;
   const filled = { inner: [], left: right.namespace, right: left.namespace, full: inner }[type];
   for (const { item } of filled) item.nullable = true;

@@ -31,7 +31,9 @@ function expandView(view: View, scope: Scope): Query {
     if (columns.length < view.columns.length) {
       throw new SqlError(SqlState.invalidTableDefinition, `view "${view.name}" has lost some of its columns`);
     }
-    const fitted = view.columns.map((field, i) => outputOf(coerceStored(reference(columns[i]), field, scope), field.name, scope));
+    const fitted = view.columns.map((field, i) =>
+      outputOf(coerceStored(reference(columns[i]), field, scope), field.name, scope),
+    );
     return projected(plan, fitted);
   } catch (error) {
     // Positions inside the view count in another statement's text.
@@ -62,7 +64,11 @@ function read(name: RangeVar, scope: Scope): Query & { readonly relation?: Relat
   const { plan, columns } = relation.kind === "table" ? scanOf(relation, scope) : expandView(relation, scope);
   // A view's levels are not those of the query around it.
   uses.length = usesBefore;
-  return { plan, columns: columns.map((column, position) => ({ ...column, origin: { relation, position } })), relation };
+  return {
+    plan,
+    columns: columns.map((column, position) => ({ ...column, origin: { relation, position } })),
+    relation,
+  };
 }
 
 export function bindTable(name: RangeVar, scope: Scope): Source {
@@ -72,7 +78,10 @@ export function bindTable(name: RangeVar, scope: Scope): Source {
   return sourceOf(itemOver(renamed(columns, alias), traits, scope), () => plan);
 }
 
-export function bindSample({ relation, method, args = [], repeatable, location }: RangeTableSample, scope: Scope): Source {
+export function bindSample(
+  { relation, method, args = [], repeatable, location }: RangeTableSample,
+  scope: Scope,
+): Source {
   const name = required(nodeAs(relation, "RangeVar"));
   const source = bindTable(name, scope);
   if (source.item.relation?.kind !== "table") {

@@ -20,7 +20,8 @@ function ownName(node: Node | undefined, scope: Scope): string | undefined {
   if (node === undefined) return undefined;
   if ("ColumnRef" in node) return lastName(node.ColumnRef.fields);
   if ("FuncCall" in node) return lastName(node.FuncCall.funcname);
-  if ("A_Indirection" in node) return lastName(node.A_Indirection.indirection) ?? ownName(node.A_Indirection.arg, scope);
+  if ("A_Indirection" in node)
+    return lastName(node.A_Indirection.indirection) ?? ownName(node.A_Indirection.arg, scope);
   if ("TypeCast" in node) return ownName(node.TypeCast.arg, scope);
   if ("CollateClause" in node) return ownName(node.CollateClause.arg, scope);
   if ("CaseExpr" in node) return ownName(node.CaseExpr.defresult, scope);

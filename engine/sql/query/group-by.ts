@@ -31,7 +31,11 @@ function checkKey(key: Expr, scope: Scope): void {
 
 function limited(count: number, location: Location): void {
   if (count <= GROUPING_SETS_MAX) return;
-  throw errorAt(location, SqlState.statementTooComplex, `too many grouping sets present (maximum ${GROUPING_SETS_MAX})`);
+  throw errorAt(
+    location,
+    SqlState.statementTooComplex,
+    `too many grouping sets present (maximum ${GROUPING_SETS_MAX})`,
+  );
 }
 
 class GroupByReader {
@@ -55,7 +59,8 @@ class GroupByReader {
   private expand({ kind, content = [], location }: GroupingSet): KeySet[] {
     if (kind === "GROUPING_SET_SETS") return content.flatMap((node) => this.setsOf(node));
     const elements = content.map((node) => this.keysOf(node));
-    if (kind !== "GROUPING_SET_CUBE") return [...elements.map((_, i) => elements.slice(0, elements.length - i).flat()), []];
+    if (kind !== "GROUPING_SET_CUBE")
+      return [...elements.map((_, i) => elements.slice(0, elements.length - i).flat()), []];
     if (elements.length > CUBE_ELEMENTS_MAX) {
       throw errorAt(location, SqlState.tooManyColumns, `CUBE is limited to ${CUBE_ELEMENTS_MAX} elements`);
     }
@@ -84,5 +89,8 @@ export function bindGroupBy({ groupClause = [], groupDistinct }: SelectStmt, tar
     product = product.flatMap((set) => factor.map((more) => [...set, ...more]));
   }
   const sets = product.map((set) => [...new Set(set)].sort((a, b) => a - b));
-  return { keys: reader.keys, sets: groupDistinct ? [...new Map(sets.map((set) => [set.join(), set])).values()] : sets };
+  return {
+    keys: reader.keys,
+    sets: groupDistinct ? [...new Map(sets.map((set) => [set.join(), set])).values()] : sets,
+  };
 }

@@ -10,7 +10,9 @@ import type { Computed, InputColumn, Scope } from "../scope.ts";
 import type { GroupBy } from "./group-by.ts";
 import { outputOf, plainAggregate } from "./nodes.ts";
 
-const DIRECT_ARGUMENT: Advice = { detail: "Direct arguments of an ordered-set aggregate must use only grouped columns." };
+const DIRECT_ARGUMENT: Advice = {
+  detail: "Direct arguments of an ordered-set aggregate must use only grouped columns.",
+};
 
 /** Rewrites expressions over a query's input into expressions over its groups, and makes the node that groups. */
 export class Grouping {

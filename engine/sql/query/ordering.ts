@@ -64,7 +64,11 @@ export function bindDistinct(select: SelectStmt, keys: readonly TargetKey[], tar
 }
 
 export function keysOver(keys: readonly TargetKey[], columns: readonly Column[]): SortKey[] {
-  return keys.map(({ position, descending, nullsFirst }) => ({ expr: reference(columns[position]), descending, nullsFirst }));
+  return keys.map(({ position, descending, nullsFirst }) => ({
+    expr: reference(columns[position]),
+    descending,
+    nullsFirst,
+  }));
 }
 
 /** Yields new columns, in the positions of the input's. */

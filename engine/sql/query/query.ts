@@ -14,7 +14,8 @@ import { bindWith } from "./with.ts";
 
 function checkSortsByOutputs({ sortClause }: SelectStmt, scope: Scope): void {
   for (const { node } of listOf(sortClause, "SortBy")) {
-    if (node === undefined || "A_Const" in node || scope.within("ORDER BY", () => scope.bind(node)).kind === "column") continue;
+    if (node === undefined || "A_Const" in node || scope.within("ORDER BY", () => scope.bind(node)).kind === "column")
+      continue;
     throw errorAt(locationOf(node), SqlState.featureNotSupported, "invalid UNION/INTERSECT/EXCEPT ORDER BY clause", {
       detail: "Only result column names can be used, not expressions or functions.",
       hint: "Add the expression/function to every SELECT, or move the UNION into a FROM clause.",

@@ -16,7 +16,12 @@ function checkForm({ ctename, location }: CommonTableExpr, select: SelectStmt): 
   }
   const { sortClause, limitOffset, limitCount, lockingClause } = select;
   const sortedBy = sortClause?.[0] && nodeAs(sortClause[0], "SortBy")?.node;
-  const clauses = { "ORDER BY": sortedBy, OFFSET: limitOffset, LIMIT: limitCount, "FOR UPDATE/SHARE": lockingClause?.[0] };
+  const clauses = {
+    "ORDER BY": sortedBy,
+    OFFSET: limitOffset,
+    LIMIT: limitCount,
+    "FOR UPDATE/SHARE": lockingClause?.[0],
+  };
   for (const [clause, node] of Object.entries(clauses)) {
     if (node === undefined) continue;
     throw errorAt(locationOf(node), SqlState.featureNotSupported, `${clause} in a recursive query is not implemented`);

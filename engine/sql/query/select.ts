@@ -15,7 +15,15 @@ import { coerceCondition, isUnknown } from "../typing/coerce.ts";
 import { bindGroupBy, type GroupBy } from "./group-by.ts";
 import { Grouping } from "./grouping.ts";
 import { extended, filtered, outputOf, passed, projection, sorted } from "./nodes.ts";
-import { bindDistinct, bindLimit, bindOrderBy, deduplicated, keysOver, type Limiter, type Ordering } from "./ordering.ts";
+import {
+  bindDistinct,
+  bindLimit,
+  bindOrderBy,
+  deduplicated,
+  keysOver,
+  type Limiter,
+  type Ordering,
+} from "./ordering.ts";
 import { expanded, setCallsIn } from "./set-calls.ts";
 import { Targets } from "./targets.ts";
 import { windowed, windowNodes } from "./windows.ts";

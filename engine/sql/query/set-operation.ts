@@ -11,7 +11,16 @@ import type { Query } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
 import { coerceToCommon, commonType } from "../typing/common-type.ts";
 import { callByName, invokeByName } from "../typing/invocation.ts";
-import { aggregation, distinctRows, extended, filtered, outputOf, passed, plainAggregate, projection } from "./nodes.ts";
+import {
+  aggregation,
+  distinctRows,
+  extended,
+  filtered,
+  outputOf,
+  passed,
+  plainAggregate,
+  projection,
+} from "./nodes.ts";
 import { checkGroupable } from "./sort-key.ts";
 
 /** Two queries converted to the same types, and new columns of those types. */

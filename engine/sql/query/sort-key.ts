@@ -31,5 +31,9 @@ export function sortKey(operand: Expr, by: SortBy, scope: Scope): SortKey {
   }
   const descending = isDescending(by);
   const { sortby_nulls: nulls } = by;
-  return { expr, descending, nullsFirst: nulls === "SORTBY_NULLS_DEFAULT" ? descending : nulls === "SORTBY_NULLS_FIRST" };
+  return {
+    expr,
+    descending,
+    nullsFirst: nulls === "SORTBY_NULLS_DEFAULT" ? descending : nulls === "SORTBY_NULLS_FIRST",
+  };
 }

@@ -70,8 +70,13 @@ export class Targets {
   private byNumber(node: Node | undefined, clause: ListClause): number | undefined {
     if (nodeAs(node, "A_Const") === undefined) return undefined;
     const number = integerOf(node);
-    if (number === undefined) throw errorAt(locationOf(node), SqlState.syntaxError, `non-integer constant in ${clause}`);
+    if (number === undefined)
+      throw errorAt(locationOf(node), SqlState.syntaxError, `non-integer constant in ${clause}`);
     if (number >= 1 && number <= this.shown) return number - 1;
-    throw errorAt(locationOf(node), SqlState.invalidColumnReference, `${clause} position ${number} is not in select list`);
+    throw errorAt(
+      locationOf(node),
+      SqlState.invalidColumnReference,
+      `${clause} position ${number} is not in select list`,
+    );
   }
 }

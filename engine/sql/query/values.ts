@@ -26,7 +26,10 @@ export function rowsQuery(rows: readonly (readonly Expr[])[], fields: readonly F
   const columns = fields.map(({ name, type }) => scope.statement.columns.create(name, type));
   if (rows.every((row) => row.every(isSelfContained))) return { plan: { kind: "values", columns, rows }, columns };
   const inputs = rows.map((row): LogicalPlan => {
-    const outputs = row.map((expr, i) => ({ column: rows.length > 1 ? outputOf(expr, fields[i].name, scope).column : columns[i], expr }));
+    const outputs = row.map((expr, i) => ({
+      column: rows.length > 1 ? outputOf(expr, fields[i].name, scope).column : columns[i],
+      expr,
+    }));
     return projected(ONE_ROW, outputs).plan;
   });
   return { plan: rows.length > 1 ? { kind: "union", inputs, columns } : inputs[0], columns };

@@ -46,17 +46,21 @@ function inDependencyOrder(definitions: readonly Definition[]): Definition[] {
 
 function bindPlain({ cte, select }: Definition, scope: Scope): Query {
   const { plan, columns } = scope.bindQuery(select);
-  if (cte.search_clause || cte.cycle_clause) throw errorAt(cte.location, SqlState.syntaxError, "WITH query is not recursive");
+  if (cte.search_clause || cte.cycle_clause)
+    throw errorAt(cte.location, SqlState.syntaxError, "WITH query is not recursive");
   return { plan, columns: namedColumns(columns, cte) };
 }
 
 function define(definition: Definition, scope: Scope): Omit<With, "input"> {
   const { name, cte, select, reads } = definition;
-  const { plan, columns } = reads.includes(name) ? bindRecursive(cte, select, scope, bindWith) : bindPlain(definition, scope);
+  const { plan, columns } = reads.includes(name)
+    ? bindRecursive(cte, select, scope, bindWith)
+    : bindPlain(definition, scope);
   const id = scope.statement.newSharedId();
   scope.ctes.set(name, () => sharedScan(id, columns, scope));
   const choice = cte.ctematerialized;
-  const materialized = choice === "CTEMaterializeAlways" ? "always" : choice === "CTEMaterializeNever" ? "never" : "default";
+  const materialized =
+    choice === "CTEMaterializeAlways" ? "always" : choice === "CTEMaterializeNever" ? "never" : "default";
   return { kind: "with", id, name, materialized, definition: plan };
 }
 
