@@ -138,3 +138,20 @@ export const REGEX_STEPS_PER_CHARACTER = 64;
 
 /** Compiled regular expressions that a thread keeps, as in Postgres. */
 export const REGEXES_CACHED_MAX = 32;
+/** Unwanted bytes that are always read to join two ranges: a disk delivers no less. */
+export const READ_GAP_BYTES_MIN = 4096;
+
+/** Unwanted bytes that are never read to join two ranges: a second request to an object store is quicker. */
+export const READ_GAP_BYTES_MAX = 2 ** 20;
+
+/** Parquet footers and page indexes that a thread keeps. */
+export const PARQUET_METADATA_BYTES_MAX = 64 * 2 ** 20;
+
+/** Groups inside one another in a Parquet schema. Levels are decoded into signed bytes. */
+export const PARQUET_DEPTH_MAX = 120;
+
+/** Rows in a fragment of a Parquet file; a larger row group is cut. Common writers stay at or below it. */
+export const PARQUET_FRAGMENT_ROWS_MAX = 2 ** 20;
+
+/** Uncompressed bytes in such a fragment, which bounds the memory of a scan. */
+export const PARQUET_FRAGMENT_BYTES_MAX = 128 * 2 ** 20;

@@ -44,6 +44,7 @@ export function adaptFile(file: OpenedFile, columns: readonly Field[]): OpenedFi
     columns,
     estimatedRows: file.estimatedRows,
     fragmentCount: file.fragmentCount,
+    rowGroupCount: file.rowGroupCount,
     retainedBytes: file.retainedBytes,
     statistics(column) {
       const own = file.statistics(positions[column]);

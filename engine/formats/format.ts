@@ -90,6 +90,8 @@ export interface OpenedFile {
   statistics(column: number): ColumnStatistics;
   /** How many fragments there are when none is skipped. */
   readonly fragmentCount: number;
+  /** For the counters, where a row group may be several fragments. */
+  readonly rowGroupCount?: number;
   /** Roughly the memory that this object holds. */
   readonly retainedBytes: number;
   /** Those that may match, with ordinals counted from `firstOrdinal`. */

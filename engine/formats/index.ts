@@ -2,8 +2,9 @@ import { ADAPTED, adaptingReader } from "./adapted.ts";
 import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, FragmentReader } from "./format.ts";
 import { MEMORY, readMemory } from "./memory.ts";
+import { parquetFormat } from "./parquet/index.ts";
 
-export const FILE_FORMATS: readonly FileFormat[] = [csvFormat()];
+export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);

@@ -22,7 +22,15 @@ export type Conversion = (typeof Conversion)[keyof typeof Conversion];
 /** See src/kernels/parquet.zig. */
 export interface ParquetKernels {
   parquetChecksum(input: Pointer, length: number): number;
-  parquetHybrid(input: Pointer, length: number, width: number, limit: number, count: number, lane: Lane, result: Pointer): number;
+  parquetHybrid(
+    input: Pointer,
+    length: number,
+    width: number,
+    limit: number,
+    count: number,
+    lane: Lane,
+    result: Pointer,
+  ): number;
   parquetHybridBits(input: Pointer, length: number, count: number, mask: Pointer, row: number): number;
   parquetRepack(input: Pointer, width: number, count: number, result: Pointer): number;
   parquetDelta(input: Pointer, length: number, count: number, lane: Lane, result: Pointer): number;

@@ -49,7 +49,7 @@ pub inline fn half(value: Bytes) Error!f32 {
 /// Big-endian two's complement of any length.
 inline fn decimal(comptime T: type, value: Bytes) Error!T {
     if (value.len == 0) return 0;
-    const len = @min(value.len, @sizeOf(T));
+    const len: usize = @min(value.len, @sizeOf(T));
     const extension = value.slice()[0 .. value.len - len];
     const number = @byteSwap(lib.load(T, value.ptr() + extension.len)) >> @intCast(8 * (@sizeOf(T) - len));
     for (extension) |byte| if (byte != @as(u8, if (number < 0) 0xff else 0)) return error.OutOfRange;

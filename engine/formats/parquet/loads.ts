@@ -1,0 +1,177 @@
+// Turns fragments into loads: the stretches of rows to scan, with their columns found in the cache or being read.
+import { countingReads, type Pending, RangeRead, type RangeStore } from "../../storage/ranges.ts";
+import type { ScanContext, ScanRequest } from "../format.ts";
+import { type ColumnPart, ColumnSource } from "./column-source.ts";
+import { type Footer, footerOf, type RowRange } from "./footer.ts";
+import { type ParquetFragment, rowGroupVerdict } from "./fragments.ts";
+import { type PageMap, type PageRun, pageMapOf, pagesFor } from "./page-map.ts";
+import { matchingStretches, type Stretch } from "./page-skipping.ts";
+
+export interface Load extends Pending {
+  readonly fragment: ParquetFragment;
+  readonly stretches: readonly Stretch[];
+  /** By position in the table. */
+  readonly sources: ReadonlyMap<number, ColumnSource>;
+}
+
+/** Each load decodes its dictionaries anew, so stretches share one unless this share of the fragment lies between. */
+const GAP_SHARE_MIN = 1 / 16;
+
+function groupNearby(stretches: readonly Stretch[], fragmentRows: number): Stretch[][] {
+  const groups: Stretch[][] = [];
+  for (const [at, stretch] of stretches.entries()) {
+    if (at === 0 || stretch.start - stretches[at - 1].end >= fragmentRows * GAP_SHARE_MIN) groups.push([]);
+    groups[groups.length - 1].push(stretch);
+  }
+  return groups;
+}
+
+function rowsOf({ firstRow, rows }: ParquetFragment): RowRange {
+  return { start: firstRow, end: firstRow + rows };
+}
+
+/**
+ * `maps` has a page map for each of the column's leaves, unless all of the row group is wanted.
+ * A flat column is decoded in whole pages, so that a page much larger than a fragment serves all its fragments.
+ */
+function partOf(
+  footer: Footer,
+  rowGroup: number,
+  position: number,
+  wanted: RowRange,
+  maps: readonly PageMap[],
+): ColumnPart {
+  const { object } = footer;
+  const column = footer.columns[position];
+  const runs = column.node.leaves.map((leaf, at): PageRun => {
+    const chunk = footer.rowGroups[rowGroup].chunks[leaf.index];
+    return maps.length === 0 ? { chunk, extents: [chunk], rows: wanted } : pagesFor(chunk, maps[at], wanted);
+  });
+  const rows = column.node.kind === "leaf" ? runs[0].rows : wanted;
+  const key = `${object.key}\0${object.version}\0${rowGroup} ${position} ${rows.start} ${rows.end}`;
+  return { key, file: object.key, column, rows, runs };
+}
+
+function releaseAll(sources: ReadonlyMap<number, ColumnSource>): void {
+  for (const source of sources.values()) source.release();
+}
+
+export class LoadPlanner {
+  private readonly request: ScanRequest;
+  private readonly context: ScanContext;
+  private readonly store: RangeStore;
+  /** The last load's, held so that the next can share a column whose pages cover both. */
+  private previous: ReadonlyMap<number, ColumnSource> = new Map();
+  /** Rows that the limit still wants, as far as statistics can tell. */
+  private rowsWanted: number;
+
+  constructor(request: ScanRequest, context: ScanContext) {
+    this.request = request;
+    this.context = context;
+    this.store = countingReads(context.store, context.counters);
+    this.rowsWanted = request.limit ?? Number.POSITIVE_INFINITY;
+  }
+
+  /** The caller releases each load. */
+  async *plan(fragments: readonly ParquetFragment[]): AsyncGenerator<Load> {
+    try {
+      for (const fragment of fragments) {
+        const footer = await footerOf(this.store, fragment.object);
+        for (const stretches of await this.stretchesToLoad(footer, fragment)) {
+          const rows = { start: stretches[0].start, end: stretches[stretches.length - 1].end };
+          const sources = this.findSources(footer, fragment, rows, await this.pageMaps(footer, fragment, rows));
+          yield { fragment, stretches, sources, ready: this.startRead(fragment, sources), release: this.lend(sources) };
+        }
+      }
+    } finally {
+      releaseAll(this.previous);
+    }
+  }
+
+  private async stretchesToLoad(footer: Footer, fragment: ParquetFragment): Promise<Stretch[][]> {
+    const { filter } = this.request;
+    const rowGroup = footer.rowGroups[fragment.rowGroup];
+    const rows = rowsOf(fragment);
+    if (filter !== null && rowGroupVerdict(footer, rowGroup, filter) !== "all") {
+      const stretches = await matchingStretches(this.store, footer, rowGroup, rows, filter, this.context.counters);
+      return groupNearby(stretches, fragment.rows);
+    }
+    // The rows past a limit get a load of their own, which is never started if the scan stops there.
+    const cut = rows.start + this.rowsWanted;
+    this.rowsWanted -= fragment.rows;
+    const ranges =
+      cut > rows.start && cut < rows.end
+        ? [
+            { ...rows, end: cut },
+            { ...rows, start: cut },
+          ]
+        : [rows];
+    return ranges.map((range) => [{ ...range, allMatch: true }]);
+  }
+
+  /** For each position of the request, a map for each leaf. None is needed for a whole row group. */
+  private pageMaps(footer: Footer, fragment: ParquetFragment, rows: RowRange): Promise<PageMap[][]> | [] {
+    const rowGroup = footer.rowGroups[fragment.rowGroup];
+    if (rows.end - rows.start === rowGroup.rows) return [];
+    const ofColumn = (position: number): Promise<PageMap[]> => {
+      const chunks = footer.columns[position].node.leaves.map((leaf) => rowGroup.chunks[leaf.index]);
+      return Promise.all(chunks.map((chunk) => pageMapOf(this.store, footer.object, chunk, rowGroup.rows)));
+    };
+    return Promise.all(this.request.positions.map(ofColumn));
+  }
+
+  /** The sources become `previous`, which holds them. */
+  private findSources(
+    footer: Footer,
+    fragment: ParquetFragment,
+    rows: RowRange,
+    maps: readonly PageMap[][],
+  ): Map<number, ColumnSource> {
+    const sources = new Map<number, ColumnSource>();
+    for (const [at, position] of this.request.positions.entries()) {
+      if (sources.has(position)) continue;
+      const sourceFor = (wanted: RowRange): ColumnSource =>
+        this.sourceOf(position, partOf(footer, fragment.rowGroup, position, wanted, maps[at] ?? []));
+      // An earlier query may have decoded all of the fragment.
+      let source = sourceFor(rowsOf(fragment));
+      if (!source.isDecoded && rows.end - rows.start < fragment.rows) {
+        source.release();
+        source = sourceFor(rows);
+      }
+      if (source.isDecoded) this.context.counters.cacheHits++;
+      sources.set(position, source);
+    }
+    releaseAll(this.previous);
+    this.previous = sources;
+    return sources;
+  }
+
+  private sourceOf(position: number, part: ColumnPart): ColumnSource {
+    const previous = this.previous.get(position);
+    return previous?.part.key === part.key
+      ? previous.hold()
+      : new ColumnSource(part, this.context.cache, this.request.retain);
+  }
+
+  private startRead(
+    { object }: ParquetFragment,
+    sources: ReadonlyMap<number, ColumnSource>,
+  ): Promise<void> | undefined {
+    const missing = [...sources.values()].filter((source) => source.needsRead);
+    if (missing.length === 0) return undefined;
+    const read = new RangeRead(
+      this.store,
+      object,
+      missing.flatMap((source) => source.extents),
+    );
+    for (const source of missing) source.supply(read);
+    read.release();
+    return read.ready;
+  }
+
+  /** Holds the sources for a load, and returns what releases them. */
+  private lend(sources: ReadonlyMap<number, ColumnSource>): () => void {
+    for (const source of sources.values()) source.hold();
+    return () => releaseAll(sources);
+  }
+}
