@@ -155,3 +155,8 @@ export const PARQUET_FRAGMENT_ROWS_MAX = 2 ** 20;
 
 /** Uncompressed bytes in such a fragment, which bounds the memory of a scan. */
 export const PARQUET_FRAGMENT_BYTES_MAX = 128 * 2 ** 20;
+/** AND-groups in a scan's filter. Each is judged against every page, and ORs multiply when they are ANDed. */
+export const FILTER_GROUPS_MAX = 16;
+
+/** Nodes in an expression that the optimizer may copy. Nested subqueries could otherwise double it at each level. */
+export const INLINED_NODES_MAX = 100;

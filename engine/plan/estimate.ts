@@ -5,7 +5,7 @@ import type { ColumnId, Expr } from "./expr.ts";
 import { filterGroupsToExpr } from "./filter-groups-to-expr.ts";
 import { type Aggregate, columnsOf, type Expand, type Join, type LogicalPlan, type Scan } from "./logical.ts";
 import { magnitudeOf, type Profile, type Profiles, profileOfExpr, selectivity } from "./selectivity.ts";
-import { idsOf, inputsOf, memoize, referencedColumns } from "./walk.ts";
+import { columnIds, inputsOf, memoize, referencedColumns } from "./walk.ts";
 
 const SET_ROWS = 10;
 const SHARED_ROWS = 1000;
@@ -31,13 +31,12 @@ function opaqueProfile(rows: number): Profile {
   return { distinct: rows, domain: rows, nullShare: 0 };
 }
 
-const yielded = memoize((plan: LogicalPlan) => idsOf(columnsOf(plan)));
 const knownProfiles = memoize((_: LogicalPlan) => new Map<ColumnId, Profile>());
 
 /** What is known of the columns of some plans. A column of none of them is taken for a constant. */
 export function profilesOf(...plans: readonly LogicalPlan[]): Profiles {
   return (id) => {
-    const plan = plans.find((each) => yielded(each).has(id));
+    const plan = plans.find((each) => columnIds(each).has(id));
     if (plan === undefined) return opaqueProfile(1);
     let profile = knownProfiles(plan).get(id);
     if (profile === undefined) {
@@ -63,7 +62,7 @@ function deriveProfile(plan: LogicalPlan, id: ColumnId): Profile {
   const outputs = plan.kind === "project" ? plan.outputs : plan.kind === "aggregate" ? plan.keys : [];
   const output = outputs.find(({ column }) => column.id === id);
   if (output !== undefined) return profileOfExpr(output.expr, profilesOf(inputs[0]));
-  const input = inputs.find((each) => yielded(each).has(id));
+  const input = inputs.find((each) => columnIds(each).has(id));
   return input === undefined ? opaqueProfile(estimateRows(plan)) : profilesOf(input)(id);
 }
 
@@ -72,6 +71,10 @@ const definitions = new WeakMap<LogicalPlan, LogicalPlan>();
 /** A SharedScan does not hold what it reads, so its estimates are blind until it is told. */
 export function estimateAs(reader: LogicalPlan, definition: LogicalPlan): void {
   definitions.set(reader, definition);
+}
+
+export function definitionRead(reader: LogicalPlan): LogicalPlan | undefined {
+  return definitions.get(reader);
 }
 
 /** The share of a table's rows that pass a scan's filter. */
@@ -140,7 +143,7 @@ export function estimateMatches({ left, right, condition }: Pick<Join, "left" | 
   const domains: number[] = [];
   let [leftKeys, rightKeys, residual] = [1, 1, 1];
   for (const part of conjuncts(condition)) {
-    const key = joinKey(part, yielded(left), yielded(right));
+    const key = joinKey(part, columnIds(left), columnIds(right));
     if (key === undefined) {
       residual *= selectivity(part, profiles);
       continue;

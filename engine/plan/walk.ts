@@ -4,6 +4,7 @@ import type { ScalarFunction } from "../functions/scalar.ts";
 import { type SqlType, sameType } from "../types/type.ts";
 import type { Column, ColumnId, Expr, FrameBound, SortKey } from "./expr.ts";
 import { exprKey } from "./expr-key.ts";
+import { LIKE } from "./filter-groups-to-expr.ts";
 import { columnsOf, type LogicalPlan } from "./logical.ts";
 
 type Rewrite<T> = (item: T) => T;
@@ -48,6 +49,10 @@ export function someExpr(expr: Expr, test: (node: Expr) => boolean): boolean {
   return false;
 }
 
+export function hasSubquery(expr: Expr): boolean {
+  return expr.kind === "subquery" || expr.args.some(hasSubquery);
+}
+
 /** Replaces references to columns, in subqueries too. */
 export function substitute(expr: Expr, replacements: ReadonlyMap<ColumnId, Expr>): Expr {
   if (expr.kind === "column") return replacements.get(expr.id) ?? expr;
@@ -79,6 +84,8 @@ export function idsOf(columns: readonly Column[]): Set<ColumnId> {
   for (const column of columns) ids.add(column.id);
   return ids;
 }
+
+export const columnIds: (plan: LogicalPlan) => ReadonlySet<ColumnId> = memoize((plan) => idsOf(columnsOf(plan)));
 
 /** The columns that a plan refers to but does not make: its correlation. */
 export const outerColumns: (plan: LogicalPlan) => ReadonlySet<ColumnId> = memoize((plan) => {
@@ -131,13 +138,21 @@ function castCanFail(from: SqlType, to: SqlType): boolean {
   return cast === undefined ? to.name !== "text" && to.name !== "varchar" : !cast.function.total;
 }
 
+/** The pattern of a LIKE or NOT LIKE, if it is a constant that does not end in a lone escape. */
+export function likePattern(expr: Expr): string | undefined {
+  if (expr.kind !== "call" || (expr.function !== LIKE && expr.function !== `!${LIKE}`)) return undefined;
+  const [, pattern] = expr.args;
+  if (pattern.kind !== "constant" || typeof pattern.value !== "string") return undefined;
+  return pattern.value.replaceAll(/\\./gs, "").endsWith("\\") ? undefined : pattern.value;
+}
+
 /** Whether some row could make it raise an error. */
 export function canFail(expr: Expr): boolean {
   return someExpr(expr, (node) => {
     switch (node.kind) {
       case "call":
       case "quantified":
-        return !scalarOf(node)?.total;
+        return !scalarOf(node)?.total && likePattern(node) === undefined;
       case "cast":
         return castCanFail(node.args[0].type, node.type);
       case "array":
@@ -198,6 +213,21 @@ export function mapInputs(plan: LogicalPlan, rewrite: Rewrite<LogicalPlan>): Log
 /** Rewrites every node, inputs first. */
 export function transformUp(plan: LogicalPlan, rewrite: Rewrite<LogicalPlan>): LogicalPlan {
   const visit = (node: LogicalPlan): LogicalPlan => rewrite(mapInputs(node, visit));
+  return visit(plan);
+}
+
+/** Rewrites the plans of the subqueries in a node's own expressions. */
+export function mapSubqueries(plan: LogicalPlan, rewrite: Rewrite<LogicalPlan>): LogicalPlan {
+  const visit = (expr: Expr): Expr => {
+    const mapped = mapArgs(expr, visit);
+    return mapped.kind === "subquery" ? update(mapped, { plan: rewrite(mapped.plan) }) : mapped;
+  };
+  return mapExpressions(plan, visit);
+}
+
+/** Like `transformUp`, but enters subqueries. */
+export function transformDeep(plan: LogicalPlan, rewrite: Rewrite<LogicalPlan>): LogicalPlan {
+  const visit = (node: LogicalPlan): LogicalPlan => rewrite(mapSubqueries(mapInputs(node, visit), visit));
   return visit(plan);
 }
 
