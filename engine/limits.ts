@@ -160,3 +160,12 @@ export const FILTER_GROUPS_MAX = 16;
 
 /** Nodes in an expression that the optimizer may copy. Nested subqueries could otherwise double it at each level. */
 export const INLINED_NODES_MAX = 100;
+
+/** Relations whose join orders are all tried. The work triples with each one more; nine take a few milliseconds. */
+export const EXACT_JOIN_RELATIONS_MAX = 9;
+
+/** Estimated rows around a correlated subquery that are kept for a second reading. More are computed twice. */
+export const SHARED_OUTER_ROWS_MAX = 100_000;
+
+/** Nodes in a plan that is computed twice for that reason, so that a chain of subqueries cannot keep doubling it. */
+export const COPIED_PLAN_NODES_MAX = 12;

@@ -4,7 +4,7 @@ import { conjuncts, reference } from "./build.ts";
 import type { ColumnId, Expr } from "./expr.ts";
 import { filterGroupsToExpr } from "./filter-groups-to-expr.ts";
 import { type Aggregate, columnsOf, type Expand, type Join, type LogicalPlan, type Scan } from "./logical.ts";
-import { magnitudeOf, type Profile, type Profiles, profileOfExpr, selectivity } from "./selectivity.ts";
+import { magnitudeOf, type Profile, type Profiles, profileOfExpr, selectivity, sharedDomain } from "./selectivity.ts";
 import { columnIds, inputsOf, memoize, referencedColumns } from "./walk.ts";
 
 const SET_ROWS = 10;
@@ -149,7 +149,7 @@ export function estimateMatches({ left, right, condition }: Pick<Join, "left" | 
       continue;
     }
     const [a, b] = key.map((operand) => profileOfExpr(operand, profiles));
-    domains.push(Math.max(a.domain, b.domain));
+    domains.push(sharedDomain(a, b));
     leftKeys *= a.domain;
     rightKeys *= b.domain;
   }

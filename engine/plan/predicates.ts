@@ -39,6 +39,10 @@ export function isStrict(expr: Expr): boolean {
 /** The columns of which any one, being NULL, makes the expression NULL. */
 export function strictColumns(expr: Expr): ColumnId[] {
   if (expr.kind === "column") return [expr.id];
+  const [condition, result, otherwise] = expr.args;
+  if (expr.kind === "case" && expr.args.length === 3 && otherwise.kind === "constant" && otherwise.value === null) {
+    return [...nonNullColumns(condition), ...strictColumns(result)];
+  }
   return isStrict(expr) ? expr.args.flatMap(strictColumns) : [];
 }
 

@@ -1,9 +1,11 @@
 // What is certain of a plan's rows. Each answer errs towards "no".
 
 import type { SqlType } from "../types/type.ts";
-import { definitionRead } from "./estimate.ts";
+import { conjuncts } from "./build.ts";
+import { definitionRead, joinKey } from "./estimate.ts";
 import type { ColumnId, Expr } from "./expr.ts";
-import type { Limit, LogicalPlan } from "./logical.ts";
+import type { Join, Limit, LogicalPlan } from "./logical.ts";
+import { columnIds } from "./walk.ts";
 
 /** A Limit's numbers, if both are known and the count is a true bound. */
 export function boundsOf({ count, offset, ties }: Limit): { count: number; offset: number } | undefined {
@@ -74,4 +76,14 @@ export function equalMeansSame(type: SqlType): boolean {
   if (type.name === "array") return equalMeansSame(type.element);
   if (type.name === "numeric" || type.name === "bpchar") return type.modifier !== undefined;
   return !LOOSELY_EQUAL.has(type.name);
+}
+
+/** Whether the join yields each left row exactly once. */
+export function keepsLeftRows({ type, left, right, condition }: Join): boolean {
+  if (type !== "left" && type !== "single") return type === "mark";
+  const keys = conjuncts(condition).flatMap((part) => {
+    const key = joinKey(part, columnIds(left), columnIds(right));
+    return key === undefined ? [] : [key[1]];
+  });
+  return isUniqueOn(right, columnIdsAmong(keys));
 }

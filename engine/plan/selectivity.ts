@@ -77,10 +77,21 @@ function shareBelow({ args: [operand, bound] }: CompareExpr, profiles: Profiles)
   return Math.min(1, Math.max(0, (at - range[0]) / (range[1] - range[0])));
 }
 
+/**
+ * The values that two columns are matched within. The lesser domain is taken for a key that the other refers to,
+ * unless it spans only a part of the other's range, or the other is thought to have more values.
+ */
+export function sharedDomain(a: Profile, b: Profile): number {
+  const [lesser, greater] = a.domain < b.domain ? [a, b] : [b, a];
+  if (lesser.range === undefined || greater.range === undefined) return Math.max(lesser.domain, greater.distinct);
+  const [part, whole] = [lesser.range, greater.range].map(([min, max]) => max - min + 1);
+  return Math.min(greater.domain, lesser.domain * Math.max(1, whole / part));
+}
+
 function equalShare([left, right]: readonly Expr[], profiles: Profiles): number {
   const a = profileOfExpr(left, profiles);
   const b = profileOfExpr(right, profiles);
-  const values = right.kind === "constant" ? a.distinct : Math.max(a.domain, b.domain);
+  const values = right.kind === "constant" ? a.distinct : sharedDomain(a, b);
   return ((1 - a.nullShare) * (1 - b.nullShare)) / Math.max(1, values);
 }
 

@@ -1,5 +1,6 @@
 // The readers of a With or a Recursive.
-import type { LogicalPlan, SharedScan } from "./logical.ts";
+import { estimateAs } from "./estimate.ts";
+import type { LogicalPlan, SharedScan, With } from "./logical.ts";
 import { transformDeep } from "./walk.ts";
 
 /** Enters subqueries. */
@@ -14,4 +15,14 @@ export function readersOf(plan: LogicalPlan, id: number): SharedScan[] {
     return reader;
   });
   return readers;
+}
+
+/** The With's input, with readers that are estimated as `definition` is. */
+export function informReaders({ id, input }: With, definition: LogicalPlan): LogicalPlan {
+  return mapReaders(input, id, (reader) => {
+    // A new node, since estimates are remembered by node.
+    const informed = { ...reader };
+    estimateAs(informed, definition);
+    return informed;
+  });
 }

@@ -1,11 +1,9 @@
-import { conjuncts } from "../build.ts";
 import { project, select } from "../construct.ts";
-import { joinKey } from "../estimate.ts";
 import type { Column, ColumnId } from "../expr.ts";
 import { columnsOf, type Join, type LogicalPlan, type Union, type With } from "../logical.ts";
-import { columnIdsAmong, isUniqueOn } from "../properties.ts";
+import { keepsLeftRows } from "../properties.ts";
 import { mapReaders, readersOf } from "../shared.ts";
-import { columnIds, expressionsOf, isVolatile, mapInputs, outerColumns, referencedColumns } from "../walk.ts";
+import { expressionsOf, isVolatile, mapInputs, outerColumns, referencedColumns } from "../walk.ts";
 
 type Needed = ReadonlySet<ColumnId>;
 
@@ -37,16 +35,6 @@ function pruneTightly(plan: LogicalPlan, needed: Needed): LogicalPlan {
     pruned,
     columnsOf(pruned).filter(({ id }) => needed.has(id)),
   );
-}
-
-/** Whether the join yields each left row exactly once. */
-export function keepsLeftRows({ type, left, right, condition }: Join): boolean {
-  if (type !== "left" && type !== "single") return type === "mark";
-  const keys = conjuncts(condition).flatMap((part) => {
-    const key = part.kind === "compare" && part.op === "=" && joinKey(part, columnIds(left), columnIds(right));
-    return key ? [key[1]] : [];
-  });
-  return isUniqueOn(right, columnIdsAmong(keys));
 }
 
 function pruneJoin(plan: Join, needed: Needed): LogicalPlan {

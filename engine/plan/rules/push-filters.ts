@@ -32,7 +32,9 @@ class FilterPusher implements Pusher {
     const node = mapSubqueries(plan, (subquery) => this.push(subquery, []));
     let pushed: LogicalPlan;
     if (node.kind === "filter") {
-      pushed = this.push(node.input, withoutRepeats([...conjuncts(asCondition(node.predicate)), ...predicates]));
+      pushed = this.push(node.input, withoutRepeats([...this.normalize(node.predicate), ...predicates]));
+    } else if (node.kind === "sort") {
+      pushed = { ...node, input: this.push(node.input, predicates) };
     } else {
       const [fixed, movable] = partition(predicates, (predicate) => hasSubquery(predicate) || isVolatile(predicate));
       pushed = this.pushInto(node, movable);
@@ -62,8 +64,6 @@ class FilterPusher implements Pusher {
         return this.pushBelow(plan, predicates, columnsBut(plan, columnIdsAmong(plan.partition)));
       case "expand":
         return this.pushBelow(plan, predicates, columnsBut(plan, columnIds(plan.input)));
-      case "sort":
-        return { ...plan, input: this.push(plan.input, predicates) };
       case "with":
         return { ...plan, definition: this.push(plan.definition, []), input: this.push(plan.input, predicates) };
       default:

@@ -1,12 +1,11 @@
 // The part of `pushFilters` that deals with joins.
-import { and, conjuncts } from "../build.ts";
+import { and } from "../build.ts";
 import { filter } from "../construct.ts";
 import { joinKey } from "../estimate.ts";
 import type { ColumnId, Expr } from "../expr.ts";
 import { factsOf, transferFacts } from "../facts.ts";
 import type { Join, JoinType, LogicalPlan } from "../logical.ts";
 import { implication, isHarmless, refersTo, withoutRepeats } from "../predicates.ts";
-import { asCondition } from "../simplify/logic.ts";
 import { canFail, columnIds, hasSubquery, isVolatile, sameExpr } from "../walk.ts";
 
 export interface Pusher {
@@ -20,7 +19,7 @@ type Sides = readonly Side[];
 const [LEFT, RIGHT] = [0, 1] as const;
 
 /** The inputs that a filter above the join may move to: those never padded with NULLs. */
-const FROM_ABOVE: Readonly<Record<JoinType, Sides>> = {
+export const FROM_ABOVE: Readonly<Record<JoinType, Sides>> = {
   inner: [LEFT, RIGHT],
   left: [LEFT],
   single: [LEFT],
@@ -98,7 +97,7 @@ export function pushIntoJoin(plan: Join, predicates: readonly Expr[], pusher: Pu
   // A scalar subquery tests its failing conditions only on the rows that its correlation picks.
   const isLazy = type === "single" || type === "mark";
   const mayMove = (part: Expr): boolean => !hasSubquery(part) && !isVolatile(part) && !(isLazy && canFail(part));
-  const own = conjuncts(asCondition(plan.condition));
+  const own = pusher.normalize(plan.condition);
   const conditions = distribution.offer(
     type === "inner" ? [...own, ...predicates] : own,
     FROM_CONDITION[type],

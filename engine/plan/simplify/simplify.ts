@@ -87,7 +87,7 @@ export function simplify(expr: Expr, options: SimplifyOptions): Expr {
       case "coalesce":
         return simplifyCoalesce(node, visit);
       case "subquery":
-        return mapArgs({ ...node, plan: options.subqueryPlan?.(node.plan) ?? node.plan }, visit);
+        return mapArgs(options.subqueryPlan ? { ...node, plan: options.subqueryPlan(node.plan) } : node, visit);
       default:
         return simplifyNode(mapArgs(node, visit), options);
     }
