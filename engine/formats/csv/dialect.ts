@@ -1,5 +1,5 @@
 // Finds out how a file is written, from its first rows alone.
-import { Arena } from "../../../wasm/index.ts";
+import { Arena, memory } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { CSV_COLUMNS_MAX, CSV_ROW_BYTES_MAX } from "../../limits.ts";
 import type { ObjectInfo, ObjectStore } from "../../storage/object-store.ts";
@@ -53,11 +53,13 @@ function better(a: Candidate, b: Candidate): Candidate {
 
 /** A .tsv file is split by tabs, unless it has none and another delimiter splits it evenly. */
 function chooseCandidate(text: Text, key: string, arena: Arena): Candidate {
-  const candidates = DELIMITERS.map((delimiter) => candidateFor(new Sample(text, delimiter, arena)));
-  const best = candidates.reduce(better);
-  if (!key.toLowerCase().endsWith(".tsv")) return best;
-  const tabs = candidates[DELIMITERS.indexOf("\t")];
-  return tabs.merits[0] > 0 || best.merits[0] < 1 ? tabs : best;
+  const tried = (delimiter: string): Candidate => candidateFor(new Sample(text, delimiter, arena));
+  const implied = key.toLowerCase().endsWith(".tsv") ? "\t" : ",";
+  const bytes = memory.u8.subarray(text.start, text.start + text.length);
+  const others = DELIMITERS.filter((delimiter) => delimiter !== implied && bytes.includes(delimiter.charCodeAt(0)));
+  const first = tried(implied);
+  const best = others.map(tried).reduce(better, first);
+  return implied === "\t" && (first.merits[0] > 0 || best.merits[0] < 1) ? first : best;
 }
 
 function headingOf(

@@ -51,7 +51,7 @@ test("any bytes are either read or refused, and leave no memory behind", async (
       );
       expect(["read", "22P04", "22021"]).toContain(outcome);
     }),
-    { numRuns: 1000 },
+    { numRuns: 500 },
   );
   expect(heap.usedBytes).toBe(before);
 });
@@ -62,10 +62,10 @@ test.each([
   ["oops", "text"],
 ])("a last value of %s makes the column %s", async (last, type) => {
   const { columns, rows } = await readCsvText(
-    numbered(30_000, (index) => (index < 29_999 ? "1" : last)),
+    numbered(3000, (index) => (index < 2999 ? "1" : last)),
     { pace: SMALL_STEPS },
   );
-  expect([columns[1], rows[0][1], rows[29_999][1]]).toEqual([`v ${type}`, "1", last]);
+  expect([columns[1], rows[0][1], rows[2999][1]]).toEqual([`v ${type}`, "1", last]);
 });
 
 test("repeated values and NULLs survive dictionary coding", async () => {

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
 import { formatValue, parseValue } from "../../types/registry.ts";
-import { DATE, FLOAT8, INT8, NUMERIC, type SqlType, TIMESTAMP, TIMESTAMPTZ } from "../../types/type.ts";
+import { DATE, FLOAT8, INT4, INT8, NUMERIC, type SqlType, TIMESTAMP, TIMESTAMPTZ } from "../../types/type.ts";
 import { readCsvText } from "./testing/read.ts";
 
 async function readColumn(fields: readonly string[], delimiter = "\t"): Promise<[string, (string | null)[]]> {
@@ -32,6 +32,11 @@ test.each<[string[], string, (string | null)[]]>([
 test.each([
   ["1", "007"],
   ["1", "N/A"],
+  ["1", "-"],
+  ["1.5", "1.2.3"],
+  ["1.5", "00.5"],
+  ["1", "1:2"],
+  ["1", "1é"],
   ["+4915112345678", "1"],
   ["1e400", "1"],
   ["1e3", "9007199254740993"],
@@ -62,6 +67,8 @@ const wide = fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n }).map(String);
 
 test.each<[string, fc.Arbitrary<string>, string]>([
   [INT8.name, wide, "3000000000"],
+  [INT4.name, fc.stringMatching(/^-?(0|[1-9]\d{0,8})$/), "0"],
+  [NUMERIC.name, fc.stringMatching(/^-?(0|[1-9]\d{0,5})\.\d{3}$/), "0.500"],
   [NUMERIC.name, fc.stringMatching(/^-?(0|[1-9]\d{0,24})\.\d{1,22}$/), "0.5"],
   [NUMERIC.name, fc.stringMatching(/^-?(0|[1-9]\d{0,17})\.\d\d$/), "0.50"],
   [FLOAT8.name, fc.double().map((value) => value.toExponential()), "1e0"],

@@ -118,7 +118,7 @@ export fn csvTimestamps(fields: Fields, rows: usize, result: lib.Out(i64)) void 
 }
 
 inline fn readInteger(text: []const u8) i64 {
-    return number.Plain.read(text).scaled();
+    return if (number.Short.read(.of(text))) |short| short.scaled else number.Plain.read(text).scaled();
 }
 
 inline fn readDate(text: []const u8) i32 {
@@ -133,6 +133,10 @@ inline fn readTimestamp(text: []const u8) i64 {
 export fn csvScaled(fields: Fields, rows: usize, result: lib.Out(i64)) i32 {
     var scale: ?usize = null;
     for (fields[0..rows], result) |field, *value| {
+        if (number.Short.read(field)) |short| if (short.scale == scale) {
+            value.* = short.scaled;
+            continue;
+        };
         const text = kind.trimmed(field);
         value.* = 0;
         if (text.len == 0) continue;

@@ -43,6 +43,7 @@ inline fn isPadding(char: u8) bool {
 
 /// `value` has a meaning for integers that fit it, and for dates and timestamps, as microseconds.
 pub inline fn classify(field: lib.Bytes) struct { kind: Kind, value: i64 = 0 } {
+    if (number.Short.read(field)) |short| return .{ .kind = short.kind(), .value = short.scaled };
     const text = trimmed(field);
     if (text.len == 0) return .{ .kind = .blank };
     if (moment.read(text)) |found| return .{ .kind = found.kind, .value = found.timestamp() };

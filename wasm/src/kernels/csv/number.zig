@@ -59,6 +59,47 @@ pub const Plain = struct {
     }
 };
 
+/// The commonest numbers, read without a loop: after any minus sign, at most eight bytes that are digits,
+/// the first no needless zero, and perhaps a point between two of them.
+pub const Short = struct {
+    scaled: i64,
+    whole_len: usize,
+    scale: usize,
+
+    const ones = 0x0101010101010101;
+
+    pub inline fn read(field: lib.Bytes) ?Short {
+        if (field.len == 0) return null;
+        const negative = field.ptr()[0] == '-';
+        const len = field.len - @intFromBool(negative);
+        if (len -% 1 >= 8) return null;
+        const word = lib.load(u64, field.ptr() + @intFromBool(negative)) ^ '0' * ones;
+        // With the last digit in the highest byte, and zeros before the first.
+        var digits = word << @intCast(64 - 8 * len);
+        const others = (digits | (digits +% (0x80 - 10) * ones)) & 0x80 * ones;
+        var whole_len = len;
+        var scale: usize = 0;
+        if (others != 0) {
+            const point: u6 = @intCast(@ctz(others) - 7);
+            scale = 7 - point / 8;
+            whole_len = len - scale - 1;
+            if (others & (others - 1) != 0 or (digits >> point) & 0xff != ('.' ^ '0') or scale == 0 or whole_len == 0) return null;
+            const below = (@as(u64, 1) << point) - 1;
+            digits = ((digits & below) << 8) | (digits & (~below << 8));
+        }
+        if (word & 0xff == 0 and whole_len > 1) return null;
+        const pairs = (digits *% 10 +% (digits >> 8)) & 0x00ff00ff00ff00ff;
+        const quads = (pairs *% 100 +% (pairs >> 16)) & 0x0000ffff0000ffff;
+        const magnitude: i64 = @intCast((quads *% 10000 +% (quads >> 32)) & 0xffffffff);
+        return .{ .scaled = if (negative) -magnitude else magnitude, .whole_len = whole_len, .scale = scale };
+    }
+
+    pub inline fn kind(self: Short) Kind {
+        if (self.scale == 0) return .integer;
+        return if (self.scale == 3 and self.whole_len <= 3 and @abs(self.scaled) >= 1000) .point_or_group else .decimal;
+    }
+};
+
 inline fn append(to: [*]u8, digits: []const u8) usize {
     lib.copyOver(to, digits.ptr, digits.len);
     return digits.len;

@@ -68,16 +68,16 @@ const Scanner = struct {
         return self.block + @ctz(self.marks);
     }
 
-    /// Reads a field, and returns the delimiter or line break after it.
-    inline fn field(self: *Scanner, value: *Bytes) Error![*]u8 {
+    /// Reads a field, given the first mark from its start on, and returns the delimiter or line break after it.
+    inline fn field(self: *Scanner, first_mark: [*]u8, value: *Bytes) Error![*]u8 {
         while (self.spaced and self.at[0] == ' ') self.at += 1;
         const start = self.at;
-        var mark = self.nextMark();
+        var mark = first_mark;
         if (mark[0] == '"') {
             if (isSpaces(start, mark)) return self.quoted(mark, value);
             while (mark[0] == '"') mark = self.nextMark();
         }
-        value.* = .{ .address = if (mark == start) 0 else @intFromPtr(start), .len = mark - start };
+        value.* = unquoted(start, mark);
         return mark;
     }
 
@@ -115,8 +115,15 @@ const Scanner = struct {
         if (start == self.end) return error.End;
         var count: usize = 0;
         while (true) {
+            var mark = self.nextMark();
+            // Most fields end at their first mark, and a loop of their own keeps its state in registers.
+            if (!self.spaced) while (mark[0] == self.delimiter) : (mark = self.nextMark()) {
+                sink.put(count, unquoted(self.at, mark));
+                count += 1;
+                self.at = mark + 1;
+            };
             var value: Bytes = undefined;
-            const mark = try self.field(&value);
+            mark = try self.field(mark, &value);
             sink.put(count, value);
             count += 1;
             self.at = mark + 1;
@@ -150,6 +157,10 @@ inline fn findMarks(block: [*]const u8, delimiter: u8) u64 {
         marks |= @as(u64, @as(u16, @bitCast(found))) << (part * 16);
     }
     return marks;
+}
+
+inline fn unquoted(start: [*]const u8, end: [*]const u8) Bytes {
+    return .{ .address = if (start == end) 0 else @intFromPtr(start), .len = end - start };
 }
 
 inline fn isSpaces(start: [*]const u8, end: [*]const u8) bool {
