@@ -64,6 +64,11 @@ describe("names", () => {
     }
   });
 
+  test("a folder that holds a table format is a schema", async () => {
+    const served = new Served({ "lake/a.csv": ONE, "lake/events/day=1/b.csv": ONE });
+    expect(await served.names()).toEqual(["lake.a", "lake.events"]);
+  });
+
   test("hidden files are no part of anything", async () => {
     const hidden = [".x.csv", "~$x.csv", "t/_SUCCESS", "t/.1.csv", "t/_temporary/2.csv", "node_modules/x.csv"];
     const served = new Served({ "t/1.csv": ONE, ...Object.fromEntries(hidden.map((key) => [key, ONE])) });

@@ -110,7 +110,7 @@ export class FolderCatalog implements Catalog {
     if (entry.kind === "file") return [entry];
     if (entry.prefix === `${PUBLIC}/`) return undefined;
     const files = await this.layout.filesUnder(entry.prefix);
-    return files.length > 0 && (await this.areAlike(files)) ? files : undefined;
+    return files?.length && (await this.areAlike(files)) ? files : undefined;
   }
 
   /** Files that are empty or unreadable have no say. The latter stay in the table, and fail it. */

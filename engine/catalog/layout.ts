@@ -24,14 +24,12 @@ const COMPRESSION_SUFFIX = /\.(gz|zst|bz2|xz|lz4)$/i;
 /** Dot files, the markers and drafts of Hadoop and Spark, the lock files of Excel, and installed packages. */
 const HIDDEN = /^([._]|~\$|node_modules$)/;
 
-/** Entries that show a folder to be more than the sum of its files. */
-const TABLE_FORMAT_MARKERS: readonly (readonly [marker: RegExp, feature: string])[] = [
+/** Sub-folders that show a folder to be more than the sum of its files. */
+const TABLE_FORMAT_MARKERS: readonly (readonly [marker: RegExp, kind: string])[] = [
   [/^_delta_log$/, "Delta Lake table"],
-  [/\.metadata\.json$/, "Iceberg table"],
   [/^\.hoodie$/, "Hudi table"],
+  [/^\w+=/, "Hive-partitioned folder"],
 ];
-
-const HIVE_PARTITION = /^[^=]+=/;
 
 function lastPart(key: string): string {
   return key.slice(key.lastIndexOf("/", key.length - 2) + 1).replace(/\/$/, "");
@@ -72,8 +70,11 @@ export class Layout {
     return near.filter((entry) => this.namesOf(entry).includes(name));
   }
 
-  /** Every data file under a folder, at any depth. Raises 0A000 where their rows alone would not be the table. */
-  async filesUnder(prefix: string, depth = 0): Promise<DataFile[]> {
+  /**
+   * Every data file under a folder, at any depth. A table format, whose files' rows alone would not be the table,
+   * raises 0A000 if it is the folder itself, and gives undefined if it is further down.
+   */
+  async filesUnder(prefix: string, depth = 0): Promise<DataFile[] | undefined> {
     if (depth > FOLDER_DEPTH_MAX) {
       throw new SqlError(SqlState.programLimitExceeded, `folder "${prefix}" is nested too deeply`, {
         hint: "Look for a link that leads to a folder above it.",
@@ -81,10 +82,25 @@ export class Layout {
     }
     const { objects, folders } = await this.store.list(prefix);
     const visible = (key: string): boolean => !HIDDEN.test(lastPart(key));
-    rejectTableFormats(prefix, [...objects.map(({ key }) => key), ...folders], folders);
+    const tableFormat = await this.tableFormatOf(folders);
+    if (tableFormat !== undefined) {
+      if (depth > 0) return undefined;
+      throw notSupported(`reading the ${tableFormat} "${prefix}"`);
+    }
     let files = this.dataFiles(objects.filter(({ key }) => visible(key)));
-    for (const folder of folders.filter(visible)) files = files.concat(await this.filesUnder(folder, depth + 1));
+    for (const folder of folders.filter(visible)) {
+      const deeper = await this.filesUnder(folder, depth + 1);
+      if (deeper === undefined) return undefined;
+      files = files.concat(deeper);
+    }
     return files;
+  }
+
+  private async tableFormatOf(folders: readonly string[]): Promise<string | undefined> {
+    const metadata = folders.find((folder) => lastPart(folder) === "metadata");
+    const listing = metadata && (await this.store.list(metadata, (name) => name.includes(".metadata.json")));
+    if (listing && listing.objects.length > 0) return "Iceberg table";
+    return TABLE_FORMAT_MARKERS.find(([marker]) => folders.some((folder) => marker.test(lastPart(folder))))?.[1];
   }
 
   private dataFiles(objects: readonly ObjectInfo[]): DataFile[] {
@@ -100,15 +116,5 @@ export class Layout {
     const extension = dot > 0 ? plain.slice(dot).toLowerCase() : "";
     const format = this.formats.find(({ extensions }) => extensions.includes(extension));
     return { stem: format ? plain.slice(0, dot) : name, format };
-  }
-}
-
-function rejectTableFormats(prefix: string, keys: readonly string[], folders: readonly string[]): void {
-  const names = keys.map(lastPart);
-  for (const [marker, feature] of TABLE_FORMAT_MARKERS) {
-    if (names.some((name) => marker.test(name))) throw notSupported(`reading the ${feature} at "${prefix}"`);
-  }
-  if (folders.some((folder) => HIVE_PARTITION.test(lastPart(folder)))) {
-    throw notSupported(`reading the Hive-partitioned folder "${prefix}"`);
   }
 }
