@@ -8,6 +8,7 @@ import type { DigestKernels } from "./digest.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
 import type { JoinKernels } from "./join.ts";
+import type { JsonKernels } from "./json.ts";
 import type { LikeKernels } from "./like.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
@@ -30,6 +31,7 @@ export type Kernels = AggregateKernels &
   FrameKernels &
   HashKernels &
   JoinKernels &
+  JsonKernels &
   LikeKernels &
   MaskKernels &
   MoveKernels &

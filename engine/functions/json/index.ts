@@ -1,3 +1,20 @@
 import type { Entry } from "../entry.ts";
+import { BUILD_FUNCTIONS } from "./build.ts";
+import { JSON_CASTS } from "./casts.ts";
+import { CONTAIN_FUNCTIONS } from "./contain.ts";
+import { EXTRACT_FUNCTIONS } from "./extract.ts";
+import { INSPECT_FUNCTIONS } from "./inspect.ts";
+import { MODIFY_FUNCTIONS } from "./modify.ts";
+import { POPULATE_FUNCTIONS } from "./populate.ts";
+import { REWRITE_FUNCTIONS } from "./rewrite.ts";
 
-export const JSON_FUNCTIONS: readonly Entry[] = [];
+export const JSON_FUNCTIONS: readonly Entry[] = [
+  ...JSON_CASTS,
+  ...EXTRACT_FUNCTIONS,
+  ...CONTAIN_FUNCTIONS,
+  ...INSPECT_FUNCTIONS,
+  ...BUILD_FUNCTIONS,
+  ...MODIFY_FUNCTIONS,
+  ...REWRITE_FUNCTIONS,
+  ...POPULATE_FUNCTIONS,
+];
