@@ -39,10 +39,10 @@ function link({ outer, guard, context }: Site, core: LogicalPlan): Link {
   return simple ?? linkByDomain(outer, core, isRisky ? guard : [], context.columns);
 }
 
-function peelAt({ outer, guard }: Site, plan: LogicalPlan): Peeled {
+function peelAt({ outer, guard, context }: Site, plan: LogicalPlan): Peeled {
   const outerIds = columnIds(outer);
   return isCorrelated(plan, outerIds) || (guard.length > 0 && planCanFail(plan))
-    ? peel(plan, outerIds)
+    ? peel(plan, outerIds, context.columns)
     : unpeeled(plan);
 }
 

@@ -1,36 +1,12 @@
 // Restates the nodes whose expressions have no one input to join a subquery to, in terms of nodes that have.
-import { BOOL, INT4 } from "../../types/type.ts";
-import { type ColumnFactory, compare, constant, not, reference, TRUE } from "../build.ts";
+import { BOOL } from "../../types/type.ts";
+import { type ColumnFactory, not, reference, TRUE } from "../build.ts";
 import { extend, filter, join, nullOutput, project, select, UNIT } from "../construct.ts";
 import { copyPlan, freshColumns } from "../copy.ts";
 import type { Expr } from "../expr.ts";
-import { type Aggregate, columnsOf, type Join, type LogicalPlan, type Output, type Values } from "../logical.ts";
+import { type Aggregate, columnsOf, type Join, type LogicalPlan, type Output } from "../logical.ts";
 import { refersTo } from "../predicates.ts";
 import { columnIds, hasSubquery } from "../walk.ts";
-
-/** One projection that picks each row's expressions by its number. */
-function valuesByNumber({ columns, rows }: Values, factory: ColumnFactory): LogicalPlan {
-  const number = factory.create("row", INT4);
-  const numbers = rows.map((_, i) => constant(i, INT4));
-  const outputs = columns.map((column, at): Output => {
-    const branches = rows.flatMap((row, i) => [compare("=", reference(number), numbers[i]), row[at]]);
-    return { column, expr: { kind: "case", type: column.type, args: branches.toSpliced(-2, 1) } };
-  });
-  return project({ kind: "values", columns: [number], rows: numbers.map((each) => [each]) }, outputs);
-}
-
-/** For rows that hold subqueries or refer to an outer query. */
-export function restateValues(plan: Values, factory: ColumnFactory): LogicalPlan {
-  const { columns, rows } = plan;
-  const rowAs = (row: readonly Expr[], names: Values["columns"]): LogicalPlan =>
-    project(
-      UNIT,
-      names.map((column, i) => ({ column, expr: row[i] })),
-    );
-  if (rows.length === 1) return rowAs(rows[0], columns);
-  if (!rows.some((row) => row.some(hasSubquery))) return valuesByNumber(plan, factory);
-  return { kind: "union", columns, inputs: rows.map((row) => rowAs(row, freshColumns(columns, factory))) };
-}
 
 function lateralLeftJoin(left: LogicalPlan, right: LogicalPlan, condition: Expr): Join {
   return { ...join("left", left, filter(right, [condition]), []), lateral: true };

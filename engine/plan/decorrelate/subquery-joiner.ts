@@ -1,13 +1,14 @@
 // Replaces the subqueries in expressions with columns, by joining each to the rows that the expressions are over.
 import { compare, FALSE, isNull, not, reference, TRUE } from "../build.ts";
-import { extend, filter } from "../construct.ts";
-import type { Expr, SubqueryExpr } from "../expr.ts";
-import type { LogicalPlan } from "../logical.ts";
+import { extend, filter, renaming } from "../construct.ts";
+import { copyPlan } from "../copy.ts";
+import type { ColumnId, Expr, SubqueryExpr } from "../expr.ts";
+import { columnsOf, type LogicalPlan } from "../logical.ts";
 import { boundsOf } from "../properties.ts";
 import { pruneTo } from "../rules/prune-columns.ts";
 import type { OptimizerContext } from "../rules/rule.ts";
-import { hasSubquery, isVolatile, mapArgs, referencedColumns } from "../walk.ts";
-import { attachFilter, attachMark, attachScalar, type Site } from "./attach.ts";
+import { hasSubquery, isVolatile, mapArgs, referencedColumns, substitute } from "../walk.ts";
+import { type Attached, attachFilter, attachMark, attachScalar, type Site } from "./attach.ts";
 import { onlyIf } from "./correlation.ts";
 
 type Guard = Site["guard"];
@@ -44,6 +45,8 @@ export function asFilteringJoin(predicate: Expr): { subquery: SubqueryExpr; type
 export class SubqueryJoiner {
   /** The input, and all that has been joined to it. */
   plan: LogicalPlan;
+  /** The scalar subqueries joined so far, by their column. */
+  private readonly scalars = new Map<ColumnId, { readonly guard: Guard; readonly value: Expr }>();
   private readonly context: OptimizerContext;
   private readonly decorrelate: (plan: LogicalPlan) => LogicalPlan;
 
@@ -70,7 +73,7 @@ export class SubqueryJoiner {
     if (!hasSubquery(expr)) return expr;
     switch (expr.kind) {
       case "subquery":
-        return this.attach(expr, guard);
+        return expr.mode === "scalar" ? this.attachValue(expr, guard) : this.attachTest(expr, guard);
       case "and":
       case "or":
       case "coalesce":
@@ -112,16 +115,34 @@ export class SubqueryJoiner {
     return { outer: this.plan, guard, context: this.context };
   }
 
-  private prepareTest({ mode, plan, args: [test = TRUE] }: SubqueryExpr, guard: Guard): [LogicalPlan, Expr] {
-    const needed = referencedColumns(test);
-    return [this.decorrelate(pruneTo(asSet(pruneTo(plan, needed), mode), needed)), this.lower(test, guard)];
+  /** The binder may use one subquery twice, as in BETWEEN, so each use gets columns of its own. */
+  private prepare(subquery: LogicalPlan): LogicalPlan {
+    return this.decorrelate(copyPlan(subquery, this.context.columns));
   }
 
-  private attach(expr: SubqueryExpr, guard: Guard): Expr {
-    const tested = expr.mode === "scalar" ? undefined : this.prepareTest(expr, guard);
-    const site = this.site(guard);
-    const { plan, values } = tested ? attachMark(site, ...tested) : attachScalar(site, this.decorrelate(expr.plan));
+  private prepareTest({ mode, plan, args: [test = TRUE] }: SubqueryExpr, guard: Guard): [LogicalPlan, Expr] {
+    const needed = referencedColumns(test);
+    const rows = pruneTo(asSet(pruneTo(plan, needed), mode), needed);
+    const prepared = this.prepare(rows);
+    return [prepared, substitute(this.lower(test, guard), renaming(columnsOf(rows), columnsOf(prepared)))];
+  }
+
+  private attachTest(expr: SubqueryExpr, guard: Guard): Expr {
+    const [subquery, test] = this.prepareTest(expr, guard);
+    return this.adopt(attachMark(this.site(guard), subquery, test));
+  }
+
+  private attachValue({ plan }: SubqueryExpr, guard: Guard): Expr {
+    const [{ id }] = columnsOf(plan);
+    const known = this.scalars.get(id);
+    if (known?.guard.every((condition) => guard.includes(condition))) return known.value;
+    const value = this.adopt(attachScalar(this.site(guard), this.prepare(plan)));
+    this.scalars.set(id, { guard, value });
+    return value;
+  }
+
+  private adopt({ plan, values: [value] }: Attached): Expr {
     this.plan = plan;
-    return values[0];
+    return value;
   }
 }

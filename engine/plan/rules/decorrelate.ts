@@ -4,12 +4,12 @@ import { filter, select } from "../construct.ts";
 import { attachLateral } from "../decorrelate/attach.ts";
 import { isCorrelated } from "../decorrelate/correlation.ts";
 import { limitPerGroup } from "../decorrelate/per-group.ts";
-import { restateDirectArguments, restateJoin, restateValues } from "../decorrelate/restate.ts";
+import { restateDirectArguments, restateJoin } from "../decorrelate/restate.ts";
 import { asFilteringJoin, SubqueryJoiner } from "../decorrelate/subquery-joiner.ts";
 import type { Expr } from "../expr.ts";
 import { columnsOf, type Filter, type Join, type LogicalPlan } from "../logical.ts";
 import { partition } from "../predicates.ts";
-import { columnIds, expressionsOf, hasSubquery, mapExpressions, mapInputs, outerColumns } from "../walk.ts";
+import { columnIds, expressionsOf, hasSubquery, mapExpressions, mapInputs } from "../walk.ts";
 import type { OptimizerContext } from "./rule.ts";
 
 function joinerOver(input: LogicalPlan, context: OptimizerContext): SubqueryJoiner {
@@ -45,8 +45,6 @@ function rowlessExpressions(plan: LogicalPlan): readonly Expr[] {
 /** An equivalent of a node with subqueries, if they cannot be joined to its input. */
 function restated(plan: LogicalPlan, { columns }: OptimizerContext): LogicalPlan | undefined {
   switch (plan.kind) {
-    case "values":
-      return restateValues(plan, columns);
     case "join":
       return restateJoin(plan, columns);
     case "limit":
@@ -65,7 +63,6 @@ function restated(plan: LogicalPlan, { columns }: OptimizerContext): LogicalPlan
 export function decorrelate(root: LogicalPlan, context: OptimizerContext): LogicalPlan {
   const plan = mapInputs(root, (input) => decorrelate(input, context));
   if (!expressionsOf(plan).some(hasSubquery)) {
-    if (plan.kind === "values" && outerColumns(plan).size > 0) return restateValues(plan, context.columns);
     return plan.kind === "join" && plan.lateral ? lowerLateral(plan, context) : plan;
   }
   if (plan.kind === "filter") return lowerFilter(plan, context);
