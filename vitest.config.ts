@@ -1,11 +1,18 @@
-import { defineConfig } from "vitest/config";
+import { configDefaults, defineConfig } from "vitest/config";
 
-export default defineConfig({
+/** These suites need more than Node and npm, or take minutes. Each runs alone, as `vitest run --mode NAME`. */
+const SUITES: Record<string, string> = {
+  psql: "sql-conformance/psql/*.test.ts",
+  package: "server/package.test.ts",
+};
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["{wasm,engine,server,sql-conformance}/**/*.test.ts"],
+    include: [SUITES[mode] ?? "{wasm,engine,server,sql-conformance}/**/*.test.ts"],
+    exclude: [...configDefaults.exclude, ...(mode in SUITES ? [] : Object.values(SUITES))],
     setupFiles: ["wasm/testing/setup.ts"],
     isolate: false,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },
-});
+}));

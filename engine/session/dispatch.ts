@@ -1,6 +1,6 @@
 import type { Node } from "libpg-query";
 import { notSupported } from "../errors.ts";
-import { kindOf, type NodeKind, type NodeOf } from "../sql/ast.ts";
+import { kindOf, type NodeKind, type NodeOf, nodeAs, required } from "../sql/ast.ts";
 import type { Command, StatementContext } from "./command.ts";
 import { createTable, createTableAs, selectInto } from "./commands/create-table.ts";
 import { createView } from "./commands/create-view.ts";
@@ -66,5 +66,5 @@ export function commandFor<Kind extends NodeKind>(node: Node, context: Statement
   const kind = kindOf(node) as Kind;
   const make: Maker<Kind> | undefined = COMMANDS[kind];
   if (make === undefined) throw notSupported(featureOf(kind));
-  return make(Object.values(node)[0], context);
+  return make(required(nodeAs(node, kind)), context);
 }

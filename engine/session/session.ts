@@ -6,10 +6,10 @@ import type { TaskRunner } from "../exec/task.ts";
 import { parseSql } from "../sql/index.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
+import { SessionCatalog } from "./catalog.ts";
 import { type Command, type Notify, type StatementContext, utility } from "./command.ts";
 import { endsFailure } from "./commands/transaction.ts";
 import { commandFor } from "./dispatch.ts";
-import { findOnPath } from "./names.ts";
 import { Portal, type RowSink } from "./portal.ts";
 import { checkSameResult, missingStatement, type PreparedStatement, type Statement } from "./prepared.ts";
 import { Registry } from "./registry.ts";
@@ -223,8 +223,7 @@ export class Session {
     const { catalog, runner } = this.database;
     return commandFor(statement.node, {
       text: statement.source,
-      findRelation: (schema, name) => findOnPath(schema, name, catalog, transactions),
-      listRelations: () => catalog.listRelations(),
+      catalog: new SessionCatalog(catalog, transactions),
       parameterTypes,
       environment,
       runner,

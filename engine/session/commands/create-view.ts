@@ -1,7 +1,7 @@
 import type { SelectStmt, ViewStmt } from "libpg-query";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { namesOf, nodeAs, required } from "../../sql/ast.ts";
-import { bindQuery } from "../../sql/index.ts";
+import { bindQuery, findRelation } from "../../sql/index.ts";
 import { freeRelations } from "../../sql/relations.ts";
 import { modifierOf, typeName } from "../../types/registry.ts";
 import { type Field, sameType } from "../../types/type.ts";
@@ -19,7 +19,7 @@ async function qualified(
   const query = structuredClone(select);
   const dependencies: string[] = [];
   for (const name of freeRelations(query)) {
-    const relation = await context.findRelation(name.schemaname, required(name.relname));
+    const relation = await findRelation(name, context);
     name.schemaname = relation?.schema;
     if (relation?.schema === TEMP_SCHEMA) dependencies.push(relation.name);
   }

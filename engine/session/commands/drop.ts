@@ -3,7 +3,7 @@ import type { Relation } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { quoteIdentifier } from "../../functions/string/quote.ts";
 import { itemsOf, listOf, namesOf, required } from "../../sql/ast.ts";
-import { bindRelation } from "../../sql/index.ts";
+import { bindRelation, findRelation } from "../../sql/index.ts";
 import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
 import { type Dependent, dependentsOf, type TempRelation, withoutRelations, withRelation } from "../temp/schema.ts";
 import { TempTable } from "../temp/table.ts";
@@ -21,7 +21,7 @@ async function findDropped(
   context: StatementContext,
 ): Promise<TempRelation | undefined> {
   const [name, schema] = namesOf(itemsOf(object)).reverse();
-  const relation = await context.findRelation(schema, name);
+  const relation = await findRelation({ schemaname: schema, relname: name }, context);
   if (relation === undefined) {
     const message = `${kind} "${name}" does not exist`;
     if (!missing_ok) throw new SqlError(SqlState.undefinedTable, message);

@@ -1,0 +1,29 @@
+import type { Catalog, Relation } from "../catalog/relation.ts";
+import { TEMP_SCHEMA } from "./temp/table.ts";
+import type { Transactions } from "./transactions.ts";
+
+const SNAPSHOT_LEVELS = ["repeatable read", "serializable"];
+
+/** The shared catalog as one session sees it: with its temporary relations, and under its isolation level. */
+export class SessionCatalog implements Catalog {
+  private readonly shared: Catalog;
+  private readonly transactions: Transactions;
+
+  constructor(shared: Catalog, transactions: Transactions) {
+    this.shared = shared;
+    this.transactions = transactions;
+  }
+
+  async findRelation(schema: string, name: string): Promise<Relation | undefined> {
+    const { temp, settings, current } = this.transactions;
+    if (schema === TEMP_SCHEMA) return temp.get(name);
+    if (!SNAPSHOT_LEVELS.includes(settings.values.transaction_isolation)) return this.shared.findRelation(schema, name);
+    const key = `${schema}\0${name}`;
+    if (!current.seen.has(key)) current.seen.set(key, this.shared.findRelation(schema, name));
+    return current.seen.get(key);
+  }
+
+  async listRelations(): ReturnType<Catalog["listRelations"]> {
+    return [...this.transactions.temp.values(), ...(await this.shared.listRelations())];
+  }
+}
