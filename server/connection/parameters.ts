@@ -43,6 +43,13 @@ function readDatum(bytes: Uint8Array, format: Format, type: SqlType, environment
   return definitionOf(type).receive(new Uint8Array(bytes), type);
 }
 
+function inParameter({ fields }: SqlError, number: number, portal: string): SqlError {
+  const context = `${portal === "" ? "unnamed portal" : `portal "${portal}"`} parameter $${number}`;
+  const leftOver = fields.message === "incorrect binary data format";
+  const message = leftOver ? `${fields.message} in bind parameter ${number}` : fields.message;
+  return SqlError.from({ ...fields, message, context });
+}
+
 export function readParameters(message: BindMessage, prepared: PreparedStatement, environment: Environment): Value[] {
   const { parameters, parameterFormats, portal } = message;
   const { name, parameterTypes } = prepared;
@@ -58,8 +65,7 @@ export function readParameters(message: BindMessage, prepared: PreparedStatement
     try {
       return bytes && readDatum(bytes, formats[index], parameterTypes[index], environment);
     } catch (error) {
-      const context = `${portal === "" ? "unnamed portal" : `portal "${portal}"`} parameter $${index + 1}`;
-      throw SqlError.from({ ...toSqlError(error).fields, context });
+      throw inParameter(toSqlError(error), index + 1, portal);
     }
   });
 }
