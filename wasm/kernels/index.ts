@@ -5,6 +5,7 @@ import type { CompressionKernels } from "./compression.ts";
 import type { ConvertKernels } from "./convert.ts";
 import type { CsvKernels } from "./csv.ts";
 import type { DigestKernels } from "./digest.ts";
+import type { ElementaryKernels } from "./elementary.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
 import type { JoinKernels } from "./join.ts";
@@ -28,6 +29,7 @@ export type Kernels = AggregateKernels &
   ConvertKernels &
   CsvKernels &
   DigestKernels &
+  ElementaryKernels &
   FrameKernels &
   HashKernels &
   JoinKernels &

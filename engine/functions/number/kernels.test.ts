@@ -97,7 +97,7 @@ describe("kernels agree with single values", () => {
     [2, 5],
   ])("numeric(%i,%i)", (precision, scale) => {
     const type = numericType(precision, scale);
-    const apply = (value: Numeric): Numeric => NUMERIC_MODIFIER?.apply(value, type.modifier as number, true) as Numeric;
+    const apply = (value: Numeric): Numeric => NUMERIC_MODIFIER.apply(value, type.modifier as number, true);
     checkKernel(scalar("numeric", ["numeric"], "numeric", apply, { kernel: numericModifierKernel }), type);
   });
 });

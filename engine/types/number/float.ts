@@ -42,10 +42,15 @@ export function roundHalfEven(value: number): number {
   return Math.abs(value % 1) === 0.5 ? 2 * Math.round(value / 2) : Math.round(value);
 }
 
+/** The exponent of the greatest power of two that is not above a positive finite value. */
+export function binaryExponent(value: number): number {
+  const guess = Math.round(Math.log2(value));
+  return 2 ** guess > value ? guess - 1 : guess;
+}
+
 /** A positive finite value as `significand * 2^exponent`, where 1 is the format's last place. */
 function binaryParts(value: number, format: FloatFormat): { significand: bigint; exponent: number } {
-  const guess = Math.floor(Math.log2(value));
-  const exponent = Math.max((2 ** guess > value ? guess : guess + 1) - format.bits, format.exponentMin);
+  const exponent = Math.max(binaryExponent(value) + 1 - format.bits, format.exponentMin);
   return { significand: BigInt(value / 2 ** exponent), exponent };
 }
 

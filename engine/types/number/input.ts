@@ -39,7 +39,11 @@ function tooLarge(text: string, typeName: string): Error {
 
 export function parseInteger(text: string, bits: number, typeName: string): bigint {
   const value = readInteger(trimSpaces(text));
-  if (value === undefined) throw invalidSyntax(typeName, text);
+  if (value === undefined) {
+    // Postgres reads from the left, and may run out of range before it meets what is wrong.
+    const allButLastDigit = Number(/^\s*[+-]?(\d*)\d/.exec(text)?.[1]);
+    throw allButLastDigit > 2 ** (bits - 1) / 10 ? tooLarge(text, typeName) : invalidSyntax(typeName, text);
+  }
   if (BigInt.asIntN(bits, value) !== value) throw tooLarge(text, typeName);
   return value;
 }

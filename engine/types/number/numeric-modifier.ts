@@ -16,7 +16,7 @@ function checkBetween(what: string, value: number, least: number): void {
   throw new SqlError(SqlState.invalidParameterValue, message);
 }
 
-export const NUMERIC_MODIFIER: TypeDefinition<"numeric">["modifier"] = {
+export const NUMERIC_MODIFIER: NonNullable<TypeDefinition<"numeric">["modifier"]> = {
   read(parameters) {
     if (parameters.length < 1 || parameters.length > 2) {
       throw new SqlError(SqlState.invalidParameterValue, "invalid NUMERIC type modifier");
