@@ -17,14 +17,18 @@ function elementAt({ dimensions, elements }: SqlArray, subscripts: readonly Valu
   return elements[index];
 }
 
-/** Lower and upper bounds alternate. They are clipped to the array's, and dimensions without bounds are kept whole. */
-function sliceOf({ dimensions, elements }: SqlArray, bounds: readonly Value[]): SqlArray | null {
-  if (bounds.includes(null)) return null;
-  if (bounds.length > dimensions.length * 2) return EMPTY_ARRAY;
+/** Bounds are clipped to the array's, and dimensions without bounds are kept whole. */
+function sliceOf(
+  { dimensions, elements }: SqlArray,
+  lowers: readonly Value[],
+  uppers: readonly Value[],
+): SqlArray | null {
+  if (lowers.includes(null) || uppers.includes(null)) return null;
+  if (lowers.length > dimensions.length) return EMPTY_ARRAY;
   let indexes = [0];
   const kept = dimensions.map((dimension, level): Dimension => {
-    const lower = Math.max(dimension.lowerBound, (bounds[level * 2] as number) ?? -Infinity);
-    const upper = Math.min(upperBound(dimension), (bounds[level * 2 + 1] as number) ?? Infinity);
+    const lower = Math.max(dimension.lowerBound, (lowers[level] as number) ?? -Infinity);
+    const upper = Math.min(upperBound(dimension), (uppers[level] as number) ?? Infinity);
     const length = Math.max(upper - lower + 1, 0);
     const first = lower - dimension.lowerBound;
     indexes = indexes.flatMap((outer) => Array.from({ length }, (_, i) => outer * dimension.length + first + i));
@@ -38,7 +42,7 @@ function sliceOf({ dimensions, elements }: SqlArray, bounds: readonly Value[]): 
 
 function trimArray(array: SqlArray, count: number): SqlArray | null {
   const [{ length, lowerBound } = { length: 0, lowerBound: 1 }] = array.dimensions;
-  if (count >= 0 && count <= length) return sliceOf(array, [lowerBound, lowerBound + length - count - 1]);
+  if (count >= 0 && count <= length) return sliceOf(array, [lowerBound], [lowerBound + length - count - 1]);
   throw new SqlError(SqlState.arraySubscriptError, `number of elements to trim must be between 0 and ${length}`);
 }
 
@@ -48,7 +52,7 @@ function subscriptsOf({ dimensions }: SqlArray, level: number, reverse: boolean)
 }
 
 const TOTAL = { total: true };
-const INTERNAL = { total: true, internal: true, variadic: true };
+const INTERNAL = { total: true, internal: true };
 
 function ofDimension(name: string, read: (dimension: Dimension) => number): Entry {
   const call = ({ dimensions }: SqlArray, level: number): number | null =>
@@ -57,7 +61,7 @@ function ofDimension(name: string, read: (dimension: Dimension) => number): Entr
 }
 
 export const SUBSCRIPT_FUNCTIONS = [
-  // `a[i][j]` is array_subscript(a, i, j).
+  // `a[i][j]` is array_subscript(a, ARRAY[i, j]).
   scalar(
     "array_subscript",
     ["anyarray", "int4[]"],
@@ -65,12 +69,12 @@ export const SUBSCRIPT_FUNCTIONS = [
     (array, at) => elementAt(array, at.elements),
     INTERNAL,
   ),
-  // `a[i:j][k:]` is array_slice(a, i, j, k, 2147483647): an omitted bound is the least or greatest int4.
+  // `a[i:j][k:]` is array_slice(a, ARRAY[i, k], ARRAY[j, 2147483647]): an omitted bound is the least or greatest int4.
   scalar(
     "array_slice",
-    ["anyarray", "int4[]"],
+    ["anyarray", "int4[]", "int4[]"],
     "anyarray",
-    (array, bounds) => sliceOf(array, bounds.elements),
+    (array, lowers, uppers) => sliceOf(array, lowers.elements, uppers.elements),
     INTERNAL,
   ),
   scalar("trim_array", ["anyarray", "int4"], "anyarray", trimArray),
