@@ -58,7 +58,10 @@ export const NUMERIC_SCALE_MAX = 16383;
 /** The precision that numeric(p,s) may declare, and the scale that an inexact result may get, as in Postgres. */
 export const NUMERIC_PRECISION_MAX = 1000;
 /** Levels of expressions and queries inside one another. Each stage after the binder recurses this deep. */
-export const NESTING_MAX = 2000;
+export const NESTING_MAX = 1000;
+
+/** The levels that one query counts for: it becomes a stack of plan nodes. */
+export const QUERY_NESTING = 4;
 
 /** Expressions in one statement, views and repeated operands included: many times the longest IN list that tools send. */
 export const EXPRESSIONS_MAX = 1_000_000;

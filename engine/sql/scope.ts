@@ -3,7 +3,7 @@ import type { Node, SelectStmt, SubLink, WindowDef } from "libpg-query";
 import type { View } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
-import { EXPRESSIONS_MAX, NESTING_MAX } from "../limits.ts";
+import { EXPRESSIONS_MAX, NESTING_MAX, QUERY_NESTING } from "../limits.ts";
 import { ColumnFactory } from "../plan/build.ts";
 import type { AggregateCall, Column, ColumnId, Expr, SetCall, SortKey, WindowCall, WindowFrame } from "../plan/expr.ts";
 import { type Location, locationOf, required } from "./ast.ts";
@@ -111,10 +111,11 @@ export class Statement {
     return this.sharedPlans++;
   }
 
-  descend(): void {
-    if (++this.nesting > NESTING_MAX) {
+  descend(levels = 1): void {
+    this.nesting += levels;
+    if (this.nesting > NESTING_MAX) {
       throw new SqlError(SqlState.statementTooComplex, "stack depth limit exceeded", {
-        detail: `Expressions and queries can be nested ${NESTING_MAX} levels deep.`,
+        detail: `Expressions can be nested ${NESTING_MAX} levels deep, and a query counts as ${QUERY_NESTING}.`,
       });
     }
     checkSize(++this.expressions);
@@ -132,8 +133,8 @@ export class Statement {
     return size;
   }
 
-  ascend(): void {
-    this.nesting--;
+  ascend(levels = 1): void {
+    this.nesting -= levels;
   }
 }
 
@@ -193,9 +194,9 @@ export class Scope {
   /** Binds a query one level down. */
   bindQuery(select: SelectStmt | undefined, keepUntyped = false): Query {
     const { statement } = this;
-    statement.descend();
+    statement.descend(QUERY_NESTING);
     const query = statement.binders.query(required(select), new Scope(statement, this), keepUntyped);
-    statement.ascend();
+    statement.ascend(QUERY_NESTING);
     return query;
   }
 

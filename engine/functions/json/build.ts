@@ -181,6 +181,25 @@ function builders(flavor: Maker): Entry[] {
   ];
 }
 
+/** For JSON_ARRAY and JSON_OBJECT with ABSENT ON NULL or WITH UNIQUE KEYS, named like the aggregates. */
+function standardBuilders(flavor: Maker): Entry[] {
+  const variants = [
+    ["array_strict", buildArray, { absentOnNull: true }],
+    ["object_strict", buildObject, { absentOnNull: true }],
+    ["object_unique", buildObject, { uniqueKeys: true }],
+    ["object_unique_strict", buildObject, { absentOnNull: true, uniqueKeys: true }],
+  ] as const;
+  return variants.map(([suffix, build, rules]) =>
+    nonStrict(
+      `${flavor.name}_build_${suffix}`,
+      ["any"],
+      flavor.name,
+      (values, context) => build(flavor, rules, values, context),
+      { ...VARIADIC, internal: true },
+    ),
+  );
+}
+
 function aggregates(flavor: Maker, absentOnNull: boolean): Entry[] {
   const { name } = flavor;
   const suffix = absentOnNull ? "_strict" : "";
@@ -205,6 +224,7 @@ function aggregates(flavor: Maker, absentOnNull: boolean): Entry[] {
 }
 
 export const BUILD_FUNCTIONS = [
+  ...forBothFlavors(standardBuilders),
   ...forBothFlavors((flavor) => [...builders(flavor), ...aggregates(flavor, false), ...aggregates(flavor, true)]),
   ...(
     [

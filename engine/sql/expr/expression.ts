@@ -16,6 +16,15 @@ import { bindArray, bindRow } from "./constructors.ts";
 import { bindIndirection } from "./indirection.ts";
 import { bindLiteral } from "./literal.ts";
 import { bindBooleanTest, bindNullTest, bindOperation } from "./predicates.ts";
+import {
+  bindIsJson,
+  bindJsonArray,
+  bindJsonArrayAgg,
+  bindJsonObject,
+  bindJsonObjectAgg,
+  bindJsonParse,
+  bindJsonScalar,
+} from "./sql-json.ts";
 import { bindSubLink } from "./subquery.ts";
 
 function bindConnective({ boolop, args = [] }: BoolExpr, scope: Scope): Expr {
@@ -38,6 +47,13 @@ const BINDERS: { readonly [Kind in NodeKind]?: (node: NodeOf<Kind>, scope: Scope
   ColumnRef: bindColumnRef,
   FuncCall: bindCall,
   GroupingFunc: bindGrouping,
+  JsonArrayAgg: bindJsonArrayAgg,
+  JsonArrayConstructor: bindJsonArray,
+  JsonIsPredicate: bindIsJson,
+  JsonObjectAgg: bindJsonObjectAgg,
+  JsonObjectConstructor: bindJsonObject,
+  JsonParseExpr: bindJsonParse,
+  JsonScalarExpr: bindJsonScalar,
   MinMaxExpr: bindExtreme,
   NullTest: bindNullTest,
   ParamRef: ({ number = 0, location }, scope) => scope.statement.parameters.reference(number, location),
@@ -50,14 +66,18 @@ const BINDERS: { readonly [Kind in NodeKind]?: (node: NodeOf<Kind>, scope: Scope
   TypeCast: bindCast,
 };
 
-function featureOf(kind: NodeKind): string {
-  if (kind.startsWith("Xml")) return "XML";
-  return kind.startsWith("Json") ? "SQL/JSON syntax" : `an expression of kind ${kind}`;
-}
+const MISSING_FEATURES: Partial<Record<NodeKind, string>> = {
+  JsonArrayQueryConstructor: "JSON_ARRAY over a query",
+  JsonFuncExpr: "the SQL/JSON path language",
+  JsonSerializeExpr: "JSON_SERIALIZE",
+  XmlExpr: "XML",
+  XmlSerialize: "XML",
+};
 
 export function bindExpressionNode(node: Node, scope: Scope): Expr {
   const kind = kindOf(node);
   const bind = BINDERS[kind] as ((node: unknown, scope: Scope) => Expr) | undefined;
-  if (bind === undefined) throw notSupportedAt(locationOf(node), featureOf(kind));
+  if (bind === undefined)
+    throw notSupportedAt(locationOf(node), MISSING_FEATURES[kind] ?? `an expression of kind ${kind}`);
   return bind(nodeAs(node, kind), scope);
 }

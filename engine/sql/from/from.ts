@@ -47,7 +47,7 @@ export function bindFrom(nodes: readonly Node[], scope: Scope): () => LogicalPla
     return source;
   });
   // The list becomes a chain of joins, as deep as it is long.
-  for (const _ of nodes) scope.statement.ascend();
+  scope.statement.ascend(nodes.length);
   scope.namespace = sources.flatMap((source) => source.namespace);
   if (sources.length === 0) return () => ONE_ROW;
   return () => sources.map((source) => source.plan()).reduce((left, right) => joined("inner", left, right, TRUE));

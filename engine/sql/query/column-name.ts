@@ -8,6 +8,12 @@ const KEYWORDS: Partial<Record<NodeKind, string>> = {
   A_ArrayExpr: "array",
   CoalesceExpr: "coalesce",
   GroupingFunc: "grouping",
+  JsonArrayAgg: "json_arrayagg",
+  JsonArrayConstructor: "json_array",
+  JsonObjectAgg: "json_objectagg",
+  JsonObjectConstructor: "json_object",
+  JsonParseExpr: "json",
+  JsonScalarExpr: "json_scalar",
   RowExpr: "row",
 };
 

@@ -1,11 +1,17 @@
-import type { CommonTableExpr, SelectStmt } from "libpg-query";
+import type { CommonTableExpr, Node, SelectStmt } from "libpg-query";
 import { SqlState } from "../../errors.ts";
+import { and, reference } from "../../plan/build.ts";
+import type { Column, Expr } from "../../plan/expr.ts";
+import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { modifierOf, spellType } from "../../types/registry.ts";
 import { sameType } from "../../types/type.ts";
-import { type Location, locationOf, nodeAs } from "../ast.ts";
-import { errorAt, notSupportedAt } from "../error.ts";
+import { type Location, locationOf, nodeAs, required } from "../ast.ts";
+import { errorAt } from "../error.ts";
 import type { Query, QueryColumn } from "../namespace.ts";
+import { freeRelations } from "../relations.ts";
 import { type CteReader, Scope } from "../scope.ts";
+import { filtered, outputOf, passed, projection } from "./nodes.ts";
+import { type Trail, trailsOf } from "./search-cycle.ts";
 import { type Aligned, align } from "./set-operation.ts";
 import { namedColumns, sharedScan } from "./shared.ts";
 
@@ -45,17 +51,16 @@ function checkTypes(name: string, seed: readonly QueryColumn[], { columns }: Ali
   }
 }
 
-/** Binds the recursive term, in which `name` stands for the last round's rows, once. */
-function bindStep(name: string, select: SelectStmt | undefined, read: () => Query, outer: Scope, scope: Scope): Query {
+/** Binds the recursive term, which may `read` the last round's rows once. `owner` has the WITH clause. */
+function bindStep(name: string, select: SelectStmt, read: CteReader, owner: Scope, scope: Scope): Query {
   let readBy: Scope | undefined;
-  const reader: CteReader = (level, location) => {
-    const barrier = level.levels().find((each) => each.depth > outer.depth && each.barrier)?.barrier;
+  owner.ctes.set(name, (level, location) => {
+    const barrier = level.levels().find((each) => each.depth > owner.depth && each.barrier)?.barrier;
     if (barrier) misplaced(name, `within ${barrier}`, location);
     if (readBy) misplaced(name, "more than once", location);
     readBy = level;
-    return read();
-  };
-  outer.ctes.set(name, reader);
+    return read(level, location);
+  });
   const { uses } = scope.statement;
   const start = uses.length;
   const step = scope.bindQuery(select, true);
@@ -65,30 +70,83 @@ function bindStep(name: string, select: SelectStmt | undefined, read: () => Quer
   throw errorAt(aggregate.location, SqlState.invalidRecursion, message);
 }
 
+/** The recursive term with the columns of SEARCH and CYCLE added to its select list. */
+function carrying(step: SelectStmt, name: string, trails: readonly Trail[]): SelectStmt {
+  if (trails.length === 0) return step;
+  const self = freeRelations({ from: step.fromClause }).find(({ relname }) => relname === name);
+  if (self === undefined) {
+    const message = `with a SEARCH or CYCLE clause, the recursive reference to WITH query "${name}" must be at the top level of its right-hand SELECT`;
+    throw errorAt(undefined, SqlState.featureNotSupported, message);
+  }
+  const carried = trails
+    .flatMap((trail) => trail.names)
+    .map((column): Node => {
+      const fields = [self.alias?.aliasname ?? name, column].map((sval) => ({ String: { sval } }));
+      return { ResTarget: { val: { ColumnRef: { fields } } } };
+    });
+  return { ...step, targetList: [...(step.targetList ?? []), ...carried] };
+}
+
+/** The rows of `input` with the trails' columns after them. In the recursive term, `carried` has the parent row's. */
+function withTrails(
+  input: LogicalPlan,
+  own: readonly Column[],
+  carried: readonly Column[] | undefined,
+  trails: readonly Trail[],
+  scope: Scope,
+): LogicalPlan {
+  if (trails.length === 0) return input;
+  const row = own.map((column) => ({ name: column.name, expr: reference(column) }));
+  const unread = carried?.map(reference);
+  const conditions: Expr[] = [];
+  const added = trails.flatMap((trail) => {
+    const parent = unread?.splice(0, trail.names.length);
+    if (parent && trail.continues) conditions.push(trail.continues(parent));
+    return trail.derive(row, parent).map((expr, i) => outputOf(expr, trail.names[i], scope));
+  });
+  return projection(filtered(input, and(conditions)), [...passed(own), ...added]);
+}
+
+function bindUnion(cte: CommonTableExpr, select: SelectStmt, owner: Scope, scope: Scope): Query {
+  const { ctename: name = "" } = cte;
+  owner.ctes.set(name, (_, location) => misplaced(name, "within its non-recursive term", location));
+  const start = scope.bindQuery(select.larg);
+  const own = namedColumns(columnsOf(start.plan), cte);
+  const width = own.length;
+  const trails = trailsOf(
+    cte,
+    own.map((column) => column.name),
+    scope,
+  );
+  const seed = withTrails(start.plan, own, undefined, trails, scope);
+  const added = columnsOf(seed).slice(width);
+
+  const id = scope.statement.newSharedId();
+  const read: CteReader = () =>
+    sharedScan(id, [...own, ...added.map((column) => ({ ...column, hidden: true }))], scope);
+  const term = bindStep(name, carrying(required(select.rarg), name, trails), read, owner, scope);
+  const aligned = align(select, [{ plan: seed, columns: [...start.columns, ...added] }, term], scope);
+  checkTypes(name, start.columns, aligned, scope);
+  const [, rows] = aligned.inputs;
+  const derived = own.map(({ name }, i) => ({ ...columnsOf(rows)[i], name }));
+  const step = withTrails(rows, derived, columnsOf(rows).slice(width), trails, scope);
+  const { columns } = aligned;
+  return {
+    plan: { kind: "recursive", id, seed, step, distinct: !select.all, columns },
+    columns: namedColumns(columns, cte),
+  };
+}
+
 /** `bindWith` binds the WITH clause that the query itself may start with. */
 export function bindRecursive(
   cte: CommonTableExpr,
   select: SelectStmt,
-  outer: Scope,
+  owner: Scope,
   bindWith: (clause: SelectStmt["withClause"], scope: Scope, bindBody: () => Query) => Query,
 ): Query {
   const { ctename: name = "" } = cte;
   checkForm(cte, select);
-  if (cte.search_clause || cte.cycle_clause) throw notSupportedAt(cte.location, "SEARCH or CYCLE");
-  const scope = new Scope(outer.statement, outer);
-  outer.ctes.set(name, (_, location) => misplaced(name, "within a subquery", location));
-  return bindWith(select.withClause, scope, () => {
-    outer.ctes.set(name, (_, location) => misplaced(name, "within its non-recursive term", location));
-    const seed = scope.bindQuery(select.larg);
-    const known = namedColumns(seed.columns, cte).map((column) => ({ ...column, origin: undefined }));
-    const id = scope.statement.newSharedId();
-    const step = bindStep(name, select.rarg, () => sharedScan(id, known, scope), outer, scope);
-    const aligned = align(select, [seed, step], scope);
-    checkTypes(name, seed.columns, aligned, scope);
-    const { inputs, columns } = aligned;
-    return {
-      plan: { kind: "recursive", id, seed: inputs[0], step: inputs[1], distinct: !select.all, columns },
-      columns: namedColumns(columns, cte),
-    };
-  });
+  const scope = new Scope(owner.statement, owner);
+  owner.ctes.set(name, (_, location) => misplaced(name, "within a subquery", location));
+  return bindWith(select.withClause, scope, () => bindUnion(cte, select, owner, scope));
 }

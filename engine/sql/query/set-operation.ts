@@ -79,11 +79,24 @@ function byCounting({ op, all }: SelectStmt, { inputs, columns }: Aligned, scope
   return projection(rows, passed(keys.map(({ column }) => column)));
 }
 
+const distinctUnions = new WeakSet<LogicalPlan>();
+
+/** The inputs of a union that `input` can be replaced by. Under a UNION, removing duplicates earlier is needless. */
+function unionInputs(input: LogicalPlan, all: boolean): readonly LogicalPlan[] {
+  const isDistinct = input.kind === "aggregate" && distinctUnions.has(input);
+  const rows = isDistinct && !all ? input.input : input;
+  return rows.kind === "union" ? rows.inputs : [rows];
+}
+
 function combine(select: SelectStmt, aligned: Aligned, scope: Scope): LogicalPlan {
-  if (select.op !== "SETOP_UNION") return byCounting(select, aligned, scope);
-  const inputs = aligned.inputs.flatMap((input) => (input.kind === "union" ? input.inputs : [input]));
-  const union: LogicalPlan = { kind: "union", inputs, columns: aligned.columns };
-  return select.all ? union : distinctRows(union, scope);
+  const { op, all = false } = select;
+  if (op !== "SETOP_UNION") return byCounting(select, aligned, scope);
+  const [left, right] = aligned.inputs.map((input) => unionInputs(input, all));
+  const union: LogicalPlan = { kind: "union", inputs: left.concat(right), columns: aligned.columns };
+  if (all) return union;
+  const distinct = distinctRows(union, scope);
+  distinctUnions.add(distinct);
+  return distinct;
 }
 
 /** Where a recursive query may not read itself, since more rows there could mean fewer in the result. */
@@ -92,11 +105,23 @@ function barriersOf({ op, all }: SelectStmt): readonly (string | undefined)[] {
   return op === "SETOP_INTERSECT" && all ? ["INTERSECT", "INTERSECT"] : [];
 }
 
-export function bindSetOperation(select: SelectStmt, scope: Scope): Query {
-  const barriers = barriersOf(select);
-  const [left, right] = [select.larg, select.rarg].map((side, i) =>
-    scope.behind(barriers[i], () => scope.bindQuery(side, true)),
-  );
+function applyOperation(select: SelectStmt, left: Query, scope: Scope): Query {
+  const right = scope.behind(barriersOf(select)[1], () => scope.bindQuery(select.rarg, true));
   const plan = combine(select, align(select, [left, right], scope), scope);
   return { plan, columns: columnsOf(plan).map((column, i) => ({ ...column, source: left.columns[i].source })) };
+}
+
+function continuesChain(outer: SelectStmt, inner: SelectStmt): boolean {
+  const { op, all, withClause, sortClause, limitCount, limitOffset, lockingClause } = inner;
+  const isBare = !(withClause || sortClause || limitCount || limitOffset || lockingClause);
+  return isBare && op === "SETOP_UNION" && outer.op === op && outer.all === all;
+}
+
+/** A chain of like unions is bound in a loop and becomes one node, so it may be longer than the limit on nesting. */
+export function bindSetOperation(select: SelectStmt, scope: Scope): Query {
+  const chain = [select];
+  for (let link = select; link.larg && continuesChain(link, link.larg); link = link.larg) chain.push(link.larg);
+  const first = chain[chain.length - 1];
+  const start = scope.behind(barriersOf(first)[0], () => scope.bindQuery(first.larg, true));
+  return chain.reduceRight((left, link) => applyOperation(link, left, scope), start);
 }

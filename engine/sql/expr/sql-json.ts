@@ -1,0 +1,103 @@
+// The SQL standard's syntax for making and testing JSON, as calls of the functions that do the same.
+import type { FuncCall, JsonAggConstructor, JsonIsPredicate, JsonOutput, JsonValueExpr, Node } from "libpg-query";
+import { SqlState } from "../../errors.ts";
+import { constant } from "../../plan/build.ts";
+import type { Expr } from "../../plan/expr.ts";
+import { typeName } from "../../types/registry.ts";
+import { BOOL, type SqlType, TEXT } from "../../types/type.ts";
+import { type Location, listOf, type NodeOf, required } from "../ast.ts";
+import { errorAt, notSupportedAt } from "../error.ts";
+import type { Scope } from "../scope.ts";
+import { canCoerce, coerce, isString, isUnknown, orText } from "../typing/coerce.ts";
+import { callByName } from "../typing/invocation.ts";
+import { bindTypeName } from "../typing/type-name.ts";
+
+const JSON_TYPE: SqlType = { name: "json" };
+
+interface Construction {
+  /** The function's name after "json_" or "jsonb_". */
+  readonly name: string;
+  readonly args: readonly Node[];
+  readonly output?: JsonOutput;
+  readonly aggregate?: JsonAggConstructor;
+  readonly location: Location;
+}
+
+function path(...names: string[]): Node[] {
+  return names.map((sval) => ({ String: { sval } }));
+}
+
+/** FORMAT JSON says that a string holds a document. */
+function valueNode(value: JsonValueExpr | undefined): Node {
+  const arg = required(value?.raw_expr);
+  const isDocument = value?.format?.format_type === "JS_FORMAT_JSON";
+  return isDocument ? { TypeCast: { arg, typeName: { names: path("pg_catalog", "json") } } } : arg;
+}
+
+function variant(name: string, { unique, absent_on_null }: { unique?: boolean; absent_on_null?: boolean }): string {
+  return `${name}${unique ? "_unique" : ""}${absent_on_null ? "_strict" : ""}`;
+}
+
+/** Without RETURNING, the result is jsonb if any argument is. */
+function construct({ name, args, output, aggregate, location }: Construction, scope: Scope): Expr {
+  const returning = output?.typeName && bindTypeName(output.typeName);
+  const holdsJsonb = (): boolean => scope.bindAll(args).some((arg) => arg.type.name === "jsonb");
+  const flavor = (returning ? returning.name === "jsonb" : holdsJsonb()) ? "jsonb" : "json";
+  const call: FuncCall = { ...aggregate, funcname: path(`${flavor}_${name}`), args: [...args], location };
+  const document = scope.bind({ FuncCall: { ...call, funcformat: "COERCE_SQL_SYNTAX" } });
+  if (returning === undefined || canCoerce(document.type, returning, "assignment")) {
+    return coerce(document, returning ?? document.type, scope);
+  }
+  throw notSupportedAt(location, `returning JSON as ${typeName(returning)}`);
+}
+
+export function bindJsonObject(node: NodeOf<"JsonObjectConstructor">, scope: Scope): Expr {
+  const args = listOf(node.exprs, "JsonKeyValue").flatMap(({ key, value }) => [required(key), valueNode(value)]);
+  const name = variant("build_object", args.length > 0 ? node : {});
+  return construct({ name, args, output: node.output, location: node.location }, scope);
+}
+
+export function bindJsonArray(node: NodeOf<"JsonArrayConstructor">, scope: Scope): Expr {
+  const args = listOf(node.exprs, "JsonValueExpr").map(valueNode);
+  const name = variant("build_array", args.length > 0 ? node : {});
+  return construct({ name, args, output: node.output, location: node.location }, scope);
+}
+
+function constructOverRows(name: string, args: readonly Node[], aggregate: JsonAggConstructor, scope: Scope): Expr {
+  return construct({ name, args, aggregate, output: aggregate.output, location: aggregate.location }, scope);
+}
+
+export function bindJsonObjectAgg(node: NodeOf<"JsonObjectAgg">, scope: Scope): Expr {
+  const args = [required(node.arg?.key), valueNode(node.arg?.value)];
+  return constructOverRows(variant("object_agg", node), args, required(node.constructor), scope);
+}
+
+export function bindJsonArrayAgg(node: NodeOf<"JsonArrayAgg">, scope: Scope): Expr {
+  return constructOverRows(variant("agg", node), [valueNode(node.arg)], required(node.constructor), scope);
+}
+
+export function bindIsJson({ expr, item_type, unique_keys = false, location }: JsonIsPredicate, scope: Scope): Expr {
+  const operand = scope.bind(expr);
+  const { type } = operand;
+  if (!(isUnknown(operand) || isString(type) || type.name.startsWith("json"))) {
+    throw errorAt(location, SqlState.datatypeMismatch, `cannot use type ${typeName(type)} in IS JSON predicate`);
+  }
+  const kind = required(item_type).replace("JS_TYPE_", "").replace("ANY", "value").toLowerCase();
+  return callByName(
+    "is_json",
+    [coerce(operand, TEXT, scope), constant(kind, TEXT), constant(unique_keys, BOOL)],
+    scope,
+  );
+}
+
+/** JSON(text). */
+export function bindJsonParse({ expr, unique_keys, location }: NodeOf<"JsonParseExpr">, scope: Scope): Expr {
+  if (unique_keys) throw notSupportedAt(location, "JSON() WITH UNIQUE KEYS");
+  const operand = scope.bind(expr?.raw_expr);
+  if (canCoerce(operand.type, JSON_TYPE, "explicit")) return coerce(operand, JSON_TYPE, scope, true);
+  throw errorAt(scope.locate(operand), SqlState.cannotCoerce, `cannot cast type ${typeName(operand.type)} to json`);
+}
+
+export function bindJsonScalar({ expr }: NodeOf<"JsonScalarExpr">, scope: Scope): Expr {
+  return callByName("to_json", [orText(scope.bind(expr), scope)], scope);
+}
