@@ -172,3 +172,15 @@ export const SHARED_OUTER_ROWS_MAX = 100_000;
 
 /** Nodes in a plan that is computed twice for that reason, so that a chain of subqueries cannot keep doubling it. */
 export const COPIED_PLAN_NODES_MAX = 12;
+
+/** Bytes of small batches that a task holds back to send as one frame. */
+export const FRAME_HELD_BYTES_MAX = 2 ** 20;
+
+/** Bytes of frames that may be unread between two threads before the sender waits. */
+export const STREAM_WINDOW_BYTES = 2 * 2 ** 20;
+
+/** Rows below which a scan stays on one thread: starting more would cost more than it saves. */
+export const PARALLEL_ROWS_MIN = 2000;
+
+/** Rows that a light stage may handle on the thread that owns the sockets. */
+export const INLINE_ROWS_MAX = 2048;

@@ -1,5 +1,5 @@
-import type { Arena } from "../../wasm/index.ts";
-import type { Selection } from "./mask.ts";
+import { type Arena, kernels, type Pointer } from "../../wasm/index.ts";
+import { type Selection, selectionOf } from "./mask.ts";
 import { gather, slice } from "./reshape.ts";
 import type { Vector } from "./vector.ts";
 
@@ -28,6 +28,22 @@ export class Batch {
 
   select(selection: Selection, arena: Arena): Batch {
     return new Batch(selection.rows, (index) => gather(this.column(index), selection, arena));
+  }
+
+  /** The rows set in `mask`, where 0 stands for all. */
+  where(mask: Pointer, arena: Arena): Batch {
+    if (mask === 0 || kernels.maskCount(mask, this.rows) === this.rows) return this;
+    return this.select(selectionOf(mask, this.rows, arena), arena);
+  }
+
+  /** The columns at `positions`. */
+  pick(positions: readonly number[]): Batch {
+    return new Batch(this.rows, (index) => this.column(positions[index]));
+  }
+
+  /** This batch's first `width` columns, then the others. */
+  beside(width: number, others: (index: number) => Vector): Batch {
+    return new Batch(this.rows, (index) => (index < width ? this.column(index) : others(index - width)));
   }
 
   slice(start: number, rows: number, arena: Arena): Batch {

@@ -73,7 +73,13 @@ function compareAlike(
 }
 
 /** Both sides in forms that kernels can compare, though their integer lanes may differ. */
-export function alike(left: Vector, right: Vector, type: SqlType, rows: number, scratch: Arena): readonly PlainVector[] {
+export function alike(
+  left: Vector,
+  right: Vector,
+  type: SqlType,
+  rows: number,
+  scratch: Arena,
+): readonly PlainVector[] {
   const sides = [plain(left, rows, scratch), plain(right, rows, scratch)];
   if (sides.every((side) => side.lane !== Lane.bytes && side.scale === sides[0].scale)) return sides;
   const aligned = type.name === "numeric" ? alignNumerics(sides[0], sides[1], rows, scratch) : undefined;

@@ -51,7 +51,11 @@ export class PartitionModel {
     const [{ expr, descending }] = this.order;
     const key = evaluate(expr, this.rows[at]) as number | null;
     const target = key === null ? null : key + (descending ? -offset : offset);
-    return compareRows(this.rows[other], this.rows[at].map(() => target), this.order);
+    return compareRows(
+      this.rows[other],
+      this.rows[at].map(() => target),
+      this.order,
+    );
   }
 
   private frameOf(at: number, { frame: { unit, start, end, exclude } }: WindowCall): Row[] {
@@ -74,7 +78,8 @@ export class PartitionModel {
   private windowFunction(name: string, call: WindowCall, at: number): Value {
     const { rows, groups } = this;
     const [first, second = 1, fallback = null] = call.args.map((arg) => evaluate(arg, rows[at]));
-    const valueIn = (row: Row | undefined, otherwise: Value = null): Value => (row ? evaluate(call.args[0], row) : otherwise);
+    const valueIn = (row: Row | undefined, otherwise: Value = null): Value =>
+      row ? evaluate(call.args[0], row) : otherwise;
     if (second === null) return null;
     const results: Record<string, () => Value> = {
       row_number: () => BigInt(at + 1),

@@ -1,0 +1,142 @@
+// One aggregate call, with its FILTER, DISTINCT and ORDER BY.
+import { type Arena, Lane, type Pointer } from "../../../wasm/index.ts";
+import { Batch } from "../../columnar/batch.ts";
+import { BatchBuilder } from "../../columnar/builder.ts";
+import { rangeSelection } from "../../columnar/mask.ts";
+import { type SortColumn, sortedRows } from "../../columnar/order.ts";
+import { flattenAs } from "../../columnar/reshape.ts";
+import { type Reader, valueReader } from "../../columnar/values.ts";
+import { flatVector, type Vector } from "../../columnar/vector.ts";
+import type { Accumulator } from "../../functions/aggregate.ts";
+import { functionByKey } from "../../functions/registry.ts";
+import type { AggregateCall, Expr } from "../../plan/expr.ts";
+import { sameExpr } from "../../plan/walk.ts";
+import { INT4 } from "../../types/type.ts";
+import type { Value } from "../../types/value.ts";
+import { lanesOf, selectedBatches } from "../buffer.ts";
+import type { Compiler } from "../expr/compiler.ts";
+import { rowsPassing } from "../expr/logic.ts";
+import { Groups } from "../hash/groups.ts";
+import { reducingAccumulator } from "./reducing.ts";
+
+/** The state of a call for all the groups of one grouping set. */
+export interface CallState {
+  /** `groupIds` is 0 when there is one group. */
+  add(batch: Batch, groupIds: Pointer, groups: number, scratch: Arena): void;
+  /** Feeds in the rows that had to wait for all the others, yielding between batches. `keys` has a row a group. */
+  finish(keys: Batch): Iterable<void>;
+  result: Accumulator["result"];
+}
+
+/** Holds rows back until all have come. Its first column is the group. */
+interface Holder {
+  add(rows: Batch, scratch: Arena): void;
+  readonly rows: Batch;
+}
+
+function holderOf(operands: readonly Expr[], distinct: boolean, arena: Arena): Holder {
+  const types = [INT4, ...operands.map((operand) => operand.type)];
+  if (distinct) {
+    const groups = new Groups(types, arena);
+    return {
+      add: (rows, scratch) =>
+        void groups.assign(
+          types.map((_, index) => rows.column(index)),
+          rows.rows,
+          scratch,
+        ),
+      get rows() {
+        return groups.keys;
+      },
+    };
+  }
+  const builder = new BatchBuilder(lanesOf(types.map((type) => ({ type }))), arena);
+  return {
+    add: (rows, scratch) => builder.append(rows, scratch),
+    get rows() {
+      return builder.batch;
+    },
+  };
+}
+
+/** The arguments, then the sort keys that are not among them; and the order, as columns of a Holder. */
+function layOut({ args, order, distinct, function: key }: AggregateCall): { operands: Expr[]; order: SortColumn[] } {
+  const operands = [...args];
+  // Postgres finds distinct values by sorting them, which shows in array_agg and its like.
+  const implied =
+    distinct && !key.startsWith("count(") ? args.map((expr) => ({ expr, descending: false, nullsFirst: false })) : [];
+  const columns = [...order, ...implied].map(({ expr, descending, nullsFirst }) => {
+    const found = operands.findIndex((operand) => sameExpr(operand, expr));
+    return { index: found >= 0 ? found + 1 : operands.push(expr), type: expr.type, descending, nullsFirst };
+  });
+  return { operands, order: columns };
+}
+
+/** `keyCompiler` is over the aggregation's keys. */
+export function compileCall(
+  call: AggregateCall,
+  compiler: Compiler,
+  keyCompiler: Compiler,
+): (arena: Arena) => CallState {
+  const definition = functionByKey(call.function, "aggregate");
+  const { operands, order } = layOut(call);
+  const evaluators = operands.map((operand) => compiler.compile(operand));
+  const conditions = call.filter === null ? [] : compiler.conditions(call.filter);
+  const directs = call.directArgs.map((arg) => keyCompiler.compile(arg));
+  const types = call.args.map((arg) => arg.type);
+
+  return (arena) => {
+    const context = { ...compiler.contextFor([...call.directArgs, ...call.args], call.type), arena };
+    let directReaders: Reader<Value>[] = [];
+    const directOf = (group: number): Value[] => directReaders.map((read) => read(group));
+    const quick = directs.length === 0 ? definition.accumulator?.(context) : undefined;
+    const accumulator = quick ?? reducingAccumulator(definition, context, types, directOf);
+    const holder = call.distinct || order.length > 0 ? holderOf(operands, call.distinct, arena) : undefined;
+    const argumentsOf = (column: (index: number) => Vector): Vector[] => types.map((_, index) => column(index));
+    return {
+      add(all, groupIds, groups, scratch) {
+        const passing = rowsPassing(conditions, all, scratch);
+        const batch = all.where(passing, scratch);
+        if (batch.rows === 0) return;
+        const ids = (): Vector => {
+          const vector = flatVector(Lane.i32, groupIds || scratch.zeroed(all.rows * 4), 0, 0, groups - 1);
+          return Batch.of(all.rows, [vector]).where(passing, scratch).column(0);
+        };
+        if (holder !== undefined) {
+          holder.add(
+            new Batch(batch.rows, (index) => (index === 0 ? ids() : evaluators[index - 1](batch, scratch))),
+            scratch,
+          );
+          return;
+        }
+        accumulator.reserve(groups);
+        const kept = batch === all ? groupIds : groupIds && flattenAs(ids(), Lane.i32, batch.rows, scratch).data;
+        accumulator.add(
+          argumentsOf((index) => evaluators[index](batch, scratch)),
+          kept,
+          batch.rows,
+          scratch,
+        );
+      },
+      *finish(keys) {
+        accumulator.reserve(keys.rows);
+        directReaders = directs.map((direct, index) => valueReader(direct(keys, arena), call.directArgs[index].type));
+        const held = holder?.rows;
+        if (held === undefined || held.rows === 0) return;
+        const scratch = arena.child();
+        const selection = order.length > 0 ? sortedRows(held, order, arena) : rangeSelection(0, held.rows, arena);
+        for (const batch of selectedBatches(held, selection, scratch)) {
+          const groupIds = flattenAs(batch.column(0), Lane.i32, batch.rows, scratch).data;
+          accumulator.add(
+            argumentsOf((index) => batch.column(index + 1)),
+            groupIds,
+            batch.rows,
+            scratch,
+          );
+          yield;
+        }
+      },
+      result: (start, count, scratch) => accumulator.result(start, count, scratch),
+    };
+  };
+}

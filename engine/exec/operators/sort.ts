@@ -1,0 +1,122 @@
+import { type Arena, kernels, type Pointer } from "../../../wasm/index.ts";
+import { MaskOp } from "../../../wasm/kernels/mask.ts";
+import type { Batch } from "../../columnar/batch.ts";
+import { BatchBuilder } from "../../columnar/builder.ts";
+import { combineMasks, filledMask, invertMask } from "../../columnar/mask.ts";
+import { type SortColumn, sortedRows } from "../../columnar/order.ts";
+import { constantAt, copyPlain } from "../../columnar/reshape.ts";
+import { isNullConstant, type PlainVector, type Vector } from "../../columnar/vector.ts";
+import type { Column } from "../../plan/expr.ts";
+import type { SortOperator, TopNOperator } from "../../plan/physical.ts";
+import { collect, lanesOf, selectedBatches } from "../buffer.ts";
+import type { Run, TaskContext } from "../context.ts";
+import { compareVectors, notDistinct, nullRows, trueRows } from "../expr/compare.ts";
+
+export function sort({ input, order }: SortOperator, context: TaskContext): Run {
+  const source = context.open(input);
+  return async function* (arena) {
+    const all = await collect(source(), input.columns, arena);
+    if (all.rows > 0) yield* selectedBatches(all, sortedRows(all, order, arena), arena.child());
+  };
+}
+
+/** The rows of `vector` that sort strictly before the constant `bound`. */
+function rowsBefore(vector: Vector, bound: PlainVector, column: SortColumn, rows: number, scratch: Arena): Pointer {
+  const { descending, nullsFirst, type } = column;
+  if (isNullConstant(bound)) {
+    return nullsFirst ? filledMask(false, rows, scratch) : invertMask(nullRows(vector, rows, scratch), rows, scratch);
+  }
+  const before = trueRows(compareVectors(descending ? ">" : "<", vector, bound, type, rows, scratch), rows, scratch);
+  return nullsFirst ? combineMasks(MaskOp.or, before, nullRows(vector, rows, scratch), rows, scratch) : before;
+}
+
+/** Rows gathered beyond the wanted ones before they are sorted and cut back. */
+const SURPLUS_ROWS_MIN = 1024;
+
+/** The first `size` rows of all that it is given. Once it has that many, the last turns most others away unsorted. */
+class Leaders {
+  private readonly columns: readonly Column[];
+  private readonly order: readonly SortColumn[];
+  private readonly size: number;
+  private readonly parent: Arena;
+  private arena: Arena;
+  private builder: BatchBuilder;
+  /** The keys of the last row that is still in the running. */
+  private bound: readonly PlainVector[] | undefined;
+
+  constructor(columns: readonly Column[], order: readonly SortColumn[], size: number, arena: Arena) {
+    this.columns = columns;
+    this.order = order;
+    this.size = size;
+    this.parent = arena;
+    this.arena = arena.child();
+    this.builder = new BatchBuilder(lanesOf(columns), this.arena);
+  }
+
+  /** The leaders, and others, in no order. */
+  get candidates(): Batch {
+    return this.builder.batch;
+  }
+
+  add(batch: Batch, scratch: Arena): void {
+    const entering = batch.where(this.entering(batch, scratch), scratch);
+    if (entering.rows === 0) return;
+    this.builder.append(entering, scratch);
+    if (this.builder.rows >= this.size + Math.max(this.size, SURPLUS_ROWS_MIN)) this.cutBack(scratch);
+  }
+
+  private entering(batch: Batch, scratch: Arena): Pointer {
+    if (this.bound === undefined) return 0;
+    const { rows } = batch;
+    let before = filledMask(false, rows, scratch);
+    let tied = filledMask(true, rows, scratch);
+    for (const [at, column] of this.order.entries()) {
+      const vector = batch.column(column.index);
+      const ahead = combineMasks(
+        MaskOp.and,
+        tied,
+        rowsBefore(vector, this.bound[at], column, rows, scratch),
+        rows,
+        scratch,
+      );
+      before = combineMasks(MaskOp.or, before, ahead, rows, scratch);
+      if (at === this.order.length - 1) break;
+      const equal = notDistinct(vector, this.bound[at], column.type, rows, scratch).data;
+      tied = combineMasks(MaskOp.and, tied, equal, rows, scratch);
+      const ties = kernels.maskCount(tied, rows);
+      // Sorting a few ties costs less than comparing another column.
+      if (ties * 64 < rows) return combineMasks(MaskOp.or, before, tied, rows, scratch);
+    }
+    return before;
+  }
+
+  private cutBack(scratch: Arena): void {
+    const all = this.candidates;
+    const kept = all.select({ ...sortedRows(all, this.order, scratch), rows: this.size }, scratch);
+    const arena = this.parent.child();
+    this.builder = new BatchBuilder(lanesOf(this.columns), arena);
+    this.builder.append(kept, scratch);
+    this.bound = this.order.map(({ index }) =>
+      copyPlain(constantAt(kept.column(index), this.size - 1, scratch), 1, arena),
+    );
+    this.arena.release();
+    this.arena = arena;
+  }
+}
+
+export function topN({ input, order, count, offset }: TopNOperator, context: TaskContext): Run {
+  const source = context.open(input);
+  const scratch = context.arena.child();
+  return async function* (arena) {
+    if (count === 0) return;
+    const leaders = new Leaders(input.columns, order, count + offset, arena);
+    for await (const batch of source()) {
+      scratch.reset();
+      leaders.add(batch, scratch);
+    }
+    const all = leaders.candidates;
+    if (all.rows <= offset) return;
+    const { indices } = sortedRows(all, order, arena);
+    yield* selectedBatches(all, { rows: Math.min(count, all.rows - offset), indices: indices + offset * 4 }, scratch);
+  };
+}

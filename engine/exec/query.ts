@@ -1,0 +1,163 @@
+// Runs a plan: starts each stage's tasks when its rows are first wanted, and carries frames between them.
+import { frameRows } from "../columnar/qmcb/index.ts";
+import type { Environment } from "../environment.ts";
+import { INLINE_ROWS_MAX } from "../limits.ts";
+import type { LogicalPlan } from "../plan/logical.ts";
+import { type ExchangeOperator, type Operator, operatorsUnder, type PhysicalPlan } from "../plan/physical.ts";
+import { explainPlan } from "../plan/stages/explain.ts";
+import { planStages } from "../plan/stages/index.ts";
+import { gatherInOrder, HeldOutputs } from "./gather.ts";
+import { homeSlot, inlineRows } from "./placement.ts";
+import type { Frames, RunningTask, TaskOutput, TaskReport, TaskRunner } from "./task.ts";
+
+export interface QueryOptions {
+  readonly environment: Environment;
+  readonly runner: TaskRunner;
+  readonly signal: AbortSignal;
+  /** Makes the end of the frames wait for every task's counts. */
+  readonly analyzed?: boolean;
+}
+
+export interface Query {
+  /** Nothing runs until this is read, and all stops when reading does. No frame is empty. */
+  readonly frames: Frames;
+  /** To show what was counted, first read all the frames. */
+  explain(analyzed: boolean): string[];
+}
+
+/** Spreads the stages that have no reason to prefer a slot. */
+let nextSlot = 0;
+
+class Execution {
+  private readonly plan: PhysicalPlan;
+  private readonly options: QueryOptions;
+  private readonly tasks: RunningTask[] = [];
+  private readonly started = new Map<number, Promise<readonly RunningTask[]>>();
+  private readonly held = new Map<number, HeldOutputs>();
+  private ended = false;
+  reports: readonly TaskReport[] = [];
+
+  constructor(plan: PhysicalPlan, options: QueryOptions) {
+    this.plan = plan;
+    this.options = options;
+  }
+
+  async *frames(): AsyncGenerator<Uint8Array> {
+    const { signal, analyzed } = this.options;
+    const stop = (): void => this.end();
+    signal.throwIfAborted();
+    signal.addEventListener("abort", stop);
+    try {
+      yield* gatherInOrder(await this.tasksOf(this.plan.stages.length - 1));
+    } catch (error) {
+      throw signal.aborted ? signal.reason : error;
+    } finally {
+      signal.removeEventListener("abort", stop);
+      this.end();
+    }
+    if (analyzed) this.reports = await Promise.all(this.tasks.map((task) => task.report));
+  }
+
+  private end(): void {
+    this.ended = true;
+    for (const task of this.tasks) task.stop();
+    for (const outputs of this.held.values()) outputs.release();
+  }
+
+  private tasksOf(stage: number): Promise<readonly RunningTask[]> {
+    const tasks = this.started.get(stage) ?? this.startStage(stage);
+    this.started.set(stage, tasks);
+    return tasks;
+  }
+
+  private outputsOf(stage: number): Promise<readonly TaskOutput[]> {
+    const held = this.held.get(stage) ?? new HeldOutputs(this.tasksOf(stage), this.options.runner.budget);
+    this.held.set(stage, held);
+    return held.outputs;
+  }
+
+  private async startStage(stage: number): Promise<readonly RunningTask[]> {
+    const { root, parallel } = this.plan.stages[stage];
+    const { slots } = this.options.runner;
+    const operators = operatorsUnder(root);
+    if (parallel) return Array.from({ length: slots }, (_, slot) => this.startTask(stage, operators, slot, slot));
+    const slot = (await this.isTrivial(operators))
+      ? "inline"
+      : (homeSlot(operators, this.plan, slots) ?? nextSlot++ % slots);
+    return [this.startTask(stage, operators, 0, slot)];
+  }
+
+  private async isTrivial(operators: readonly Operator[]): Promise<boolean> {
+    const own = inlineRows(operators);
+    if (own > INLINE_ROWS_MAX) return false;
+    const stages = operators.flatMap((operator) => (operator.kind === "exchange" ? [operator.stage] : []));
+    const outputs = await Promise.all(stages.map((stage) => this.outputsOf(stage)));
+    return outputs.flat().reduce((rows, { frame }) => rows + (frame ? frameRows(frame) : 0), own) <= INLINE_ROWS_MAX;
+  }
+
+  private startTask(
+    stageIndex: number,
+    operators: readonly Operator[],
+    index: number,
+    slot: number | "inline",
+  ): RunningTask {
+    if (this.ended) throw new Error("the query has ended");
+    const { runner, environment } = this.options;
+    const { slots } = runner;
+    const stage = this.plan.stages[stageIndex];
+    const streams: Frames[] = [];
+    const inputs = new Map<number, number[]>();
+    const fragments = new Map(
+      operators.flatMap(({ id }) => {
+        const all = this.plan.scans.get(id)?.fragments;
+        return all
+          ? [[id, stage.parallel ? all.filter(({ ordinal }) => ordinal % slots === index) : all] as const]
+          : [];
+      }),
+    );
+    for (const operator of operators) {
+      if (operator.kind === "exchange")
+        inputs.set(
+          operator.id,
+          this.streamsFor(operator, index).map((frames) => streams.push(frames) - 1),
+        );
+    }
+    const task = runner.start(slot, { stage, environment, index, slots, fragments, inputs }, streams);
+    this.tasks.push(task);
+    return task;
+  }
+
+  private streamsFor({ stage, delivery }: ExchangeOperator, index: number): Frames[] {
+    const { slots } = this.options.runner;
+    switch (delivery) {
+      case "stream":
+        return [this.streamed(stage, (tasks) => tasks)];
+      case "merge":
+        return Array.from({ length: slots }, (_, slot) => this.streamed(stage, (tasks) => [tasks[slot]]));
+      case "whole":
+        return [this.replayed(stage, () => true)];
+      case "share":
+        return [this.replayed(stage, (_, at) => at % slots === index)];
+      case "partition":
+        return [this.replayed(stage, ({ partition }) => partition === index)];
+    }
+  }
+
+  private async *streamed(stage: number, pick: (tasks: readonly RunningTask[]) => readonly RunningTask[]): Frames {
+    yield* gatherInOrder(pick(await this.tasksOf(stage)));
+  }
+
+  private async *replayed(stage: number, wanted: (output: TaskOutput, at: number) => boolean): Frames {
+    for (const { frame } of (await this.outputsOf(stage)).filter(wanted)) if (frame !== null) yield frame;
+  }
+}
+
+export async function startQuery(logical: LogicalPlan, options: QueryOptions): Promise<Query> {
+  const { runner, environment } = options;
+  const plan = await planStages(logical, runner.slots, environment);
+  const execution = new Execution(plan, options);
+  return {
+    frames: execution.frames(),
+    explain: (analyzed) => explainPlan(plan, environment, analyzed ? execution.reports : null),
+  };
+}

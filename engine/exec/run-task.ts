@@ -1,0 +1,50 @@
+import { Arena } from "../../wasm/index.ts";
+import { SqlError, SqlState } from "../errors.ts";
+import type { TaskContext } from "./context.ts";
+import { Compiler } from "./expr/compiler.ts";
+import { openOperator } from "./operators/index.ts";
+import { type Emit, OutputWriter } from "./output.ts";
+import type { Frames, Task, TaskHost, TaskReport } from "./task.ts";
+
+/** What a stopped task ends with. Nobody is left to show it to. */
+export const TASK_STOPPED = new SqlError(SqlState.queryCanceled, "the task was stopped");
+
+export interface TaskConnection {
+  readonly inputs: readonly Frames[];
+  readonly emit: Emit;
+  /** Filled in as the task runs. */
+  readonly report: TaskReport;
+  /** Looked at between batches. */
+  readonly state: { readonly stopped: boolean };
+}
+
+/** Runs a task to its end. All its memory is freed when this settles. */
+export async function runTask(task: Task, host: TaskHost, connection: TaskConnection): Promise<void> {
+  const { inputs, emit, report, state } = connection;
+  const arena = new Arena();
+  const compilerFor: TaskContext["compilerFor"] = (columns) => new Compiler(columns, task.environment, arena);
+  try {
+    const { root } = task.stage;
+    const output = new OutputWriter(task, compilerFor(root.columns), emit, arena);
+    const context: TaskContext = {
+      task,
+      host,
+      inputs,
+      arena,
+      report,
+      keyFilters: new Map(),
+      rounds: new Map(),
+      open: (operator) => openOperator(operator, context),
+      compilerFor,
+      pause() {
+        if (state.stopped) throw TASK_STOPPED;
+        return host.pause();
+      },
+      reach: (leaf, index) => output.reach(leaf.id * 2 ** 32 + index),
+    };
+    for await (const batch of context.open(root)()) await output.write(batch);
+    await output.flush();
+  } finally {
+    arena.release();
+  }
+}

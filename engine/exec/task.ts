@@ -1,0 +1,66 @@
+// What the engine asks of a host's threads, or of its Durable Objects.
+import type { MemoryBudget } from "../../wasm/index.ts";
+import type { Environment } from "../environment.ts";
+import type { ColumnCache } from "../formats/column-cache.ts";
+import type { Fragment, ScanCounters } from "../formats/format.ts";
+import type { Stage } from "../plan/physical.ts";
+import type { ObjectStore } from "../storage/object-store.ts";
+
+/** A stage over some fragments. Plain data. */
+export interface Task {
+  readonly stage: Stage;
+  readonly environment: Environment;
+  /** Which of the stage's tasks this is. */
+  readonly index: number;
+  /** How many tasks a parallel stage has, and how many partitions. */
+  readonly slots: number;
+  /** For each scan, by operator id. */
+  readonly fragments: ReadonlyMap<number, readonly Fragment[]>;
+  /** For each exchange, by operator id, the places of its streams among the task's inputs. */
+  readonly inputs: ReadonlyMap<number, readonly number[]>;
+}
+
+export type Frames = AsyncIterable<Uint8Array>;
+
+export interface TaskOutput {
+  /** Orders the outputs of a stage's tasks as the rows were ordered in its source. Never falls. */
+  readonly position: number;
+  readonly partition: number;
+  /** Without one, it says only that the task has reached `position`. */
+  readonly frame: Uint8Array | null;
+}
+
+/** What EXPLAIN ANALYZE shows, by operator id. */
+export interface TaskReport {
+  readonly rows: Map<number, number>;
+  readonly scans: Map<number, ScanCounters>;
+}
+
+export function emptyReport(): TaskReport {
+  return { rows: new Map(), scans: new Map() };
+}
+
+export interface RunningTask {
+  /** The task waits while too much of this is unread. */
+  readonly outputs: AsyncIterable<TaskOutput>;
+  /** Resolves when the task has ended, however it ended. */
+  readonly report: Promise<TaskReport>;
+  /** Ends the task, and its outputs with an error. Does nothing if it has ended. */
+  stop(): void;
+}
+
+export interface TaskRunner {
+  readonly slots: number;
+  /** Frames that are held between stages count against it. */
+  readonly budget: MemoryBudget;
+  /** Starts a task at once. A slot keeps its cache from task to task; "inline" is the calling thread. */
+  start(slot: number | "inline", task: Task, inputs: readonly Frames[]): RunningTask;
+}
+
+/** What a thread lends to the tasks that it runs. */
+export interface TaskHost {
+  readonly store: ObjectStore;
+  readonly cache: ColumnCache;
+  /** Called between batches. Returns a promise when it is time to let the thread's other work run. */
+  pause(): Promise<void> | undefined;
+}

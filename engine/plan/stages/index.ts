@@ -1,0 +1,97 @@
+// Turns an optimized plan into operators, and cuts them into stages wherever rows must change threads.
+import type { Environment } from "../../environment.ts";
+import { emptyCounters } from "../../formats/format.ts";
+import { reference } from "../build.ts";
+import { columnsOf, type LogicalPlan, type Scan, type Union, type Window } from "../logical.ts";
+import type { PhysicalPlan, PlannedScan } from "../physical.ts";
+import { inputsOf } from "../walk.ts";
+import { planAggregate } from "./aggregate.ts";
+import { planJoin } from "./join.ts";
+import { planLimit, planSort } from "./order.ts";
+import { type Pipeline, Planner, passing } from "./planner.ts";
+import { planScan } from "./scan.ts";
+import { planRecursive, planSharedScan, planWith } from "./shared.ts";
+
+function planUnion({ inputs, columns }: Union, planner: Planner): Pipeline {
+  const pipelines = inputs.map(planner.plan);
+  const parallel = pipelines.length > 0 && pipelines.every((pipeline) => pipeline.parallel);
+  const operators = pipelines.map((pipeline) => (parallel ? pipeline.operator : planner.gathered(pipeline, "stream")));
+  return { operator: { kind: "union", id: planner.id(), columns, inputs: operators }, parallel };
+}
+
+function planWindow(plan: Window, planner: Planner): Pipeline {
+  const source = planner.plan(plan.input);
+  const over = (input: Pipeline, partition: Window["partition"]): Pipeline => {
+    const columns = [...input.operator.columns, ...plan.calls.map((call) => call.column)];
+    return { ...input, operator: { ...plan, id: planner.id(), columns, input: input.operator, partition } };
+  };
+  if (!source.parallel || plan.partition.length === 0) {
+    return over({ operator: planner.gathered(source, "stream"), parallel: false }, plan.partition);
+  }
+  const { pipeline, positions } = planner.computing(source, plan.partition);
+  const keys = positions.map((position) => reference(pipeline.operator.columns[position]));
+  return planner.project(over(planner.partitioned(pipeline, keys), keys), passing(columnsOf(plan)));
+}
+
+function planNode(
+  plan: LogicalPlan,
+  planner: Planner,
+  scans: ReadonlyMap<Scan, PlannedScan>,
+  exporting: boolean,
+): Pipeline {
+  switch (plan.kind) {
+    case "scan":
+      return planScan(plan, scans.get(plan) as PlannedScan, exporting, planner);
+    case "values":
+      return { operator: { ...plan, id: planner.id() }, parallel: false };
+    case "project":
+      return planner.project(planner.plan(plan.input), plan.outputs);
+    case "filter":
+    case "sample":
+    case "expand": {
+      const { operator: input, parallel } = planner.plan(plan.input);
+      return { operator: { ...plan, id: planner.id(), columns: columnsOf(plan), input }, parallel };
+    }
+    case "aggregate":
+      return planAggregate(plan, planner);
+    case "window":
+      return planWindow(plan, planner);
+    case "join":
+      return planJoin(plan, planner);
+    case "sort":
+    case "topN":
+      return planSort(plan, planner);
+    case "limit":
+      return planLimit(plan, planner);
+    case "union":
+      return planUnion(plan, planner);
+    case "with":
+      return planWith(plan, planner);
+    case "sharedScan":
+      return planSharedScan(plan, planner);
+    case "recursive":
+      return planRecursive(plan, planner);
+  }
+}
+
+async function listFragments(plan: LogicalPlan, found: Map<Scan, PlannedScan>): Promise<void> {
+  for (const input of inputsOf(plan)) await listFragments(input, found);
+  if (plan.kind !== "scan" || found.has(plan)) return;
+  const counters = emptyCounters();
+  found.set(plan, { fragments: await plan.table.fragments(plan.filter, counters), counters });
+}
+
+/** Whether the query sends every row of a table to the client, and does little else. */
+function isExport(plan: LogicalPlan): boolean {
+  if (plan.kind === "project") return isExport(plan.input);
+  return plan.kind === "scan" && plan.filter === null && plan.limit === null;
+}
+
+export async function planStages(plan: LogicalPlan, slots: number, environment: Environment): Promise<PhysicalPlan> {
+  const scans = new Map<Scan, PlannedScan>();
+  await listFragments(plan, scans);
+  const exporting = isExport(plan);
+  const planner = new Planner(slots, environment, (node, self) => planNode(node, self, scans, exporting));
+  planner.addStage(planner.plan(plan));
+  return { stages: planner.stages, scans: planner.scans };
+}

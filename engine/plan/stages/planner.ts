@@ -1,0 +1,106 @@
+// What the parts of physical planning share: the stages made so far, and the ways to move rows between threads.
+import type { SortColumn } from "../../columnar/order.ts";
+import type { Environment } from "../../environment.ts";
+import { ColumnFactory, reference } from "../build.ts";
+import type { Column, Expr } from "../expr.ts";
+import type { LogicalPlan, Output } from "../logical.ts";
+import type { Delivery, Operator, PlannedScan, Stage } from "../physical.ts";
+
+/** Operators that run in one stage, on every slot or on one. */
+export interface Pipeline {
+  readonly operator: Operator;
+  readonly parallel: boolean;
+}
+
+/** What a SharedScan reads: a stage's rows, a definition planned in its place, or a recursion's last round. */
+export type Shared =
+  | { readonly kind: "stage"; readonly stage: number; readonly rows: number }
+  | { readonly kind: "inline"; readonly definition: LogicalPlan }
+  | { readonly kind: "round" };
+
+/** Above every id that the binder or the optimizer can have handed out. */
+const FIRST_COLUMN_ID = 2 ** 29;
+
+export function passing(columns: readonly Column[]): Output[] {
+  return columns.map((column) => ({ column, expr: reference(column) }));
+}
+
+export class Planner {
+  readonly stages: Stage[] = [];
+  readonly scans = new Map<number, PlannedScan>();
+  readonly shared = new Map<number, Shared>();
+  readonly columns = new ColumnFactory(FIRST_COLUMN_ID);
+  readonly slots: number;
+  readonly environment: Environment;
+  /** Plans any node. */
+  readonly plan: (plan: LogicalPlan) => Pipeline;
+  /** Inside a recursion's step, which one task runs again and again. */
+  repeating = false;
+  private nextId = 0;
+
+  constructor(slots: number, environment: Environment, plan: (plan: LogicalPlan, planner: Planner) => Pipeline) {
+    this.slots = slots;
+    this.environment = environment;
+    this.plan = (node) => plan(node, this);
+  }
+
+  id(): number {
+    return this.nextId++;
+  }
+
+  addStage({ operator, parallel }: Pipeline, partitionKeys: readonly Expr[] | null = null): number {
+    return this.stages.push({ root: operator, parallel, partitionKeys }) - 1;
+  }
+
+  /** Reads a stage: all its columns, unless told otherwise. */
+  read(
+    stage: number,
+    delivery: Delivery,
+    more: { columns?: readonly Column[]; positions?: readonly number[]; order?: readonly SortColumn[] } = {},
+  ): Pipeline {
+    const { columns = this.stages[stage].root.columns, positions = columns.map((_, at) => at), order = [] } = more;
+    return {
+      operator: {
+        kind: "exchange",
+        id: this.id(),
+        columns,
+        stage,
+        delivery,
+        positions,
+        order,
+        repeated: this.repeating,
+      },
+      parallel: delivery === "share" || delivery === "partition",
+    };
+  }
+
+  /** The rows on one thread, in order. "whole" suits a reader that needs them all before it yields any. */
+  gathered(input: Pipeline, delivery: "stream" | "whole"): Operator {
+    return input.parallel ? this.read(this.addStage(input), delivery).operator : input.operator;
+  }
+
+  /** The rows on all threads, with equal keys on the same one. */
+  partitioned(input: Pipeline, keys: readonly Expr[]): Pipeline {
+    return this.read(this.addStage(input, keys), "partition");
+  }
+
+  project({ operator: input, parallel }: Pipeline, outputs: readonly Output[]): Pipeline {
+    const columns = outputs.map((output) => output.column);
+    const unchanged =
+      outputs.length === input.columns.length &&
+      outputs.every(
+        ({ column, expr }, at) => expr.kind === "column" && expr.id === column.id && expr.id === input.columns[at].id,
+      );
+    return { operator: unchanged ? input : { kind: "project", id: this.id(), columns, input, outputs }, parallel };
+  }
+
+  /** Adds a column for each of the expressions that is not one already, and gives all their positions. */
+  computing(input: Pipeline, exprs: readonly Expr[]): { pipeline: Pipeline; positions: number[] } {
+    const outputs = passing(input.operator.columns);
+    const positions = exprs.map((expr) => {
+      const found = expr.kind === "column" ? outputs.findIndex(({ column }) => column.id === expr.id) : -1;
+      return found >= 0 ? found : outputs.push({ column: this.columns.create("key", expr.type), expr }) - 1;
+    });
+    return { pipeline: this.project(input, outputs), positions };
+  }
+}

@@ -1,0 +1,52 @@
+// What the thread that owns the sockets and a worker say to each other. `task` is a number that the pool picks.
+import { type ErrorFields, SqlError, toSqlError } from "../../engine/errors.ts";
+import type { Task, TaskOutput, TaskReport } from "../../engine/exec/task.ts";
+import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
+
+export interface WorkerSetup {
+  readonly module: WebAssembly.Module;
+  readonly directory: string;
+  readonly memoryBytes: number;
+  readonly cacheBytes: number;
+  readonly counters: BigInt64Array;
+  readonly thread: number;
+}
+
+export interface Failure extends ErrorFields {
+  /** For the log, when the error is a bug. */
+  readonly stack?: string;
+}
+
+export function failureOf(thrown: unknown): Failure {
+  const { fields, cause } = toSqlError(thrown);
+  return { ...fields, stack: cause instanceof Error ? cause.stack : undefined };
+}
+
+export function errorOf({ stack, ...fields }: Failure): SqlError {
+  return Object.assign(SqlError.from(fields), stack && { cause: Object.assign(new Error(fields.message), { stack }) });
+}
+
+export type ToWorker = { readonly task: number } & (
+  | { readonly kind: "start"; readonly work: Task; readonly inputs: number }
+  | { readonly kind: "input"; readonly input: number; readonly frame: Uint8Array }
+  | { readonly kind: "inputEnd"; readonly input: number; readonly failure: Failure | null }
+  | { readonly kind: "outputRead"; readonly bytes: number }
+  | { readonly kind: "stop" }
+);
+
+export type FromWorker = { readonly task: number } & (
+  | { readonly kind: "output"; readonly output: TaskOutput }
+  | { readonly kind: "inputRead"; readonly input: number; readonly bytes: number }
+  | { readonly kind: "end"; readonly report: TaskReport; readonly failure: Failure | null }
+);
+
+/** Tells a sender what was read, but only once that adds up to a good part of its window: most streams end before. */
+export function receipts(send: (bytes: number) => void): (bytes: number) => void {
+  let unreported = 0;
+  return (bytes) => {
+    unreported += bytes;
+    if (unreported < STREAM_WINDOW_BYTES / 4) return;
+    send(unreported);
+    unreported = 0;
+  };
+}

@@ -1,0 +1,80 @@
+// The entry point of a worker thread: runs the tasks that the pool sends.
+import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { Channel, SendWindow } from "../../engine/exec/channel.ts";
+import { outputBytes } from "../../engine/exec/local-task.ts";
+import { runTask, TASK_STOPPED } from "../../engine/exec/run-task.ts";
+import { emptyReport, type Task, type TaskOutput } from "../../engine/exec/task.ts";
+import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
+import { loadKernels } from "../../wasm/index.ts";
+import { SharedBudget } from "./budget.ts";
+import { DiskStore } from "./disk-store.ts";
+import {
+  errorOf,
+  type Failure,
+  type FromWorker,
+  failureOf,
+  receipts,
+  type ToWorker,
+  type WorkerSetup,
+} from "./messages.ts";
+import { createTaskHost } from "./task-host.ts";
+
+interface Running {
+  readonly inputs: readonly Channel<Uint8Array>[];
+  readonly window: SendWindow;
+  stopped: boolean;
+}
+
+const port = parentPort as MessagePort;
+const { module, directory, memoryBytes, cacheBytes, counters, thread } = workerData as WorkerSetup;
+loadKernels(module, memoryBytes, new SharedBudget(counters, memoryBytes, thread));
+const host = createTaskHost(new DiskStore(directory), cacheBytes);
+const running = new Map<number, Running>();
+
+function send(message: FromWorker, transfer: ArrayBuffer[] = []): void {
+  port.postMessage(message, transfer);
+}
+
+function inputChannel(task: number, input: number): Channel<Uint8Array> {
+  const read = receipts((bytes) => send({ kind: "inputRead", task, input, bytes }));
+  return new Channel((frame) => read(frame.length));
+}
+
+async function run(task: number, work: Task, inputCount: number): Promise<void> {
+  const inputs = Array.from({ length: inputCount }, (_, input) => inputChannel(task, input));
+  const state: Running = { inputs, window: new SendWindow(STREAM_WINDOW_BYTES), stopped: false };
+  running.set(task, state);
+  const emit = (output: TaskOutput): Promise<void> => {
+    const bytes = outputBytes(output);
+    send({ kind: "output", task, output }, output.frame ? [output.frame.buffer as ArrayBuffer] : []);
+    return state.window.spend(bytes);
+  };
+  const report = emptyReport();
+  let failure: Failure | null = null;
+  try {
+    await runTask(work, host, { inputs, emit, report, state });
+  } catch (error) {
+    failure = failureOf(error);
+  }
+  running.delete(task);
+  send({ kind: "end", task, report, failure });
+}
+
+port.on("message", (message: ToWorker) => {
+  if (message.kind === "start") return void run(message.task, message.work, message.inputs);
+  const state = running.get(message.task);
+  if (state === undefined) return;
+  switch (message.kind) {
+    case "input":
+      return state.inputs[message.input].push(message.frame);
+    case "inputEnd":
+      if (message.failure !== null) state.inputs[message.input].fail(errorOf(message.failure));
+      return state.inputs[message.input].end();
+    case "outputRead":
+      return state.window.refund(message.bytes);
+    case "stop":
+      state.stopped = true;
+      for (const input of state.inputs) input.fail(TASK_STOPPED);
+      return state.window.refund(Infinity);
+  }
+});
