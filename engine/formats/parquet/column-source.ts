@@ -3,23 +3,10 @@ import { bytesAt, bytesVector } from "../../columnar/values.ts";
 import type { PlainVector, Vector } from "../../columnar/vector.ts";
 import type { ByteRange, RangeRead } from "../../storage/ranges.ts";
 import type { CacheLease, ColumnCache } from "../column-cache.ts";
+import type { ColumnPart } from "./column-part.ts";
 import { inFile } from "./faults.ts";
 import { decodeFlat } from "./flat.ts";
-import type { RowRange } from "./footer.ts";
 import { decodeNested } from "./nested.ts";
-import type { PageRun } from "./page-map.ts";
-import type { Column } from "./schema.ts";
-
-/** Some rows of one column, and the pages that they are decoded from. */
-export interface ColumnPart {
-  /** Names the file's version, the row group, the column and the rows. */
-  readonly key: string;
-  readonly file: string;
-  readonly column: Column;
-  readonly rows: RowRange;
-  /** By leaf. */
-  readonly runs: readonly PageRun[];
-}
 
 /**
  * A column part that is decoded when first asked for. It comes from the cache or from a read.

@@ -51,7 +51,7 @@ const TRAILER_BYTES = 8;
 /** Enough to get most footers in one read. */
 const TAIL_BYTES = 64 * 1024;
 /** The objects that describe a chunk, with its statistics once they are decoded. */
-const CHUNK_OBJECT_BYTES = 700;
+const CHUNK_OBJECT_BYTES = 1000;
 /** Pages count their values in 32 bits, and readers their rows. */
 const ROW_GROUP_ROWS_MAX = 2 ** 31 - 1;
 

@@ -1,10 +1,11 @@
 // Turns fragments into loads: the stretches of rows to scan, with their columns found in the cache or being read.
 import { countingReads, type Pending, RangeRead, type RangeStore } from "../../storage/ranges.ts";
 import type { ScanContext, ScanRequest } from "../format.ts";
-import { type ColumnPart, ColumnSource } from "./column-source.ts";
+import { type ColumnPart, chunksOf, partOf } from "./column-part.ts";
+import { ColumnSource } from "./column-source.ts";
 import { type Footer, footerOf, type RowRange } from "./footer.ts";
 import { type ParquetFragment, rowGroupVerdict } from "./fragments.ts";
-import { type PageMap, type PageRun, pageMapOf, pagesFor } from "./page-map.ts";
+import { type PageMap, pageMapOf } from "./page-map.ts";
 import { matchingStretches, type Stretch } from "./page-skipping.ts";
 
 export interface Load extends Pending {
@@ -28,28 +29,6 @@ function groupNearby(stretches: readonly Stretch[], fragmentRows: number): Stret
 
 function rowsOf({ firstRow, rows }: ParquetFragment): RowRange {
   return { start: firstRow, end: firstRow + rows };
-}
-
-/**
- * `maps` has a page map for each of the column's leaves, unless all of the row group is wanted.
- * A flat column is decoded in whole pages, so that a page much larger than a fragment serves all its fragments.
- */
-function partOf(
-  footer: Footer,
-  rowGroup: number,
-  position: number,
-  wanted: RowRange,
-  maps: readonly PageMap[],
-): ColumnPart {
-  const { object } = footer;
-  const column = footer.columns[position];
-  const runs = column.node.leaves.map((leaf, at): PageRun => {
-    const chunk = footer.rowGroups[rowGroup].chunks[leaf.index];
-    return maps.length === 0 ? { chunk, extents: [chunk], rows: wanted } : pagesFor(chunk, maps[at], wanted);
-  });
-  const rows = column.node.kind === "leaf" ? runs[0].rows : wanted;
-  const key = `${object.key}\0${object.version}\0${rowGroup} ${position} ${rows.start} ${rows.end}`;
-  return { key, file: object.key, column, rows, runs };
 }
 
 function releaseAll(sources: ReadonlyMap<number, ColumnSource>): void {
@@ -114,7 +93,7 @@ export class LoadPlanner {
     const rowGroup = footer.rowGroups[fragment.rowGroup];
     if (rows.end - rows.start === rowGroup.rows) return [];
     const ofColumn = (position: number): Promise<PageMap[]> => {
-      const chunks = footer.columns[position].node.leaves.map((leaf) => rowGroup.chunks[leaf.index]);
+      const chunks = chunksOf(footer, rowGroup, position);
       return Promise.all(chunks.map((chunk) => pageMapOf(this.store, footer.object, chunk, rowGroup.rows)));
     };
     return Promise.all(this.request.positions.map(ofColumn));
@@ -130,13 +109,11 @@ export class LoadPlanner {
     const sources = new Map<number, ColumnSource>();
     for (const [at, position] of this.request.positions.entries()) {
       if (sources.has(position)) continue;
-      const sourceFor = (wanted: RowRange): ColumnSource =>
-        this.sourceOf(position, partOf(footer, fragment.rowGroup, position, wanted, maps[at] ?? []));
       // An earlier query may have decoded all of the fragment.
-      let source = sourceFor(rowsOf(fragment));
+      let source = this.sourceOf(position, partOf(footer, fragment.rowGroup, position, rowsOf(fragment), maps.at(at)));
       if (!source.isDecoded && rows.end - rows.start < fragment.rows) {
         source.release();
-        source = sourceFor(rows);
+        source = this.sourceOf(position, partOf(footer, fragment.rowGroup, position, rows, maps.at(at)));
       }
       if (source.isDecoded) this.context.counters.cacheHits++;
       sources.set(position, source);

@@ -1,0 +1,68 @@
+import type { Chunk, Footer, RowGroup, RowRange } from "./footer.ts";
+import { type PageMap, type PageRun, pagesFor } from "./page-map.ts";
+import type { Column } from "./schema.ts";
+
+/** Some rows of one column, and the pages that they are decoded from. */
+export interface ColumnPart {
+  /** Names the file's version, the row group, the column and the rows. */
+  readonly key: string;
+  readonly file: string;
+  readonly column: Column;
+  readonly rows: RowRange;
+  /** By leaf. */
+  readonly runs: readonly PageRun[];
+}
+
+/** By position. Building and hashing their keys anew would be most of what a warm scan costs. */
+const wholeParts = new WeakMap<RowGroup, (ColumnPart | undefined)[]>();
+
+function describe(
+  footer: Footer,
+  rowGroup: number,
+  position: number,
+  rows: RowRange,
+  runs: readonly PageRun[],
+): ColumnPart {
+  const { object } = footer;
+  const key = `${object.key}\0${object.version}\0${rowGroup} ${position} ${rows.start} ${rows.end}`;
+  return { key, file: object.key, column: footer.columns[position], rows, runs };
+}
+
+function wholePart(footer: Footer, index: number, position: number): ColumnPart {
+  const rowGroup = footer.rowGroups[index];
+  const known = wholeParts.get(rowGroup) ?? [];
+  if (known[position] !== undefined) return known[position];
+  const rows = { start: 0, end: rowGroup.rows };
+  const runs = chunksOf(footer, rowGroup, position).map((chunk) => ({ chunk, extents: [chunk], rows }));
+  known[position] = describe(footer, index, position, rows, runs);
+  wholeParts.set(rowGroup, known);
+  return known[position];
+}
+
+export function chunksOf(footer: Footer, rowGroup: RowGroup, position: number): Chunk[] {
+  return footer.columns[position].node.leaves.map((leaf) => rowGroup.chunks[leaf.index]);
+}
+
+/**
+ * `maps` has a page map for each of the column's leaves, and may be left out if all of the row group is wanted.
+ * A flat column is decoded in whole pages, so that a page much larger than a fragment serves all its fragments.
+ */
+export function partOf(
+  footer: Footer,
+  rowGroup: number,
+  position: number,
+  wanted: RowRange,
+  maps: readonly PageMap[] | undefined,
+): ColumnPart {
+  if (maps === undefined) return wholePart(footer, rowGroup, position);
+  const runs = chunksOf(footer, footer.rowGroups[rowGroup], position).map((chunk, at) =>
+    pagesFor(chunk, maps[at], wanted),
+  );
+  return describe(
+    footer,
+    rowGroup,
+    position,
+    footer.columns[position].node.kind === "leaf" ? runs[0].rows : wanted,
+    runs,
+  );
+}
