@@ -4,6 +4,7 @@ const lib = @import("lib");
 const float = @import("rows/float.zig");
 const moment = @import("rows/moment.zig");
 const numeric = @import("rows/numeric.zig");
+const short = @import("rows/short.zig");
 
 /// Mirrors `CellForm` in wasm/kernels/rows.ts.
 const Form = enum(u32) {
@@ -75,6 +76,14 @@ fn writeHex(to: [*]u8, bytes: []const u8) usize {
     return 2 + bytes.len * 2;
 }
 
+inline fn writeDecimal(to: [*]u8, value: i64, scale: usize) usize {
+    return short.writeScaled(to, value, scale) orelse lib.decimal.write(to, value, scale);
+}
+
+inline fn writeDouble(to: [*]u8, value: f64) usize {
+    return short.writeDouble(to, value) orelse float.write(f64, to, value);
+}
+
 inline fn writeCell(to: [*]u8, column: *const Column, row: usize) usize {
     return switch (column.form) {
         .raw => writeRaw(to, column.bytes(row)),
@@ -84,11 +93,11 @@ inline fn writeCell(to: [*]u8, column: *const Column, row: usize) usize {
         .decimal_text => if (column.lane == .i128)
             lib.decimal.write(to, lib.in(i128, column.data)[row], column.scale)
         else
-            lib.decimal.write(to, column.integer(row), column.scale),
+            writeDecimal(to, column.integer(row), column.scale),
         .float_text => if (column.lane == .f32)
             float.write(f32, to, lib.in(f32, column.data)[row])
         else
-            float.write(f64, to, lib.in(f64, column.data)[row]),
+            writeDouble(to, lib.in(f64, column.data)[row]),
         .date_text => moment.writeDate(to, @truncate(column.integer(row))),
         .timestamp_text => moment.writeTimestamp(to, column.integer(row), column.zone),
         .binary16 => writeBig(i16, to, @truncate(column.integer(row))),
