@@ -1,6 +1,6 @@
 import type { DefElem, ExplainStmt, SelectStmt } from "libpg-query";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { startQuery } from "../../exec/query.ts";
+import { type Query, startQuery } from "../../exec/query.ts";
 import { optimize } from "../../plan/optimize.ts";
 import { listOf, nodeAs } from "../../sql/ast.ts";
 import { type BoundQuery, bindQuery } from "../../sql/index.ts";
@@ -10,9 +10,10 @@ export function runQuery(
   { plan, columns }: BoundQuery,
   { parameters, environment, signal }: Execution,
   { runner, transactions }: StatementContext,
-): ReturnType<typeof startQuery> {
+  analyzed = false,
+): Promise<Query> {
   transactions.current.queried = true;
-  return startQuery(optimize(plan, { parameters, environment, columns }), { environment, runner, signal });
+  return startQuery(optimize(plan, { parameters, environment, columns }), { environment, runner, signal, analyzed });
 }
 
 export async function select(statement: SelectStmt, context: StatementContext): Promise<Command> {
@@ -64,7 +65,7 @@ export async function explain(statement: ExplainStmt, context: StatementContext)
     parameterTypes: query.parameterTypes,
     async run(execution) {
       const began = performance.now();
-      const running = await runQuery(query, execution, context);
+      const running = await runQuery(query, execution, context, analyze);
       const planned = performance.now();
       if (analyze) for await (const _ of running.frames);
       const summary = [`Planning Time: ${(planned - began).toFixed(3)} ms`];
