@@ -1,12 +1,13 @@
 import type { InsertStmt, Node, ResTarget, SelectStmt } from "libpg-query";
 import { SqlState } from "../errors.ts";
 import { constant, reference } from "../plan/build.ts";
+import { UNIT } from "../plan/construct.ts";
 import type { Expr } from "../plan/expr.ts";
 import type { Field } from "../types/type.ts";
 import { itemsOf, listOf, nodeAs } from "./ast.ts";
 import { errorAt, notSupportedAt } from "./error.ts";
 import type { Query } from "./namespace.ts";
-import { ONE_ROW, outputOf, projected } from "./query/nodes.ts";
+import { outputOf, projected } from "./query/nodes.ts";
 import { checkRowLengths, rowsQuery } from "./query/values.ts";
 import { bindWith } from "./query/with.ts";
 import type { Scope } from "./scope.ts";
@@ -66,7 +67,7 @@ function bindSource(insert: InsertStmt, target: InsertTarget, scope: Scope): Que
     checkCount(values, listed, positions.length, scope);
     return tableRow(values);
   };
-  const named = (row: readonly Expr[], input = ONE_ROW): Query =>
+  const named = (row: readonly Expr[], input = UNIT): Query =>
     projected(
       input,
       row.map((expr, i) => outputOf(expr, target.columns[i].name, scope)),

@@ -1,6 +1,8 @@
 // `rank(…) WITHIN GROUP (ORDER BY …)` and its kin. Each comes down to counting the rows before the hypothetical one.
+
 import { SqlState } from "../../errors.ts";
-import { and, castTo, compare, constant, FALSE, isNull, not, or, TRUE } from "../../plan/build.ts";
+import { and, castTo, compare, FALSE, isNull, not, or, TRUE } from "../../plan/build.ts";
+import { bigint } from "../../plan/construct.ts";
 import type { Expr, SortKey } from "../../plan/expr.ts";
 import { typeName } from "../../types/registry.ts";
 import { FLOAT8, INT8 } from "../../types/type.ts";
@@ -72,7 +74,7 @@ export function bindHypothetical(site: CallSite): Expr {
     };
     return computed(level.aggregates, call, name, INT8, scope);
   };
-  const one = constant(1n, INT8);
+  const one = bigint(1);
   const next = (number: Expr): Expr => callByName("+", [number, one], scope);
   const ratio = (...terms: Expr[]): Expr =>
     callByName(

@@ -1,13 +1,14 @@
 import type { Node, SubLink } from "libpg-query";
 import { SqlState } from "../../errors.ts";
 import { coalesce, constant, not, reference } from "../../plan/build.ts";
+import { project } from "../../plan/construct.ts";
 import type { Expr, SubqueryExpr } from "../../plan/expr.ts";
 import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { BOOL } from "../../types/type.ts";
 import { nodeAs, required } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import type { Query } from "../namespace.ts";
-import { aggregation, outputOf, plainAggregate, projection } from "../query/nodes.ts";
+import { aggregation, outputOf, plainAggregate } from "../query/nodes.ts";
 import type { Scope } from "../scope.ts";
 import { compareRows, type Operator, operatorAt } from "./operator.ts";
 
@@ -39,14 +40,14 @@ function compareWithColumns(operator: Operator, left: Node | undefined, { column
 export function bindRowSubquery(operator: Operator, row: Node, link: SubLink): Expr {
   const query = bindInner(link, operator.scope);
   const test = compareWithColumns(operator, row, query);
-  return scalarOf(projection(query.plan, [outputOf(test, "test", operator.scope)]));
+  return scalarOf(project(query.plan, [outputOf(test, "test", operator.scope)]));
 }
 
 function collected({ plan, columns }: Query, scope: Scope): SubqueryExpr {
   const call = plainAggregate("array_agg", columns.map(reference), scope);
   const empty = constant({ dimensions: [], elements: [] }, call.column.type);
   const array = outputOf(coalesce(reference(call.column), empty), "array", scope);
-  return scalarOf(projection(aggregation(plan, [], [call]), [array]));
+  return scalarOf(project(aggregation(plan, [], [call]), [array]));
 }
 
 function bindQuantified(link: SubLink, query: Query, scope: Scope): Expr {

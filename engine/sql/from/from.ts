@@ -1,10 +1,10 @@
 import type { Node, RangeSubselect } from "libpg-query";
 import { TRUE } from "../../plan/build.ts";
+import { UNIT } from "../../plan/construct.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import { kindOf, locationOf, nodeAs } from "../ast.ts";
 import { notSupportedAt } from "../error.ts";
 import { checkNameConflicts, renamed, type Visible } from "../namespace.ts";
-import { ONE_ROW } from "../query/nodes.ts";
 import type { Scope } from "../scope.ts";
 import { bindFunctions } from "./function.ts";
 import { itemOver, laterally, type Source, sourceOf, visible } from "./item.ts";
@@ -49,6 +49,6 @@ export function bindFrom(nodes: readonly Node[], scope: Scope): () => LogicalPla
   // The list becomes a chain of joins, as deep as it is long.
   scope.statement.ascend(nodes.length);
   scope.namespace = sources.flatMap((source) => source.namespace);
-  if (sources.length === 0) return () => ONE_ROW;
+  if (sources.length === 0) return () => UNIT;
   return () => sources.map((source) => source.plan()).reduce((left, right) => joined("inner", left, right, TRUE));
 }

@@ -1,8 +1,10 @@
 // Functions in FROM. Several of them, in ROWS FROM or a multi-argument unnest, step together.
+
 import type { ColumnDef, Node, RangeFunction } from "libpg-query";
 import { SqlState } from "../../errors.ts";
 import { functionByKey } from "../../functions/registry.ts";
 import { constant, isNull, reference } from "../../plan/build.ts";
+import { UNIT } from "../../plan/construct.ts";
 import type { Expr, SetCall } from "../../plan/expr.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import { type Field, INT4, INT8, type RecordType } from "../../types/type.ts";
@@ -11,7 +13,7 @@ import { errorAt } from "../error.ts";
 import { fieldsOf } from "../expr/indirection.ts";
 import { type NamedExpr, renamed } from "../namespace.ts";
 import { columnName } from "../query/column-name.ts";
-import { ONE_ROW, outputOf, projected } from "../query/nodes.ts";
+import { outputOf, projected } from "../query/nodes.ts";
 import type { Computed, Scope } from "../scope.ts";
 import { canCoerce, coerce, orText } from "../typing/coerce.ts";
 import { invokeByName } from "../typing/invocation.ts";
@@ -138,7 +140,7 @@ export function bindFunctions(range: RangeFunction, scope: Scope): Source {
   const steps = ordinality !== null || bound.some(({ set }) => set);
   const functions = steps ? bound.map((each) => asSet(each, scope)) : bound;
   const calls = functions.flatMap(({ set }) => set ?? []);
-  const input: LogicalPlan = steps ? { kind: "expand", input: ONE_ROW, calls, ordinality } : ONE_ROW;
+  const input: LogicalPlan = steps ? { kind: "expand", input: UNIT, calls, ordinality } : UNIT;
 
   const isAlone = functions.length === 1;
   const values = functions.flatMap((each) => columnsOfFunction(each, isAlone ? alias?.aliasname : undefined));

@@ -1,7 +1,7 @@
 import { reference, TRUE } from "../../plan/build.ts";
+import { extend } from "../../plan/construct.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import type { QueryColumn, RangeItem, Visible } from "../namespace.ts";
-import { extended } from "../query/nodes.ts";
 import type { Scope } from "../scope.ts";
 
 /** An element of FROM. */
@@ -34,7 +34,7 @@ export function sourceOf(item: RangeItem, plan: () => LogicalPlan, namespace = [
   return {
     item,
     namespace,
-    plan: () => extended(plan(), item.presence ? [{ column: item.presence, expr: TRUE }] : []),
+    plan: () => extend(plan(), item.presence ? [{ column: item.presence, expr: TRUE }] : []),
   };
 }
 

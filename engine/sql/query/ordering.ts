@@ -1,7 +1,9 @@
 // ORDER BY, DISTINCT and LIMIT: the clauses that work on the rows of the select list.
+
 import type { Node, SelectStmt } from "libpg-query";
 import { SqlState } from "../../errors.ts";
 import { reference } from "../../plan/build.ts";
+import { bigint, project } from "../../plan/construct.ts";
 import type { Column, Expr, SortKey } from "../../plan/expr.ts";
 import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { INT8 } from "../../types/type.ts";
@@ -10,7 +12,7 @@ import { errorAt } from "../error.ts";
 import { bindInvariant } from "../expr/frame.ts";
 import type { Scope } from "../scope.ts";
 import { coerceArgument } from "../typing/coerce.ts";
-import { aggregation, distinctRows, NO_BOUND, outputOf, plainAggregate, projection } from "./nodes.ts";
+import { aggregation, distinctRows, outputOf, plainAggregate } from "./nodes.ts";
 import { checkGroupable, sortKey } from "./sort-key.ts";
 import type { Targets } from "./targets.ts";
 
@@ -92,7 +94,7 @@ export function deduplicated(input: LogicalPlan, { keys, distinct }: Ordering, s
     column: scope.statement.columns.create(columns[i].name, columns[i].type),
     expr: reference(column),
   }));
-  return projection(groups, outputs);
+  return project(groups, outputs);
 }
 
 export type Limiter = (input: LogicalPlan, keys: readonly SortKey[]) => LogicalPlan;
@@ -100,7 +102,7 @@ export type Limiter = (input: LogicalPlan, keys: readonly SortKey[]) => LogicalP
 export function bindLimit({ limitCount, limitOffset, limitOption }: SelectStmt, scope: Scope): Limiter {
   if (limitCount === undefined && limitOffset === undefined) return (input) => input;
   const bound = (node: Node | undefined, clause: "LIMIT" | "OFFSET"): Expr =>
-    node ? coerceArgument(bindInvariant(node, clause, scope), INT8, clause, scope) : NO_BOUND;
+    node ? coerceArgument(bindInvariant(node, clause, scope), INT8, clause, scope) : bigint(null);
   const [offset, count] = [bound(limitOffset, "OFFSET"), bound(limitCount, "LIMIT")];
   const withTies = limitOption === "LIMIT_OPTION_WITH_TIES";
   if (withTies && nodeAs(limitCount, "A_Const")?.isnull) {

@@ -1,6 +1,7 @@
 import type { CommonTableExpr, Node, SelectStmt } from "libpg-query";
 import { SqlState } from "../../errors.ts";
-import { and, reference } from "../../plan/build.ts";
+import { reference } from "../../plan/build.ts";
+import { filter, passThrough, project } from "../../plan/construct.ts";
 import type { Column, Expr } from "../../plan/expr.ts";
 import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { modifierOf, spellType } from "../../types/registry.ts";
@@ -10,7 +11,7 @@ import { errorAt } from "../error.ts";
 import type { Query, QueryColumn } from "../namespace.ts";
 import { freeRelations } from "../relations.ts";
 import { type CteReader, Scope } from "../scope.ts";
-import { filtered, outputOf, passed, projection } from "./nodes.ts";
+import { outputOf } from "./nodes.ts";
 import { type Trail, trailsOf } from "./search-cycle.ts";
 import { type Aligned, align } from "./set-operation.ts";
 import { namedColumns, sharedScan } from "./shared.ts";
@@ -104,7 +105,7 @@ function withTrails(
     if (parent && trail.continues) conditions.push(trail.continues(parent));
     return trail.derive(row, parent).map((expr, i) => outputOf(expr, trail.names[i], scope));
   });
-  return projection(filtered(input, and(conditions)), [...passed(own), ...added]);
+  return project(filter(input, conditions), [...own.map(passThrough), ...added]);
 }
 
 function bindUnion(cte: CommonTableExpr, select: SelectStmt, owner: Scope, scope: Scope): Query {

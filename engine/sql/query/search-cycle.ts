@@ -1,9 +1,11 @@
 // SEARCH and CYCLE: columns that a recursive query carries from each row to those derived from it.
+
 import type { CommonTableExpr, CTECycleClause, CTESearchClause, Node } from "libpg-query";
 import { SqlState } from "../../errors.ts";
-import { compare, constant } from "../../plan/build.ts";
+import { compare } from "../../plan/build.ts";
+import { bigint } from "../../plan/construct.ts";
 import type { Expr } from "../../plan/expr.ts";
-import { arrayOf, INT8 } from "../../types/type.ts";
+import { arrayOf } from "../../types/type.ts";
 import { type Location, namesOf } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import { fieldsOf } from "../expr/indirection.ts";
@@ -45,7 +47,7 @@ function searchTrail(clause: CTESearchClause, scope: Scope): Trail {
       const keys = listed(list, row, "search", location);
       if (!breadthFirst) return [pathTo(rowOf(keys), parent?.[0], scope)];
       const above = parent && fieldsOf(parent[0])?.[0].expr;
-      const depth = above ? callByName("+", [above, constant(1n, INT8)], scope) : constant(0n, INT8);
+      const depth = above ? callByName("+", [above, bigint(1)], scope) : bigint(0);
       return [rowOf([depth, ...keys], ["*DEPTH*", ...namesOf(list)])];
     },
   };

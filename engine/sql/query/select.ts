@@ -1,8 +1,10 @@
 // One level of SELECT. Its clauses are bound in Postgres's order, so that the same fault is reported first, and then
 // stacked: FROM, WHERE, grouping, HAVING, windows, set-returning functions, the select list, DISTINCT, sort, LIMIT.
+
 import type { Node, SelectStmt } from "libpg-query";
 import { SqlError, SqlState } from "../../errors.ts";
-import { constant } from "../../plan/build.ts";
+import { constant, TRUE } from "../../plan/build.ts";
+import { extend, filter, passThrough, project } from "../../plan/construct.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { expressionsOf } from "../../plan/walk.ts";
@@ -14,7 +16,7 @@ import type { Scope } from "../scope.ts";
 import { coerceCondition, isUnknown } from "../typing/coerce.ts";
 import { bindGroupBy, type GroupBy } from "./group-by.ts";
 import { Grouping } from "./grouping.ts";
-import { extended, filtered, outputOf, passed, projection, sorted } from "./nodes.ts";
+import { outputOf, sorted } from "./nodes.ts";
 import {
   bindDistinct,
   bindLimit,
@@ -36,15 +38,15 @@ export interface SelectInput {
 
 interface Clauses {
   readonly targets: Targets;
-  readonly where: Expr | undefined;
+  readonly where: Expr;
   readonly groupBy: GroupBy | undefined;
-  readonly having: Expr | undefined;
+  readonly having: Expr;
   readonly ordering: Ordering;
   readonly limit: Limiter;
 }
 
-function bindCondition(node: Node | undefined, clause: "WHERE" | "HAVING", scope: Scope): Expr | undefined {
-  return node && scope.within(clause, () => coerceCondition(scope.bind(node), clause, scope));
+function bindCondition(node: Node | undefined, clause: "WHERE" | "HAVING", scope: Scope): Expr {
+  return node ? scope.within(clause, () => coerceCondition(scope.bind(node), clause, scope)) : TRUE;
 }
 
 /** Files cannot change under a statement, so FOR UPDATE has nothing to lock. It is refused where Postgres refuses it. */
@@ -74,7 +76,8 @@ function bindClauses(select: SelectStmt, selected: readonly NamedExpr[], scope: 
   const limit = bindLimit(select, scope);
   checkNamedWindows(scope);
   checkLocking(select, scope);
-  const isGrouped = select.groupClause || having || scope.aggregates.length > 0 || scope.groupings.length > 0;
+  const isGrouped =
+    select.groupClause || select.havingClause || scope.aggregates.length > 0 || scope.groupings.length > 0;
   return { targets, where, groupBy: isGrouped ? groupBy : undefined, having, ordering, limit };
 }
 
@@ -86,13 +89,13 @@ function planTargets(from: LogicalPlan, { targets, where, groupBy, having }: Cla
   const windows = windowNodes(scope, rewrite);
   const windowSets = setCallsIn(windows.flatMap(expressionsOf), scope.setCalls, rewrite);
   const targetSets = setCallsIn(exprs, scope.setCalls, rewrite);
-  const condition = having && rewrite(having);
+  const condition = having === TRUE ? TRUE : rewrite(having);
 
-  let plan = scope.pinned.reduce((input, { column, call }) => extended(input, [{ column, expr: call }]), from);
-  plan = filtered(plan, where);
-  if (grouping) plan = filtered(grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls))), condition);
+  let plan = scope.pinned.reduce((input, { column, call }) => extend(input, [{ column, expr: call }]), from);
+  plan = filter(plan, [where]);
+  if (grouping) plan = filter(grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls))), [condition]);
   plan = expanded(windowed(expanded(plan, windowSets), windows), targetSets);
-  return projection(
+  return project(
     plan,
     exprs.map((expr, i) => outputOf(expr, targets.all[i].name, scope)),
   );
@@ -114,5 +117,5 @@ export function bindSelect(select: SelectStmt, input: SelectInput, scope: Scope,
     const origin = expr.kind === "column" ? scope.statement.inputs.get(expr.id)?.origin : undefined;
     return { ...column, origin, source: expr, untyped: isUnknown(expr) ? expr : undefined };
   });
-  return { plan: shown.length < targets.all.length ? projection(plan, passed(shown)) : plan, columns };
+  return { plan: shown.length < targets.all.length ? project(plan, shown.map(passThrough)) : plan, columns };
 }

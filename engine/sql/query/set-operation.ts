@@ -1,7 +1,9 @@
 // UNION, INTERSECT and EXCEPT. The last two count how often each row occurs on either side.
+
 import type { SelectStmt } from "libpg-query";
 import { SqlState } from "../../errors.ts";
-import { and, compare, constant, reference } from "../../plan/build.ts";
+import { compare, constant, reference } from "../../plan/build.ts";
+import { bigint, extend, filter, passThrough, project } from "../../plan/construct.ts";
 import type { Column, Expr } from "../../plan/expr.ts";
 import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { BOOL, INT8 } from "../../types/type.ts";
@@ -11,16 +13,7 @@ import type { Query } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
 import { coerceToCommon, commonType } from "../typing/common-type.ts";
 import { callByName, invokeByName } from "../typing/invocation.ts";
-import {
-  aggregation,
-  distinctRows,
-  extended,
-  filtered,
-  outputOf,
-  passed,
-  plainAggregate,
-  projection,
-} from "./nodes.ts";
+import { aggregation, distinctRows, outputOf, plainAggregate } from "./nodes.ts";
 import { checkGroupable } from "./sort-key.ts";
 
 /** Two queries converted to the same types, and new columns of those types. */
@@ -49,13 +42,13 @@ export function align(select: SelectStmt, sides: readonly [Query, Query], scope:
     const converted = values.map((value, i) => coerceToCommon(value, columns[i].type, construct, scope));
     if (converted.every((expr) => expr.kind === "column")) return sides[side].plan;
     const outputs = converted.map((expr, i) => outputOf(expr, columns[i].name, scope));
-    return projection(sides[side].plan, outputs);
+    return project(sides[side].plan, outputs);
   });
   return { inputs, columns };
 }
 
 function repeated(input: LogicalPlan, times: Expr, scope: Scope): LogicalPlan {
-  const call = invokeByName("generate_series", [constant(1n, INT8), times], scope);
+  const call = invokeByName("generate_series", [bigint(1), times], scope);
   const calls = [{ column: scope.statement.columns.create("copy", INT8), call }];
   return { kind: "expand", input, calls, ordinality: null };
 }
@@ -65,18 +58,21 @@ function byCounting({ op, all }: SelectStmt, { inputs, columns }: Aligned, scope
   const markers = ["left", "right"].map((name) => scope.statement.columns.create(name, BOOL));
   const marked = inputs.map((input, side) => {
     const marks = markers.map(({ name }, i) => outputOf(constant(i === side || null, BOOL), name, scope));
-    return extended(input, marks);
+    return extend(input, marks);
   });
   const keys = columns.map((column) => outputOf(reference(column), column.name, scope));
   const counts = markers.map((marker) => plainAggregate("count", [reference(marker)], scope));
   const groups = aggregation({ kind: "union", inputs: marked, columns: [...columns, ...markers] }, keys, counts);
   const [left, right] = counts.map(({ column }) => reference(column));
-  const zero = constant(0n, INT8);
+  const zero = bigint(0);
   const intersects = op === "SETOP_INTERSECT";
   const rows = all
     ? repeated(groups, callByName(intersects ? "least" : "-", [left, right], scope), scope)
-    : filtered(groups, and([compare(">", left, zero), compare(intersects ? ">" : "=", right, zero)]));
-  return projection(rows, passed(keys.map(({ column }) => column)));
+    : filter(groups, [compare(">", left, zero), compare(intersects ? ">" : "=", right, zero)]);
+  return project(
+    rows,
+    keys.map(({ column }) => passThrough(column)),
+  );
 }
 
 const distinctUnions = new WeakSet<LogicalPlan>();

@@ -1,5 +1,6 @@
 import type { Node } from "libpg-query";
 import { SqlState } from "../../errors.ts";
+import { UNIT } from "../../plan/construct.ts";
 import type { Expr } from "../../plan/expr.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import { someExpr } from "../../plan/walk.ts";
@@ -10,7 +11,7 @@ import { bindExpanding } from "../expr/constructors.ts";
 import type { Query } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
 import { unify } from "../typing/common-type.ts";
-import { ONE_ROW, outputOf, projected } from "./nodes.ts";
+import { outputOf, projected } from "./nodes.ts";
 
 export function checkRowLengths(rows: readonly (readonly Expr[])[], scope: Scope): void {
   const odd = rows.find((row) => row.length !== rows[0].length);
@@ -30,7 +31,7 @@ export function rowsQuery(rows: readonly (readonly Expr[])[], fields: readonly F
       column: rows.length > 1 ? outputOf(expr, fields[i].name, scope).column : columns[i],
       expr,
     }));
-    return projected(ONE_ROW, outputs).plan;
+    return projected(UNIT, outputs).plan;
   });
   return { plan: rows.length > 1 ? { kind: "union", inputs, columns } : inputs[0], columns };
 }

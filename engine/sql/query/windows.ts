@@ -1,9 +1,9 @@
+import { UNIT } from "../../plan/construct.ts";
 import type { Expr } from "../../plan/expr.ts";
 import type { LogicalPlan, Window } from "../../plan/logical.ts";
 import { mapExpressions } from "../../plan/walk.ts";
 import { same } from "../same.ts";
 import type { Scope } from "../scope.ts";
-import { ONE_ROW } from "./nodes.ts";
 
 /** A node for each way of partitioning and ordering that the level's calls use, with no input yet. */
 export function windowNodes(scope: Scope, rewrite: (expr: Expr) => Expr): Window[] {
@@ -12,7 +12,7 @@ export function windowNodes(scope: Scope, rewrite: (expr: Expr) => Expr): Window
     const { partition, order, ...call } = specified;
     const found = nodes.findIndex((node) => same([node.partition, node.order], [partition, order], scope));
     const calls = [...(nodes[found]?.calls ?? []), { column, call }];
-    nodes[found < 0 ? nodes.length : found] = { kind: "window", input: ONE_ROW, partition, order, calls };
+    nodes[found < 0 ? nodes.length : found] = { kind: "window", input: UNIT, partition, order, calls };
   }
   return nodes.map((node) => mapExpressions(node, rewrite) as Window);
 }
