@@ -71,6 +71,8 @@ export interface ValueByType {
   interval: Interval;
   json: string;
   jsonb: Jsonb;
+  /** Its canonical text. */
+  jsonpath: string;
   array: SqlArray;
   record: SqlRecord;
 }

@@ -1,4 +1,5 @@
 // Making documents from SQL values, in one row or over many. A jsonb is made by way of the json.
+
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { quoteJson } from "../../types/json/jsonb.ts";
@@ -10,7 +11,8 @@ import type { Entry } from "../entry.ts";
 import { nonStrict, scalar } from "../scalar.ts";
 import type { CallContext } from "../signature.ts";
 import { TextBuilder } from "../string/size.ts";
-import { type Document, type Flavor, forBothFlavors, invalidParameter } from "./flavor.ts";
+import { invalidParameter } from "./faults.ts";
+import { type Document, type Flavor, forBothFlavors } from "./flavor.ts";
 import { toJson, toJsonKey } from "./to-json.ts";
 
 type Maker = Pick<Flavor<unknown>, "name" | "fromText">;
@@ -143,6 +145,7 @@ function objectOfTexts(flavor: Maker, pairs: readonly Value[][]): Document {
 
 const STABLE = { volatility: "stable" } as const;
 const VARIADIC = { ...STABLE, variadic: true };
+const INTERNAL = { ...STABLE, internal: true };
 
 function argumentToJson(value: Datum, pretty: boolean, { argumentTypes, environment }: CallContext): string {
   return toJson(value, argumentTypes[0], environment, pretty);
@@ -173,6 +176,22 @@ function builders(flavor: Maker): Entry[] {
       name,
       (values, context) => buildObject(flavor, {}, values, context),
       VARIADIC,
+    ),
+    // JSON_ARRAY() and JSON_OBJECT(), with the clauses ABSENT ON NULL and WITH UNIQUE KEYS before the values.
+    nonStrict(
+      `${name}_construct_array`,
+      ["bool", "any"],
+      name,
+      (absent, values, context) => buildArray(flavor, { absentOnNull: absent === true }, values, context),
+      INTERNAL,
+    ),
+    nonStrict(
+      `${name}_construct_object`,
+      ["bool", "bool", "any"],
+      name,
+      (absent, unique, values, context) =>
+        buildObject(flavor, { absentOnNull: absent === true, uniqueKeys: unique === true }, values, context),
+      INTERNAL,
     ),
     scalar(`${name}_object`, ["text[]"], name, (array) => objectOfTexts(flavor, pairsOfOne(array))),
     scalar(`${name}_object`, ["text[]", "text[]"], name, (keys, values) =>

@@ -4,7 +4,7 @@ import type { ScalarTypeName } from "../../types/type.ts";
 import type { JsonNode } from "../../types/value.ts";
 import { NUMBER_CASTS } from "../number/casts.ts";
 import { type Cast, cast, RELABEL } from "../scalar.ts";
-import { invalidParameter } from "./flavor.ts";
+import { invalidParameter } from "./faults.ts";
 
 /** JSON's null becomes NULL, and anything else is refused. */
 function mismatch(node: JsonNode, name: ScalarTypeName): null {

@@ -1,5 +1,4 @@
 // Most functions come as a json_ and a jsonb_ twin. They are written once, over what a flavor offers.
-import { SqlError, SqlState } from "../../errors.ts";
 import { formatJsonb, isJsonArray, isJsonObject, kindOf, parseJsonb } from "../../types/json/jsonb.ts";
 import { type JsonBuilder, type JsonKind, parseJson } from "../../types/json/parser.ts";
 import type { Jsonb, JsonNode } from "../../types/value.ts";
@@ -72,13 +71,4 @@ export function forBothFlavors(entries: <Node>(flavor: Flavor<Node>) => Entry[])
 /** What `->>` gives: a string without its quotes, and NULL for null. */
 export function textOf<Node>(flavor: Flavor<Node>, node: Node): string | null {
   return flavor.kind(node) === "null" ? null : (flavor.string(node) ?? flavor.spell(node));
-}
-
-export function invalidParameter(message: string, more: { detail?: string; hint?: string } = {}): SqlError {
-  return new SqlError(SqlState.invalidParameterValue, message, more);
-}
-
-/** How errors name a node of the wrong kind. */
-export function describe(kind: JsonKind): string {
-  return kind === "array" || kind === "object" ? `an ${kind}` : "a scalar";
 }

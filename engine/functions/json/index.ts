@@ -5,6 +5,8 @@ import { CONTAIN_FUNCTIONS } from "./contain.ts";
 import { EXTRACT_FUNCTIONS } from "./extract.ts";
 import { INSPECT_FUNCTIONS } from "./inspect.ts";
 import { MODIFY_FUNCTIONS } from "./modify.ts";
+import { PATH_FUNCTIONS } from "./path/functions.ts";
+import { STANDARD_FUNCTIONS } from "./path/standard.ts";
 import { POPULATE_FUNCTIONS } from "./populate.ts";
 import { REWRITE_FUNCTIONS } from "./rewrite.ts";
 
@@ -17,4 +19,6 @@ export const JSON_FUNCTIONS: readonly Entry[] = [
   ...MODIFY_FUNCTIONS,
   ...REWRITE_FUNCTIONS,
   ...POPULATE_FUNCTIONS,
+  ...PATH_FUNCTIONS,
+  ...STANDARD_FUNCTIONS,
 ];

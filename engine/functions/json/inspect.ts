@@ -1,20 +1,13 @@
 // Looking into a document: its kind, its size, and its members or elements as rows.
-import { SqlError } from "../../errors.ts";
+
+import { SqlError, SqlState } from "../../errors.ts";
 import { isJsonArray, kindOf } from "../../types/json/jsonb.ts";
 import { type JsonKind, parseJson } from "../../types/json/parser.ts";
 import type { Entry } from "../entry.ts";
 import { scalar } from "../scalar.ts";
 import { setReturning } from "../set.ts";
-import {
-  type Document,
-  describe,
-  type Flavor,
-  forBothFlavors,
-  invalidParameter,
-  textOf,
-  WRITTEN_NODES,
-  type WrittenNode,
-} from "./flavor.ts";
+import { describe, invalidParameter, unlessDataError } from "./faults.ts";
+import { type Document, type Flavor, forBothFlavors, textOf, WRITTEN_NODES, type WrittenNode } from "./flavor.ts";
 
 function membersOf<Node>(
   flavor: Flavor<Node>,
@@ -86,7 +79,7 @@ function jsonLength(text: string): number {
   return elements?.length ?? noLength(kind);
 }
 
-export function hasUniqueKeys({ elements = [], members = [] }: WrittenNode): boolean {
+function hasUniqueKeys({ elements = [], members = [] }: WrittenNode): boolean {
   return (
     new Map(members).size === members.length &&
     elements.every(hasUniqueKeys) &&
@@ -95,14 +88,17 @@ export function hasUniqueKeys({ elements = [], members = [] }: WrittenNode): boo
 }
 
 function isJson(text: string, wanted: string, uniqueKeys: boolean): boolean {
-  try {
-    const root = parseJson(text, WRITTEN_NODES, uniqueKeys);
-    const kind = root.kind === "array" || root.kind === "object" ? root.kind : "scalar";
-    return (wanted === "value" || wanted === kind) && (!uniqueKeys || hasUniqueKeys(root));
-  } catch (error) {
-    if (error instanceof SqlError && error.code.startsWith("22")) return false;
-    throw error;
-  }
+  const root = unlessDataError(
+    () => parseJson(text, WRITTEN_NODES, uniqueKeys),
+    () => undefined,
+  );
+  if (root === undefined || (uniqueKeys && !hasUniqueKeys(root))) return false;
+  return wanted === "value" || wanted === (root.kind === "array" || root.kind === "object" ? root.kind : "scalar");
+}
+
+function withUniqueKeys(text: string): string {
+  if (hasUniqueKeys(parseJson(text, WRITTEN_NODES))) return text;
+  throw new SqlError(SqlState.duplicateJsonObjectKeyValue, "duplicate JSON object key value");
 }
 
 export const INSPECT_FUNCTIONS = [
@@ -115,4 +111,5 @@ export const INSPECT_FUNCTIONS = [
   ),
   // `x IS JSON OBJECT WITH UNIQUE KEYS` is is_json(x, 'object', true). The other kinds are value, array and scalar.
   scalar("is_json", ["text", "text", "bool"], "bool", isJson, { internal: true }),
+  scalar("json_with_unique_keys", ["text"], "json", withUniqueKeys, { internal: true }),
 ];

@@ -1,10 +1,11 @@
 // Changed copies of a jsonb: joining, deleting, setting and inserting.
+
 import { SqlError, SqlState } from "../../errors.ts";
 import { isJsonArray, isJsonObject, type JsonObject, objectOf } from "../../types/json/jsonb.ts";
 import type { Jsonb, JsonNode, SqlArray, Value } from "../../types/value.ts";
 import { nonStrict, scalar } from "../scalar.ts";
 import { pathIndex } from "./extract.ts";
-import { invalidParameter } from "./flavor.ts";
+import { invalidParameter } from "./faults.ts";
 
 /** What happens at the end of a path. `replace` leaves a missing place alone, where the others fill it. */
 type Edit =

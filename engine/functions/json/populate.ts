@@ -1,4 +1,5 @@
 // Filling records from documents: the to_record and populate_record families.
+
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { definitionOf, parseValue } from "../../types/registry.ts";
@@ -9,7 +10,8 @@ import type { Entry } from "../entry.ts";
 import { nonStrict, scalar } from "../scalar.ts";
 import { setReturning } from "../set.ts";
 import type { CallContext } from "../signature.ts";
-import { type Document, describe, type Flavor, forBothFlavors, invalidParameter, JSONB_FLAVOR } from "./flavor.ts";
+import { describe, invalidParameter, unlessDataError } from "./faults.ts";
+import { type Document, type Flavor, forBothFlavors, JSONB_FLAVOR } from "./flavor.ts";
 
 /** Applies the modifiers that a type's text input leaves alone. */
 function fitted(value: Value, type: SqlType): Value {
@@ -137,16 +139,10 @@ function populateRecords<Node>(
 }
 
 function canPopulate(base: Value, document: Document | null, context: CallContext): boolean {
-  try {
-    populateRecord(JSONB_FLAVOR, "jsonb_populate_record", base, document, {
-      ...context,
-      resultType: context.argumentTypes[0],
-    });
-    return true;
-  } catch (error) {
-    if (error instanceof SqlError && error.code.startsWith("22")) return false;
-    throw error;
-  }
+  const populating = { ...context, resultType: context.argumentTypes[0] };
+  const populate = (): Value | undefined =>
+    populateRecord(JSONB_FLAVOR, "jsonb_populate_record", base, document, populating);
+  return unlessDataError(populate, () => undefined) !== undefined;
 }
 
 const STABLE = { volatility: "stable" } as const;

@@ -1,4 +1,5 @@
 // SQL values as JSON text.
+
 import type { Environment } from "../../environment.ts";
 import { quoteJson } from "../../types/json/jsonb.ts";
 import { formatValue } from "../../types/registry.ts";
@@ -6,7 +7,7 @@ import { nest } from "../../types/structured/shape.ts";
 import type { SqlType } from "../../types/type.ts";
 import type { Datum, SqlArray, SqlRecord, Value } from "../../types/value.ts";
 import { joinChecked } from "../string/size.ts";
-import { invalidParameter } from "./flavor.ts";
+import { invalidParameter } from "./faults.ts";
 
 /** A timestamp's text form in ISO 8601: with a T, and with minutes in its offset. */
 function isoTimestamp(text: string): string {

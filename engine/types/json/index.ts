@@ -6,12 +6,27 @@ import { PLAIN_TEXT } from "../string/text.ts";
 import { checkedText } from "../string/utf8.ts";
 import { formatJsonb, jsonbKey, parseJsonb } from "./jsonb.ts";
 import { type JsonBuilder, parseJson } from "./parser.ts";
+import { parsePath } from "./path/parser.ts";
+import { printPath } from "./path/print.ts";
 
 const discard = (): null => null;
 const NOTHING: JsonBuilder<null> = { string: discard, literal: discard, array: discard, object: discard };
 
-/** The first byte of jsonb's binary form; the text form follows. */
-const JSONB_VERSION = 1;
+/** The first byte of the binary forms of jsonb and jsonpath; the text form follows. */
+const VERSION = 1;
+
+function sendVersioned(text: string): Uint8Array {
+  return encodeUtf8(String.fromCharCode(VERSION) + text);
+}
+
+function receiveVersioned(bytes: Uint8Array, typeName: string): string {
+  if (bytes[0] === VERSION) return checkedText(bytes.subarray(1));
+  throw new SqlError(SqlState.invalidBinaryRepresentation, `unsupported ${typeName} version number ${bytes[0] ?? 0}`);
+}
+
+function canonicalPath(text: string): string {
+  return printPath(parsePath(text));
+}
 
 function checkedJson(text: string): string {
   parseJson(text, NOTHING, false);
@@ -44,13 +59,22 @@ const JSONB_TYPE: TypeDefinition<"jsonb"> = {
   },
   parse: parseJsonb,
   format: ({ root }) => formatJsonb(root),
-  receive(bytes) {
-    if (bytes[0] === JSONB_VERSION) return parseJsonb(checkedText(bytes.subarray(1)));
-    throw new SqlError(SqlState.invalidBinaryRepresentation, `unsupported jsonb version number ${bytes[0] ?? 0}`);
-  },
-  send: ({ root }) => encodeUtf8(String.fromCharCode(JSONB_VERSION) + formatJsonb(root)),
+  receive: (bytes) => parseJsonb(receiveVersioned(bytes, "jsonb")),
+  send: ({ root }) => sendVersioned(formatJsonb(root)),
   compare: (a, b) => compareBytes(jsonbKey(a), jsonbKey(b)),
   key: jsonbKey,
 };
 
-export const JSON_TYPES: readonly TypeDefinition[] = [JSON_TYPE, JSONB_TYPE];
+const JSONPATH_TYPE: TypeDefinition<"jsonpath"> = {
+  ...PLAIN_TEXT,
+  name: "jsonpath",
+  sqlName: "jsonpath",
+  oid: 4072,
+  arrayOid: 4073,
+  category: "U",
+  parse: canonicalPath,
+  receive: (bytes) => canonicalPath(receiveVersioned(bytes, "jsonpath")),
+  send: sendVersioned,
+};
+
+export const JSON_TYPES: readonly TypeDefinition[] = [JSON_TYPE, JSONB_TYPE, JSONPATH_TYPE];

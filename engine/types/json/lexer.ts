@@ -20,8 +20,13 @@ const ESCAPES: Readonly<Record<string, string>> = {
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 
-export function invalidJson(detail: string): SqlError {
-  return new SqlError(SqlState.invalidTextRepresentation, "invalid input syntax for type json", { detail });
+export function invalidJson(detail: string, typeName = "json"): SqlError {
+  return new SqlError(SqlState.invalidTextRepresentation, `invalid input syntax for type ${typeName}`, { detail });
+}
+
+export function zeroEscape(): SqlError {
+  const detail = "\\u0000 cannot be converted to text.";
+  return new SqlError(SqlState.untranslatableCharacter, "unsupported Unicode escape sequence", { detail });
 }
 
 function endOfMatch(pattern: RegExp, text: string, start: number): number {
@@ -124,10 +129,7 @@ export class JsonLexer {
   private readUnicodeEscape(): string {
     const unit = this.readUnit();
     if (!this.strict) return String.fromCharCode(unit);
-    if (unit === 0) {
-      const detail = "\\u0000 cannot be converted to text.";
-      throw new SqlError(SqlState.untranslatableCharacter, "unsupported Unicode escape sequence", { detail });
-    }
+    if (unit === 0) throw zeroEscape();
     if (unit < 0xd800 || unit > 0xdfff) return String.fromCharCode(unit);
     if (unit < 0xdc00 && this.take() === "\\" && this.take() === "u") {
       const low = this.readUnit();
