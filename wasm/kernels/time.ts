@@ -33,7 +33,16 @@ export interface TimeKernels {
     result: Pointer,
   ): void;
   timeLinear(values: Pointer, factor: bigint, addend: bigint, others: Pointer, rows: number, result: Pointer): void;
-  timeShift(values: Pointer, starts: Pointer, shifts: Pointer, pieces: number, rows: number, result: Pointer): void;
+  timeShift(
+    values: Pointer,
+    base: bigint,
+    span: bigint,
+    changes: Pointer,
+    shifts: Pointer,
+    changeCount: number,
+    rows: number,
+    result: Pointer,
+  ): void;
   timeToFloat(values: Pointer, divisor: number, wholeUnit: bigint, rows: number, result: Pointer): void;
   timeFromSeconds(
     seconds: Pointer,

@@ -3,7 +3,8 @@ import { UNIX_EPOCH } from "../../types/datetime/timestamp.ts";
 import type { Entry } from "../entry.ts";
 import { scalar } from "../scalar.ts";
 import type { CallContext } from "../signature.ts";
-import { outputTemplate, timestampSubject } from "./format/write.ts";
+import { timestampSubject } from "./format/patterns.ts";
+import { outputTemplate } from "./format/write.ts";
 import { zoneOf } from "./stamps.ts";
 
 function clockTimestamp(): bigint {

@@ -17,7 +17,7 @@ const ROWS = 70;
 const ZONES = ["UTC", "America/New_York", "Australia/Lord_Howe", "+05:45"];
 const UNITS = `microseconds ms second minute hour day week month quarter year decade century millennium
   dow isodow doy isoyear epoch`.split(/\s+/);
-const TEMPLATES = ["YYYY-MM", "Dy DD HH12 am", "HH24:MI", "IYYY-IW"];
+const TEMPLATES = ["YYYY-MM", "Dy DD HH12 am", "HH24:MI", "IYYY-IW", 'FXYYYY-MM-DD"T"HH24:MI:SS.US', "SSth FF2"];
 const INTERVALS = ["15 min", "1 hour", "1 day", "7 days", "3 mon", "-13 mon 2 days 0.5 sec", "-05:30"];
 
 /** Where a column's values lie, in days since 2000: around clock changes, the year 1, and over many centuries. */
@@ -62,7 +62,9 @@ function columnOf(values: readonly Value[], type: SqlType, arena: Arena): PlainV
   return vector;
 }
 
-const withKernels = DATETIME_FUNCTIONS.filter((entry): entry is ScalarFunction => entry.kind === "scalar" && entry.kernel !== undefined);
+const withKernels = DATETIME_FUNCTIONS.filter(
+  (entry): entry is ScalarFunction => entry.kind === "scalar" && entry.kernel !== undefined,
+);
 
 it.each(withKernels.map((each) => [keyOf(each), each] as const))(
   "the kernel of %s agrees with the function",
@@ -85,8 +87,9 @@ it.each(withKernels.map((each) => [keyOf(each), each] as const))(
         index === varying ? columnOf(column, type, arena) : constantOf(values[index], type, arena),
       );
       const call = { args, rows: ROWS, validity: jointValidity(args, ROWS, arena), arena, context };
-      // A second batch may find a table that the first has paid for.
-      for (const result of [called.kernel?.(call), called.kernel?.(call)]) {
+      // A later batch may find a table that the earlier ones have paid for.
+      const results = Array.from({ length: called.name === "to_char" ? 25 : 2 }, () => called.kernel?.(call));
+      for (const result of [results[0], results.at(-1)]) {
         if (result === undefined) continue;
         accepted++;
         const expected = column.map((value) => callOnValues(called, values.with(varying, value), context));

@@ -84,20 +84,22 @@ export fn timeLinear(values: lib.In(i64), factor: i64, addend: i64, others: ?lib
     }
 }
 
-/// Adds to each value the shift of the last piece that starts at or before it. `starts` ascends from the least i64,
-/// and ends with the greatest, which starts no piece.
-export fn timeShift(values: lib.In(i64), starts: lib.In(i64), shifts: lib.In(i64), pieces: usize, rows: usize, result: lib.Out(i64)) void {
-    var piece: usize = 0;
+const shift_slices = 512;
+
+/// Adds `shifts[n]` to each value that has reached `n` of the ascending `changes`. Values lie from `base`
+/// to `base + span`. That range is cut into slices, most of which hold no change, so that unsorted rows need no search.
+export fn timeShift(values: lib.In(i64), base: i64, span: u64, changes: lib.In(i64), shifts: lib.In(i64), change_count: usize, rows: usize, result: lib.Out(i64)) void {
+    const slice_bits: u6 = @intCast(64 - @clz(span / shift_slices));
+    var reached_before: [shift_slices]usize = undefined;
+    var reached: usize = 0;
+    for (&reached_before, 0..) |*entry, slice| {
+        while (reached < change_count and changes[reached] <= base + (@as(i64, slice) << slice_bits)) reached += 1;
+        entry.* = reached;
+    }
     for (values[0..rows], result) |value, *to| {
-        // Neighbouring rows mostly share their piece.
-        if (value < starts[piece] or value >= starts[piece + 1]) {
-            piece = 0;
-            var left = pieces;
-            while (left > 1) : (left -= left / 2) {
-                piece += left / 2 * @intFromBool(starts[piece + left / 2] <= value);
-            }
-        }
-        to.* = value +% shifts[piece];
+        reached = reached_before[@intCast((@as(u64, @bitCast(value -% base)) >> slice_bits) % shift_slices)];
+        while (@intFromBool(reached < change_count) & @intFromBool(changes[reached] <= value) != 0) reached += 1;
+        to.* = value +% shifts[reached];
     }
 }
 

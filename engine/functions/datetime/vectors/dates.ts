@@ -24,17 +24,15 @@ export interface DayTable<T> {
   readonly results: T;
 }
 
-interface CallSite<T> {
-  /** The constant arguments that the table was made for. */
-  key: string;
+interface Usage<T> {
   table?: DayTable<T>;
   /** Rows since a table was last made. None is made with more days than that, so tables always pay. */
   rows: number;
 }
 
-/** Keeps one table for each call site, for as long as its task lasts. */
+/** Keeps tables for each call site, by the constants that they were made for, for as long as its task lasts. */
 export class DayTables<T> {
-  private readonly sites = new WeakMap<CallContext, CallSite<T>>();
+  private readonly sites = new WeakMap<CallContext, Map<string, Usage<T>>>();
 
   /** A table that covers `dates`, if one is worth making. */
   covering(
@@ -43,18 +41,18 @@ export class DayTables<T> {
     { context, rows }: KernelCall,
     make: (first: number, count: number, arena: Arena) => T,
   ): DayTable<T> | undefined {
-    const site = this.sites.get(context) ?? { key, rows: 0 };
-    this.sites.set(context, site);
-    const known = site.key === key ? site.table : undefined;
+    const usages = this.sites.get(context) ?? new Map<string, Usage<T>>();
+    const usage = usages.get(key) ?? { rows: 0 };
+    this.sites.set(context, usages.set(key, usage));
+    const known = usage.table;
     if (known && dates.min >= known.first && dates.max < known.first + known.count) return known;
-    site.rows += rows;
+    usage.rows += rows;
     const first = Math.min(dates.min, known?.first ?? dates.min);
     const count = Math.max(dates.max + 1, known ? known.first + known.count : first) - first;
-    if (count > Math.min(site.rows, DAY_TABLE_DAYS_MAX)) return undefined;
-    site.key = key;
-    site.rows = 0;
-    site.table = { first, count, results: make(first, count, context.arena) };
-    return site.table;
+    if (count > Math.min(usage.rows, DAY_TABLE_DAYS_MAX)) return undefined;
+    usage.rows = 0;
+    usage.table = { first, count, results: make(first, count, context.arena) };
+    return usage.table;
   }
 }
 

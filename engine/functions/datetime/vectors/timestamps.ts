@@ -6,15 +6,7 @@ import { valueReader } from "../../../columnar/values.ts";
 import { flatVector, measured, type PlainVector } from "../../../columnar/vector.ts";
 import { ZONE_TABLE_DAYS_MAX } from "../../../limits.ts";
 import { MICROS_PER_DAY, MICROS_PER_SECOND, SECONDS_PER_DAY } from "../../../types/datetime/calendar.ts";
-import {
-  DAY,
-  FIRST_DAY,
-  floorTo,
-  SECOND,
-  secondsOf,
-  TIMESTAMP_INFINITY,
-  TIMESTAMP_MINUS_INFINITY,
-} from "../../../types/datetime/timestamp.ts";
+import { DAY, daysOf, FIRST_DAY, floorTo, SECOND, secondsOf } from "../../../types/datetime/timestamp.ts";
 import type { Zone } from "../../../types/datetime/zone.ts";
 import type { ScalarTypeName } from "../../../types/type.ts";
 import type { ValueByType } from "../../../types/value.ts";
@@ -102,18 +94,13 @@ export function floored(
   return bounded(data, timestamps.validity, base, origin + floorTo(high - origin, step));
 }
 
-/** The whole steps, of an hour or more, since 2000 began, in the i32 lane. */
-export function stepsOf(timestamps: PlainVector, step: bigint, { rows, arena }: KernelCall): PlainVector {
+/** The dates, in the i32 lane. */
+export function datesOf(timestamps: PlainVector, { rows, arena }: KernelCall): PlainVector {
   const [low, high] = exactBounds(timestamps);
-  const base = floorTo(low, step);
-  const [first, last] = [base, floorTo(high, step)].map((start) => Number(start / step));
+  const base = floorTo(low, DAY);
   const data = arena.lane(Lane.i32, rows);
-  kernels.timeSteps(timestamps.data, base, Number(high - base), step, 0n, first, rows, data);
-  return flatVector(Lane.i32, data, timestamps.validity, first, last);
-}
-
-export function datesOf(timestamps: PlainVector, call: KernelCall): PlainVector {
-  return stepsOf(timestamps, DAY, call);
+  kernels.timeSteps(timestamps.data, base, Number(high - base), DAY, 0n, daysOf(low), rows, data);
+  return flatVector(Lane.i32, data, timestamps.validity, daysOf(low), daysOf(high));
 }
 
 /** The whole steps since a period began, such as the hour of the day, in the i32 lane. */
@@ -137,12 +124,12 @@ function shifted(timestamps: PlainVector, zone: Zone, sign: 1 | -1, call: Kernel
   if (transitions.length === 0) return linear(timestamps, 1n, shiftOf(offsets[0]), call);
 
   const { rows, arena } = call;
-  const [starts, shifts] = [arena.lane(Lane.i64, offsets.length + 1), arena.lane(Lane.i64, offsets.length)];
+  const [starts, shifts] = [arena.lane(Lane.i64, transitions.length), arena.lane(Lane.i64, offsets.length)];
   const changes = transitions.map(({ instant, offset }) => BigInt(sign > 0 ? instant : instant + offset) * SECOND);
-  memory.i64.set([TIMESTAMP_MINUS_INFINITY, ...changes, TIMESTAMP_INFINITY], starts / 8);
+  memory.i64.set(changes, starts / 8);
   memory.i64.set(offsets.map(shiftOf), shifts / 8);
   const data = arena.lane(Lane.i64, rows);
-  kernels.timeShift(timestamps.data, starts, shifts, offsets.length, rows, data);
+  kernels.timeShift(timestamps.data, low, high - low, starts, shifts, transitions.length, rows, data);
   const [least, greatest] = (sign > 0 ? [Math.min, Math.max] : [Math.max, Math.min]).map((pick) => pick(...offsets));
   return bounded(data, timestamps.validity, low + shiftOf(least), high + shiftOf(greatest));
 }
