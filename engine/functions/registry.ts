@@ -8,6 +8,7 @@ import { JSON_FUNCTIONS } from "./json/index.ts";
 import { NUMBER_FUNCTIONS } from "./number/index.ts";
 import type { Cast } from "./scalar.ts";
 import { type FunctionKey, keyOf } from "./signature.ts";
+import { spreadTwins } from "./spread.ts";
 import { STRING_FUNCTIONS } from "./string/index.ts";
 import { WINDOW_FUNCTIONS } from "./window/index.ts";
 
@@ -27,7 +28,9 @@ const byKey = new Map<FunctionKey, SqlFunction>();
 const byName = new Map<string, SqlFunction[]>();
 const casts = new Map<string, Cast>();
 
-for (const entry of Object.values(FUNCTION_FAMILIES).flat()) {
+const entries = Object.values(FUNCTION_FAMILIES).flat();
+
+for (const entry of [...entries, ...entries.flatMap(spreadTwins)]) {
   if (entry.kind === "cast") {
     casts.set(`${entry.from} ${entry.to}`, entry);
   } else {

@@ -18,8 +18,10 @@ function version({ settings }: Environment): string {
   return `PostgreSQL ${release} (Colonnade) on wasm32, compiled by Zig, 64-bit`;
 }
 
-function schemas({ searchPath }: Environment, withImplicit: boolean): readonly string[] {
-  return withImplicit && !searchPath.includes("pg_catalog") ? ["pg_catalog", ...searchPath] : searchPath;
+/** Leaves out what "$user" stands for: users have no schemas of their own. */
+function schemas({ searchPath, settings, user }: Environment, withImplicit: boolean): readonly string[] {
+  const named = searchPath.filter((schema) => schema !== user || !settings.search_path?.includes("$user"));
+  return withImplicit && !named.includes("pg_catalog") ? ["pg_catalog", ...named] : named;
 }
 
 export const SESSION_FUNCTIONS: readonly Entry[] = [
@@ -28,7 +30,7 @@ export const SESSION_FUNCTIONS: readonly Entry[] = [
   ...["current_user", "session_user"].map((name) =>
     scalar(name, [], "name", ({ environment }) => environment.user, STABLE),
   ),
-  scalar("current_schema", [], "name", ({ environment }) => environment.searchPath[0] ?? null, STABLE),
+  scalar("current_schema", [], "name", ({ environment }) => schemas(environment, false)[0] ?? null, STABLE),
   scalar("current_schemas", ["bool"], "name[]", (all, { environment }) => listOf(schemas(environment, all)), STABLE),
   scalar("current_setting", ["text"], "text", (name, { environment }) => setting(name, environment, false), STABLE),
   scalar(

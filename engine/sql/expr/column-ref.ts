@@ -9,7 +9,7 @@ import { errorAt } from "../error.ts";
 import type { NamedExpr, RangeItem, Visible } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
 import { rowOf } from "../typing/invocation.ts";
-import { missingColumn, missingItem, unreachableItem } from "./missing.ts";
+import { missingColumn, missingItem } from "./missing.ts";
 
 interface Found {
   readonly level: Scope;
@@ -22,9 +22,14 @@ function reachable(level: Scope): readonly Visible[] {
 
 function checkNotBarred({ item, lateral }: Visible, location: Location): void {
   if (lateral !== "barred") return;
-  throw unreachableItem(item.name, location, {
-    detail: "The combining JOIN type must be INNER or LEFT for a LATERAL reference.",
-  });
+  throw errorAt(
+    location,
+    SqlState.invalidColumnReference,
+    `invalid reference to FROM-clause entry for table "${item.name}"`,
+    {
+      detail: "The combining JOIN type must be INNER or LEFT for a LATERAL reference.",
+    },
+  );
 }
 
 /** A copy, since each reference has a location of its own. */

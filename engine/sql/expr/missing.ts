@@ -35,7 +35,7 @@ function needsLateral(item: RangeItem, scope: Scope): boolean {
   return isVisible(item, scope, (entry, level) => entry.lateral === "allowed" && !level.lateral);
 }
 
-export function unreachableItem(name: string, location: Location, advice: Advice): SqlError {
+function unreachableItem(name: string, location: Location, advice: Advice): SqlError {
   const message = `invalid reference to FROM-clause entry for table "${name}"`;
   return errorAt(location, SqlState.undefinedTable, message, advice);
 }

@@ -10,6 +10,7 @@ import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { expressionsOf } from "../../plan/walk.ts";
 import { TEXT } from "../../types/type.ts";
 import { listOf } from "../ast.ts";
+import { errorAt } from "../error.ts";
 import { checkNamedWindows } from "../expr/window.ts";
 import type { NamedExpr, Query, QueryColumn } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
@@ -53,6 +54,9 @@ function bindCondition(node: Node | undefined, clause: "WHERE" | "HAVING", scope
 function checkLocking(select: SelectStmt, scope: Scope): void {
   const [locking] = listOf(select.lockingClause, "LockingClause");
   if (locking === undefined) return;
+  const stranger = listOf(locking.lockedRels, "RangeVar").find(
+    ({ relname }) => !scope.namespace.some(({ item, byName }) => byName && item.name === relname),
+  );
   const obstacles = {
     "UNION/INTERSECT/EXCEPT": select.larg,
     "DISTINCT clause": select.distinctClause,
@@ -64,6 +68,9 @@ function checkLocking(select: SelectStmt, scope: Scope): void {
   const [obstacle] = Object.entries(obstacles).find(([, present]) => present) ?? [];
   const strength = locking.strength?.replace(/^LCS_|(FOR|NO|KEY)/g, (_, word) => (word ? `${word} ` : ""));
   if (obstacle) throw new SqlError(SqlState.featureNotSupported, `${strength} is not allowed with ${obstacle}`);
+  if (stranger === undefined) return;
+  const message = `relation "${stranger.relname}" in ${strength} clause not found in FROM clause`;
+  throw errorAt(stranger.location, SqlState.undefinedTable, message);
 }
 
 function bindClauses(select: SelectStmt, selected: readonly NamedExpr[], scope: Scope): Clauses {

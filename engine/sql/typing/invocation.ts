@@ -2,11 +2,11 @@
 import { SqlState } from "../../errors.ts";
 import type { SqlFunction } from "../../functions/entry.ts";
 import { type DeclaredType, type FunctionKey, keyOf } from "../../functions/signature.ts";
+import { spreadName } from "../../functions/spread.ts";
 import { constant } from "../../plan/build.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { typeName } from "../../types/registry.ts";
 import { arrayOf, type SqlType, UNKNOWN } from "../../types/type.ts";
-import type { SqlArray } from "../../types/value.ts";
 import { errorAt, notSupportedAt } from "../error.ts";
 import type { Scope } from "../scope.ts";
 import { coerce, orText, withoutModifier } from "./coerce.ts";
@@ -25,23 +25,17 @@ export function rowOf(args: readonly Expr[], names?: readonly string[]): Expr {
   return { kind: "row", type: { name: "record", fields }, args };
 }
 
-/** The elements of `VARIADIC array`, for a function that takes arguments of any type. */
-function spreadElements(array: Expr, scope: Scope): readonly Expr[] {
-  const { type } = array;
-  if (type.name !== "array") {
-    throw errorAt(scope.locate(array), SqlState.datatypeMismatch, "VARIADIC argument must be an array");
-  }
-  if (array.kind === "array" && array.args.every((arg) => arg.type.name !== "array")) return array.args;
-  if (array.kind === "constant" && array.value !== null) {
-    return (array.value as SqlArray).elements.map((element) => constant(element, type.element));
-  }
-  throw notSupportedAt(scope.locate(array), 'passing a computed array as VARIADIC "any"');
+function packVariadic({ function: overload, collects }: Candidate, rest: readonly Expr[]): Expr {
+  if (!collects) return rest[0];
+  if (overload.args.at(-1) === "any") return rowOf(rest);
+  return { kind: "array", type: arrayOf(withoutModifier(rest[0].type)), args: rest };
 }
 
-function packVariadic(candidate: Candidate, rest: readonly Expr[], scope: Scope): Expr {
-  const takesAny = candidate.function.args.at(-1) === "any";
-  if (takesAny) return rowOf(candidate.collects ? rest : spreadElements(rest[0], scope));
-  return candidate.collects ? { kind: "array", type: arrayOf(withoutModifier(rest[0].type)), args: rest } : rest[0];
+/** `VARIADIC array`, for a function that takes any number of arguments of any type. */
+function invokeSpread(name: string, given: readonly Expr[], scope: Scope): Invocation {
+  const array = given[given.length - 1];
+  if (array.type.name === "array") return invokeByName(spreadName(name), given, scope);
+  throw errorAt(scope.locate(array), SqlState.datatypeMismatch, "VARIADIC argument must be an array");
 }
 
 function resultType(overload: SqlFunction, typeOf: (declared: DeclaredType) => SqlType): SqlType {
@@ -52,6 +46,8 @@ function resultType(overload: SqlFunction, typeOf: (declared: DeclaredType) => S
 
 export function invoke(candidate: Candidate, given: readonly Expr[], scope: Scope): Invocation {
   const { function: overload, declared, positions } = candidate;
+  if (overload.variadic && !candidate.collects && declared.at(-1) === "any")
+    return invokeSpread(overload.name, given, scope);
   const bindings = bindPseudoTypes(
     declared,
     given.map((arg) => arg.type),
@@ -67,7 +63,7 @@ export function invoke(candidate: Candidate, given: readonly Expr[], scope: Scop
   const args = overload.args.map((type, position, { length }) => {
     const at = positions.indexOf(position);
     if (at < 0) return fit(constant(defaults[position - length + defaults.length], UNKNOWN), type);
-    return overload.variadic && position === length - 1 ? packVariadic(candidate, fitted.slice(at), scope) : fitted[at];
+    return overload.variadic && position === length - 1 ? packVariadic(candidate, fitted.slice(at)) : fitted[at];
   });
   return { function: keyOf(overload), type: resultType(overload, typeOf), args };
 }
