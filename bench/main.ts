@@ -1,0 +1,23 @@
+// `npm run bench -- [PART...]`. Without a part, all run.
+import { flightsSuite } from "./flights.ts";
+import { measureProcess } from "./process.ts";
+import { runSuite } from "./suite.ts";
+import { tpchSuite } from "./tpch.ts";
+
+/** Each returns the answers that were wrong. */
+const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
+  flights: async () => runSuite(await flightsSuite()),
+  process: () => measureProcess().then(() => []),
+  tpch: async () => runSuite(await tpchSuite()),
+};
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));
+if (unknown !== undefined) {
+  console.error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
+  process.exit(2);
+}
+const faults: string[] = [];
+for (const part of wanted) faults.push(...(await PARTS[part]()));
+console.log(faults.length === 0 ? "\nNo answer differs from DuckDB's." : `\nAnswers differ:\n${faults.join("\n")}`);
+process.exitCode = faults.length === 0 ? 0 : 1;

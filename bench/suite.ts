@@ -1,0 +1,85 @@
+// Times a list of queries on both engines and prints the table.
+import { difference } from "./answers.ts";
+import { type Engine, openColonnade, openDuckDb } from "./engines.ts";
+
+export interface Suite {
+  readonly title: string;
+  readonly folder: string;
+  /** By name. Each orders its rows fully, so that answers can be compared. */
+  readonly queries: Readonly<Record<string, string>>;
+  readonly warmRuns: number;
+}
+
+const UNTIMED_RUNS = 2;
+const OPENERS = [openColonnade, openDuckDb];
+
+async function milliseconds(engine: Engine, sql: string): Promise<number> {
+  const start = performance.now();
+  await engine.query(sql);
+  return performance.now() - start;
+}
+
+function median(times: readonly number[]): number {
+  return times.toSorted((a, b) => a - b)[times.length >> 1];
+}
+
+function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+/** The first query that a new engine runs. The operating system has the file in its cache. */
+async function coldTimes(folder: string, sql: string): Promise<number[]> {
+  const times: number[] = [];
+  for (const open of OPENERS) {
+    const engine = await open(folder);
+    times.push(await milliseconds(engine, sql).finally(() => engine.close()));
+  }
+  return times;
+}
+
+/** The engines take turns, so that a noisy moment falls on both. */
+async function warmTimes(engines: readonly Engine[], sql: string, runs: number): Promise<number[]> {
+  const times = engines.map((): number[] => []);
+  for (let run = 0; run < UNTIMED_RUNS + runs; run++) {
+    for (const [index, engine] of engines.entries()) times[index].push(await milliseconds(engine, sql));
+  }
+  return times.map((each) => median(each.slice(UNTIMED_RUNS)));
+}
+
+function printRow(name: string, cells: readonly string[]): void {
+  console.log(name.padEnd(28) + cells.map((cell) => cell.padStart(11)).join(""));
+}
+
+function printTimes(name: string, [ourCold, theirCold, ourWarm, theirWarm]: readonly number[]): void {
+  const pair = (ours: number, theirs: number): string[] => [
+    ours.toFixed(1),
+    theirs.toFixed(1),
+    (ours / theirs).toFixed(2),
+  ];
+  printRow(name, [...pair(ourCold, theirCold), ...pair(ourWarm, theirWarm)]);
+}
+
+/** Returns the disagreements. */
+export async function runSuite({ title, folder, queries, warmRuns }: Suite): Promise<string[]> {
+  console.log(`\n${title}, in ms`);
+  printRow("", ["cold", "DuckDB", "ratio", "warm", "DuckDB", "ratio"]);
+  const engines = [await openColonnade(folder), await openDuckDb(folder)];
+  const faults: string[] = [];
+  const table: number[][] = [];
+  try {
+    for (const [name, sql] of Object.entries(queries)) {
+      const fault = difference(await engines[0].query(sql), await engines[1].query(sql));
+      if (fault !== undefined) faults.push(`${title}, ${name}: ${fault}`);
+      const times = [...(await coldTimes(folder, sql)), ...(await warmTimes(engines, sql, warmRuns))];
+      table.push(times);
+      printTimes(name, times);
+    }
+  } finally {
+    for (const engine of engines) await engine.close();
+  }
+  printTimes(
+    "geometric mean",
+    table[0].map((_, column) => geometricMean(table.map((times) => times[column]))),
+  );
+  return faults;
+}
