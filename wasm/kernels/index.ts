@@ -17,6 +17,7 @@ import type { NumericKernels } from "./numeric.ts";
 import type { ParquetKernels } from "./parquet.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
+import type { StatisticsKernels } from "./statistics.ts";
 import type { TextKernels } from "./text.ts";
 import type { TimeKernels } from "./time.ts";
 import type { WindowKernels } from "./window.ts";
@@ -41,6 +42,7 @@ export type Kernels = AggregateKernels &
   ParquetKernels &
   RowsKernels &
   SortKernels &
+  StatisticsKernels &
   TextKernels &
   TimeKernels &
   WindowKernels;

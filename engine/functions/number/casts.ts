@@ -134,17 +134,17 @@ const narrowFloats: Kernel = ({ args, rows, validity, arena }) => {
   return kernels.floatsNarrow(args[0].data, validity, rows, data) ? flatVector(Lane.f32, data, validity) : undefined;
 };
 
-const integersToBools: Kernel = ({ args: [{ lane, data }], rows, validity, arena }) => {
+export function integersToBools({ lane, data, validity }: PlainVector, rows: number, arena: Arena): PlainVector {
   const mask = arena.lane(Lane.bit, rows);
   kernels.compare(CompareOp.eq, true, lane, data, integerConstant(0n, arena).data, true, rows, mask);
   return flatVector(Lane.bit, mask, validity);
-};
+}
 
-const boolsToIntegers: Kernel = ({ args, rows, validity, arena }) => {
+export function boolsToIntegers({ data: mask, validity }: PlainVector, rows: number, arena: Arena): PlainVector {
   const data = arena.lane(Lane.i8, rows);
-  kernels.bitsToIntegers(args[0].data, rows, data);
+  kernels.bitsToIntegers(mask, rows, data);
   return flatVector(Lane.i8, data, validity, 0, 1);
-};
+}
 
 function bigintToOid(value: bigint): number {
   if (BigInt.asUintN(32, value) !== value) throw outOfRange("OID out of range");
@@ -161,8 +161,8 @@ export const NUMBER_CASTS: readonly Cast[] = [
   cast("float8", "float4", "assignment", (value) => inRange(Math.fround(value), isInfinite(value), value === 0), {
     kernel: narrowFloats,
   }),
-  cast("int4", "bool", "explicit", (value) => value !== 0, { total: true, kernel: integersToBools }),
-  cast("bool", "int4", "explicit", (value) => Number(value), { total: true, kernel: boolsToIntegers }),
+  cast("int4", "bool", "explicit", (value) => value !== 0, { total: true, kernel: ({ args, rows, arena }) => integersToBools(args[0], rows, arena) }),
+  cast("bool", "int4", "explicit", (value) => Number(value), { total: true, kernel: ({ args, rows, arena }) => boolsToIntegers(args[0], rows, arena) }),
   ...(["text", "varchar", "bpchar"] as const).map((to) =>
     cast("bool", to, "assignment", (value) => String(value), { total: true }),
   ),

@@ -1,3 +1,8 @@
+import { RANDOM_FUNCTIONS } from "./random.ts";
+import { BIT_AGGREGATES } from "./aggregates/bits.ts";
+import { EXACT_STATISTICS } from "./aggregates/exact-statistics.ts";
+import { FLOAT_STATISTICS } from "./aggregates/float-statistics.ts";
+import { PERCENTILES } from "./aggregates/percentiles.ts";
 import type { Entry } from "../entry.ts";
 import { NUMBER_CASTS } from "./casts.ts";
 import { EXACT_MATH } from "./exact-math.ts";
@@ -23,4 +28,9 @@ export const NUMBER_FUNCTIONS: readonly Entry[] = [
   ...WIDTH_BUCKET,
   ...NUMBER_SERIES,
   ...NUMBER_FORMATTING,
+  ...RANDOM_FUNCTIONS,
+  ...BIT_AGGREGATES,
+  ...EXACT_STATISTICS,
+  ...FLOAT_STATISTICS,
+  ...PERCENTILES,
 ];

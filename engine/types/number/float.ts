@@ -135,6 +135,11 @@ export function formatFloat(value: number, format: FloatFormat, extraDigits: num
   return spell(shortestDigits(value, format), format.digits);
 }
 
+/** In six digits, as error messages show a double. */
+export function formatBriefly(value: number): string {
+  return formatFloat(value, DOUBLE, 6 - DOUBLE.digits);
+}
+
 /** Reading a real by way of a double rounds twice, which errs when the double falls halfway between two reals. */
 function nearestReal(digits: string, double: number): number {
   const [below, above] = [Math.fround(double * (1 - 2 ** -52)), Math.fround(double * (1 + 2 ** -52))];
