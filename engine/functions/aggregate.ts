@@ -42,6 +42,15 @@ export interface AggregateOptions extends SignatureOptions {
   readonly directArgs?: number;
   /** Kernels for the same result. It sees NULLs, whatever `strict` says. */
   readonly accumulator?: (context: CallContext) => Accumulator;
+  /**
+   * For an ordered-set aggregate of one sort key: kernels that take the rows in any order, which spares the sort.
+   * `directOf` gives a group's direct arguments once all rows are in. Undefined declines the argument's type.
+   */
+  readonly unsorted?: (
+    context: CallContext,
+    descending: boolean,
+    directOf: (group: number) => readonly Value[],
+  ) => Accumulator | undefined;
   /** The call as an expression over parts. Without it, all rows of a group are sent to one thread. */
   readonly split?: (call: AggregateCall, splitter: Splitter) => Expr;
 }

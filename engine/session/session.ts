@@ -3,6 +3,7 @@ import type { Catalog } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import type { TaskRunner } from "../exec/task.ts";
+import { forgetSeed } from "../functions/number/random.ts";
 import { parseSql } from "../sql/index.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
@@ -172,6 +173,7 @@ export class Session {
   close(): void {
     this.transactions.rollback();
     this.storage.retain(new Map(), []);
+    forgetSeed(this.options);
   }
 
   /** Returns the instant. */

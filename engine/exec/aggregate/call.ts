@@ -89,9 +89,11 @@ export function compileCall(
     const context = { ...compiler.contextFor([...call.directArgs, ...call.args], call.type), arena };
     let directReaders: Reader<Value>[] = [];
     const directOf = (group: number): Value[] => directReaders.map((read) => read(group));
-    const quick = directs.length === 0 ? definition.accumulator?.(context) : undefined;
+    const unsorted = definition.unsorted?.(context, order[0].descending, directOf);
+    const quick = unsorted ?? (directs.length === 0 ? definition.accumulator?.(context) : undefined);
     const accumulator = quick ?? reducingAccumulator(definition, context, types, directOf);
-    const holder = call.distinct || order.length > 0 ? holderOf(operands, call.distinct, arena) : undefined;
+    const holder =
+      call.distinct || (order.length > 0 && !unsorted) ? holderOf(operands, call.distinct, arena) : undefined;
     const argumentsOf = (column: (index: number) => Vector): Vector[] => types.map((_, index) => column(index));
     return {
       add(all, groupIds, groups, scratch) {

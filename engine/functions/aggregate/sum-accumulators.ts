@@ -3,7 +3,7 @@ import { FoldOp } from "../../../wasm/kernels/aggregate.ts";
 import { flatten, flattenAs, narrow, spellScaled } from "../../columnar/reshape.ts";
 import { constantOf, readValues, valueReader, vectorOf } from "../../columnar/values.ts";
 import { flatVector, measured, type PlainVector } from "../../columnar/vector.ts";
-import { SqlError, SqlState } from "../../errors.ts";
+import { floatOverflow } from "../../types/number/faults.ts";
 import { addNumerics } from "../../types/number/numeric.ts";
 import { definitionOf } from "../../types/registry.ts";
 import { NUMERIC } from "../../types/type.ts";
@@ -119,10 +119,6 @@ export function integerSum({ arena }: CallContext): Accumulator {
 export function exactSum({ arena }: CallContext): Accumulator {
   const wide = (): Accumulator => withFallback(scaledSum(Lane.i128, arena), () => generalSum(arena));
   return withFallback(scaledSum(Lane.i64, arena), wide);
-}
-
-export function floatOverflow(): SqlError {
-  return new SqlError(SqlState.numericValueOutOfRange, "value out of range: overflow");
 }
 
 export function floatSum({ arena, resultType }: CallContext): Accumulator {

@@ -3,12 +3,13 @@ import { castTo, constant } from "../../plan/build.ts";
 import type { AggregateCall, Expr } from "../../plan/expr.ts";
 import { addIntervals, divideInterval } from "../../types/datetime/interval.ts";
 import { decimalOf } from "../../types/number/decimal.ts";
+import { floatOverflow } from "../../types/number/faults.ts";
 import { addNumerics, divideNumerics } from "../../types/number/numeric.ts";
 import { FLOAT8, NUMERIC, type SqlType } from "../../types/type.ts";
 import type { Interval, Numeric } from "../../types/value.ts";
 import { type AggregateOptions, aggregate, type Reducer, type Splitter } from "../aggregate.ts";
 import type { Entry } from "../entry.ts";
-import { exactSum, floatOverflow, floatSum, integerSum } from "./sum-accumulators.ts";
+import { exactSum, floatSum, integerSum } from "./sum-accumulators.ts";
 
 /** A reducer that adds up its values, and ends with `finish`. */
 function adding<In, Sum, Out = Sum>(

@@ -161,8 +161,14 @@ export const NUMBER_CASTS: readonly Cast[] = [
   cast("float8", "float4", "assignment", (value) => inRange(Math.fround(value), isInfinite(value), value === 0), {
     kernel: narrowFloats,
   }),
-  cast("int4", "bool", "explicit", (value) => value !== 0, { total: true, kernel: ({ args, rows, arena }) => integersToBools(args[0], rows, arena) }),
-  cast("bool", "int4", "explicit", (value) => Number(value), { total: true, kernel: ({ args, rows, arena }) => boolsToIntegers(args[0], rows, arena) }),
+  cast("int4", "bool", "explicit", (value) => value !== 0, {
+    total: true,
+    kernel: ({ args, rows, arena }) => integersToBools(args[0], rows, arena),
+  }),
+  cast("bool", "int4", "explicit", (value) => Number(value), {
+    total: true,
+    kernel: ({ args, rows, arena }) => boolsToIntegers(args[0], rows, arena),
+  }),
   ...(["text", "varchar", "bpchar"] as const).map((to) =>
     cast("bool", to, "assignment", (value) => String(value), { total: true }),
   ),

@@ -1,9 +1,10 @@
 // Roots, powers, logarithms and the special functions, on double precision.
 import { kernels } from "../../../wasm/index.ts";
+import { floatOverflow } from "../../types/number/faults.ts";
 import { binaryExponent } from "../../types/number/float.ts";
 import { type ScalarFunction, scalar } from "../scalar.ts";
 import { checkLogarithmArgument, checkPowerArguments, checkRootArgument } from "./domain.ts";
-import { floatOverflow, inRange, onDoubles } from "./floats.ts";
+import { inRange, onDoubles } from "./floats.ts";
 
 function sqrt(x: number): number {
   checkRootArgument(x);

@@ -2,16 +2,12 @@
 import { type Arena, kernels, Lane, memory } from "../../../wasm/index.ts";
 import type { FloatMap } from "../../../wasm/kernels/arithmetic.ts";
 import { bitAt, flatVector, type PlainVector } from "../../columnar/vector.ts";
-import { outOfRange } from "../../types/number/faults.ts";
+import { floatOverflow, outOfRange } from "../../types/number/faults.ts";
 import { type ScalarFunction, type ScalarOptions, scalar } from "../scalar.ts";
 import { storedRows } from "./lanes.ts";
 
 export function isInfinite(value: number): boolean {
   return Math.abs(value) === Infinity;
-}
-
-export function floatOverflow(): Error {
-  return outOfRange("value out of range: overflow");
 }
 
 /** `result`, unless it is infinite without `mayBeInfinite`, or zero without `mayBeZero`. */

@@ -1,9 +1,8 @@
-import { RANDOM_FUNCTIONS } from "./random.ts";
+import type { Entry } from "../entry.ts";
 import { BIT_AGGREGATES } from "./aggregates/bits.ts";
 import { EXACT_STATISTICS } from "./aggregates/exact-statistics.ts";
 import { FLOAT_STATISTICS } from "./aggregates/float-statistics.ts";
 import { PERCENTILES } from "./aggregates/percentiles.ts";
-import type { Entry } from "../entry.ts";
 import { NUMBER_CASTS } from "./casts.ts";
 import { EXACT_MATH } from "./exact-math.ts";
 import { FLOAT_MATH } from "./float-math.ts";
@@ -12,6 +11,7 @@ import { NUMBER_FORMATTING } from "./format/index.ts";
 import { INTEGER_OPERATORS } from "./integer-operators.ts";
 import { NUMERIC_MATH } from "./numeric-math.ts";
 import { NUMERIC_OPERATORS } from "./numeric-operators.ts";
+import { RANDOM_FUNCTIONS } from "./random.ts";
 import { NUMBER_SERIES } from "./series.ts";
 import { TRIGONOMETRY } from "./trigonometry.ts";
 import { WIDTH_BUCKET } from "./width-bucket.ts";

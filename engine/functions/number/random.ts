@@ -1,4 +1,6 @@
 // Random numbers. After setseed they are Postgres's own sequence, from xoroshiro128** seeded by SplitMix64.
+
+import { kernels } from "../../../wasm/index.ts";
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { coefficientAt, GROUP_DIGITS, powerOfTen } from "../../types/number/decimal.ts";
@@ -8,7 +10,6 @@ import type { Decimal, Numeric } from "../../types/value.ts";
 import { type ScalarFunction, scalar } from "../scalar.ts";
 import type { CallContext } from "../signature.ts";
 import { BIGINT, INTEGER, wrapped } from "./integers.ts";
-import { kernels } from "../../../wasm/index.ts";
 
 interface Generator {
   /** 64 random bits. */
@@ -101,7 +102,8 @@ function decimalUpTo(greatest: bigint, scale: number, generator: Generator): big
   const groups = Math.ceil((String(greatest).length + padding) / GROUP_DIGITS);
   const pieces = laterPieces(Math.max(groups - 4, 0), padding);
   const leading = greatest / powerOfTen(pieces.reduce((sum, digits) => sum + digits, 0));
-  const append = (drawn: bigint, digits: number): bigint => drawn * powerOfTen(digits) + upTo(powerOfTen(digits) - 1n, generator);
+  const append = (drawn: bigint, digits: number): bigint =>
+    drawn * powerOfTen(digits) + upTo(powerOfTen(digits) - 1n, generator);
   for (;;) {
     const drawn = pieces.reduce(append, upTo(leading, generator));
     if (drawn <= greatest) return drawn;
@@ -143,5 +145,9 @@ export const RANDOM_FUNCTIONS: readonly ScalarFunction[] = [
     ),
   ),
   scalar("random", ["numeric", "numeric"], "numeric", randomNumeric, RANGE),
-  scalar("random_normal", ["float8", "float8"], "float8", randomNormal, { ...VOLATILE, argumentNames: ["mean", "stddev"], defaults: ["0", "1"] }),
+  scalar("random_normal", ["float8", "float8"], "float8", randomNormal, {
+    ...VOLATILE,
+    argumentNames: ["mean", "stddev"],
+    defaults: ["0", "1"],
+  }),
 ];

@@ -5,6 +5,7 @@ import { optimize } from "../../plan/optimize.ts";
 import { listOf, nodeAs } from "../../sql/ast.ts";
 import { type BoundQuery, bindQuery } from "../../sql/index.ts";
 import { type Command, type Execution, type StatementContext, textFields, textFrames } from "../command.ts";
+import { runnerFor } from "../seed.ts";
 
 export function runQuery(
   { plan, columns }: BoundQuery,
@@ -13,7 +14,8 @@ export function runQuery(
   analyzed = false,
 ): Promise<Query> {
   transactions.current.queried = true;
-  return startQuery(optimize(plan, { parameters, environment, columns }), { environment, runner, signal, analyzed });
+  const optimized = optimize(plan, { parameters, environment, columns });
+  return startQuery(optimized, { environment, runner: runnerFor(optimized, environment, runner), signal, analyzed });
 }
 
 export async function select(statement: SelectStmt, context: StatementContext): Promise<Command> {

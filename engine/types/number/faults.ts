@@ -15,3 +15,7 @@ export function divisionByZero(): SqlError {
 export function numericOverflow(): SqlError {
   return outOfRange("value overflows numeric format");
 }
+
+export function floatOverflow(): SqlError {
+  return outOfRange("value out of range: overflow");
+}

@@ -2,9 +2,9 @@
 import { type Arena, kernels, Lane } from "../../../../wasm/index.ts";
 import { BitOp } from "../../../../wasm/kernels/statistics.ts";
 import { flatten, flattenAs, narrow } from "../../../columnar/reshape.ts";
+import { GroupStates, SeenGroups } from "../../aggregate/states.ts";
 import type { Accumulator, AggregateFunction, AggregateOptions, Reducer } from "../../aggregate.ts";
 import { aggregate } from "../../aggregate.ts";
-import { GroupStates, SeenGroups } from "../../aggregate/states.ts";
 import { boolsToIntegers, integersToBools } from "../casts.ts";
 import { INTEGER_TYPES, wrapped } from "../integers.ts";
 import { integerConstant } from "../lanes.ts";

@@ -44,8 +44,16 @@ function entriesOf(spread: Spread): Entry[] {
     return call(finisher, part("count", [arg], "sum_int8"), part("sum", [value], "sum"), squares);
   };
   return [
-    scalar(finisher, ["int8", "numeric", "numeric"], "numeric", (count, sum, squares) => spreadOfSums(spread, count, sum, squares), { internal: true }),
-    ...(["int2", "int4", "int8", "numeric"] as const).map((type) => aggregate(spread.name, [type], "numeric", () => summing(spread), { split })),
+    scalar(
+      finisher,
+      ["int8", "numeric", "numeric"],
+      "numeric",
+      (count, sum, squares) => spreadOfSums(spread, count, sum, squares),
+      { internal: true },
+    ),
+    ...(["int2", "int4", "int8", "numeric"] as const).map((type) =>
+      aggregate(spread.name, [type], "numeric", () => summing(spread), { split }),
+    ),
   ];
 }
 

@@ -5,7 +5,16 @@ import type { AggregateFunction, Reducer } from "../../aggregate.ts";
 import type { Entry } from "../../entry.ts";
 import { scalar } from "../../scalar.ts";
 import type { DeclaredType } from "../../signature.ts";
-import { addPoint, encodeMoments, type Moments, mergeMoments, mergingAccumulator, momentsAccumulator, NO_MOMENTS, readMoments } from "./moments.ts";
+import {
+  addPoint,
+  encodeMoments,
+  type Moments,
+  mergeMoments,
+  mergingAccumulator,
+  momentsAccumulator,
+  NO_MOMENTS,
+  readMoments,
+} from "./moments.ts";
 import { SPREADS } from "./spread.ts";
 
 type Formula = (moments: Moments) => number | null;
@@ -39,22 +48,32 @@ const SINGLES = [["float4"], ["float8"]] as const;
 const PAIRS = [["float8", "float8"]] as const;
 
 const PARTS: readonly AggregateFunction[] = [
-  ...[...SINGLES, ...PAIRS].map((args): AggregateFunction => ({
-    ...overMoments("moments", args, "bytea", addRow, encodeMoments),
-    accumulator: ({ arena }) => momentsAccumulator(arena),
-  })),
-  { ...overMoments("merge_moments", ["bytea"], "bytea", addPart, encodeMoments), accumulator: ({ arena }) => mergingAccumulator(arena) },
+  ...[...SINGLES, ...PAIRS].map(
+    (args): AggregateFunction => ({
+      ...overMoments("moments", args, "bytea", addRow, encodeMoments),
+      accumulator: ({ arena }) => momentsAccumulator(arena),
+    }),
+  ),
+  {
+    ...overMoments("merge_moments", ["bytea"], "bytea", addPart, encodeMoments),
+    accumulator: ({ arena }) => mergingAccumulator(arena),
+  },
 ];
 
 function statistic(name: string, overloads: readonly (readonly DeclaredType[])[], formula: Formula): Entry[] {
   const finish: Formula = (moments) => (moments.count === 0 ? null : formula(moments));
   const finisher = `${name}_of_moments`;
   return [
-    scalar(finisher, ["bytea"], "float8", (bytes) => finish(readMoments(viewOf(bytes))), { internal: true, total: true }),
-    ...overloads.map((args): AggregateFunction => ({
-      ...overMoments(name, args, "float8", addRow, finish),
-      split: (call, splitter) => splitter.call(finisher, splitter.part("moments", call.args, "merge_moments")),
-    })),
+    scalar(finisher, ["bytea"], "float8", (bytes) => finish(readMoments(viewOf(bytes))), {
+      internal: true,
+      total: true,
+    }),
+    ...overloads.map(
+      (args): AggregateFunction => ({
+        ...overMoments(name, args, "float8", addRow, finish),
+        split: (call, splitter) => splitter.call(finisher, splitter.part("moments", call.args, "merge_moments")),
+      }),
+    ),
   ];
 }
 
@@ -73,14 +92,32 @@ const REGRESSIONS: Readonly<Record<string, Formula>> = {
 };
 
 export const FLOAT_STATISTICS: readonly Entry[] = [
-  ...PARTS.map((part) => ({ ...part, internal: true, split: (call, splitter) => splitter.part(part.name, call.args, "merge_moments") }) satisfies AggregateFunction),
+  ...PARTS.map(
+    (part) =>
+      ({
+        ...part,
+        internal: true,
+        split: (call, splitter) => splitter.part(part.name, call.args, "merge_moments"),
+      }) satisfies AggregateFunction,
+  ),
   ...SPREADS.flatMap(({ name, lost, root }) =>
-    statistic(name, SINGLES, ({ count, xx }) => (count <= lost ? null : root ? Math.sqrt(xx / (count - lost)) : xx / (count - lost))),
+    statistic(name, SINGLES, ({ count, xx }) =>
+      count <= lost ? null : root ? Math.sqrt(xx / (count - lost)) : xx / (count - lost),
+    ),
   ),
   ...Object.entries(REGRESSIONS).flatMap(([name, formula]) => statistic(name, PAIRS, formula)),
-  scalar("count_of_moments", ["bytea"], "int8", (bytes) => BigInt(readMoments(viewOf(bytes)).count), { internal: true, total: true }),
+  scalar("count_of_moments", ["bytea"], "int8", (bytes) => BigInt(readMoments(viewOf(bytes)).count), {
+    internal: true,
+    total: true,
+  }),
   {
-    ...overMoments("regr_count", PAIRS[0], "int8", (moments) => ({ ...moments, count: moments.count + 1 }), ({ count }) => BigInt(count)),
+    ...overMoments(
+      "regr_count",
+      PAIRS[0],
+      "int8",
+      (moments) => ({ ...moments, count: moments.count + 1 }),
+      ({ count }) => BigInt(count),
+    ),
     split: (call, splitter) => splitter.call("count_of_moments", splitter.part("moments", call.args, "merge_moments")),
   },
 ];

@@ -5,9 +5,10 @@ import { flatten } from "../../../columnar/reshape.ts";
 import { bytesAt, bytesVector, numberReader } from "../../../columnar/values.ts";
 import { isValid, type PlainVector } from "../../../columnar/vector.ts";
 import { viewOf } from "../../../types/bytes.ts";
-import type { Accumulator } from "../../aggregate.ts";
+import { floatOverflow } from "../../../types/number/faults.ts";
 import { GroupStates } from "../../aggregate/states.ts";
-import { asDoubles, floatOverflow, inRange, isInfinite } from "../floats.ts";
+import type { Accumulator } from "../../aggregate.ts";
+import { asDoubles, inRange, isInfinite } from "../floats.ts";
 
 /** Mirrors `Moments` in wasm/src/kernels/statistics.zig, field by field. */
 export interface Moments {
@@ -105,11 +106,16 @@ class MomentStates {
   }
 
   accumulator(add: Accumulator["add"]): Accumulator {
-    const bytesOf = (group: number): Uint8Array => memory.u8.subarray(this.fields.at(group * FIELDS), this.fields.at((group + 1) * FIELDS));
+    const bytesOf = (group: number): Uint8Array =>
+      memory.u8.subarray(this.fields.at(group * FIELDS), this.fields.at((group + 1) * FIELDS));
     return {
       reserve: (groups) => this.reserve(groups),
       add,
-      result: (start, count, arena) => bytesVector(Array.from({ length: count }, (_, index) => bytesOf(start + index)), arena),
+      result: (start, count, arena) =>
+        bytesVector(
+          Array.from({ length: count }, (_, index) => bytesOf(start + index)),
+          arena,
+        ),
     };
   }
 }
@@ -121,7 +127,8 @@ export function momentsAccumulator(arena: Arena): Accumulator {
     const vectors = args.map((arg) => asDoubles(flatten(arg, rows, scratch), rows, scratch));
     const [x, y] = vectors.reverse() as [PlainVector, PlainVector?];
     const validity = intersectMasks(x.validity, y?.validity ?? 0, rows, scratch);
-    const addFrom = (start: number): number => kernels.momentsAdd(x.data, y?.data ?? 0, groupIds, validity, start, rows, states.data);
+    const addFrom = (start: number): number =>
+      kernels.momentsAdd(x.data, y?.data ?? 0, groupIds, validity, start, rows, states.data);
     for (let row = addFrom(0); row < rows; row = addFrom(row + 1)) {
       states.update(groupIds, row, (moments) => addPoint(moments, numberReader(x)(row), y && numberReader(y)(row)));
     }
@@ -134,7 +141,9 @@ export function mergingAccumulator(arena: Arena): Accumulator {
     const parts = flatten(vector, rows, scratch);
     for (let row = 0; row < rows; row++) {
       if (!isValid(parts, row)) continue;
-      states.update(groupIds, row, (moments) => mergeMoments(moments, readMoments(memory.view, bytesAt(parts, row).byteOffset)));
+      states.update(groupIds, row, (moments) =>
+        mergeMoments(moments, readMoments(memory.view, bytesAt(parts, row).byteOffset)),
+      );
     }
   });
 }

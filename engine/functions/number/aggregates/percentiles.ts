@@ -23,7 +23,9 @@ function continuous<T extends Datum>(between: (low: T, high: T, share: number) =
 
 const CONTINUOUS = {
   float8: continuous<number>((low, high, share) => low + share * (high - low)),
-  interval: continuous<Interval>((low, high, share) => addIntervals(multiplyInterval(subtractIntervals(high, low), share), low)),
+  interval: continuous<Interval>((low, high, share) =>
+    addIntervals(multiplyInterval(subtractIntervals(high, low), share), low),
+  ),
 };
 
 function checkFraction(fraction: number): void {
@@ -53,7 +55,12 @@ function reversed({ count, at }: Ranked): Ranked {
   return { count, at: (rank) => at(count - 1 - rank) };
 }
 
-function percentile(name: string, args: readonly DeclaredType[], returns: DeclaredType, pick: Picker): AggregateFunction {
+function percentile(
+  name: string,
+  args: readonly DeclaredType[],
+  returns: DeclaredType,
+  pick: Picker,
+): AggregateFunction {
   return {
     kind: "aggregate",
     name,
@@ -70,9 +77,18 @@ function percentile(name: string, args: readonly DeclaredType[], returns: Declar
 
 function median(type: keyof typeof CONTINUOUS): AggregateFunction {
   const middle = (values: Ranked): Value => percentilesOf(CONTINUOUS[type], values, 0.5);
-  const reducer = (): Reducer => keeping((values) => middle(rankedOf(values.sort((a, b) => compareValues(a, b, { name: type })))));
-  const accumulator = (context: CallContext): Accumulator => rankingAccumulator({ name: type }, context, middle) as Accumulator;
-  return { kind: "aggregate", name: "median", args: [type], returns: type, reducer, ...(type === "float8" && { accumulator }) };
+  const reducer = (): Reducer =>
+    keeping((values) => middle(rankedOf(values.sort((a, b) => compareValues(a, b, { name: type })))));
+  const accumulator = (context: CallContext): Accumulator =>
+    rankingAccumulator({ name: type }, context, middle) as Accumulator;
+  return {
+    kind: "aggregate",
+    name: "median",
+    args: [type],
+    returns: type,
+    reducer,
+    ...(type === "float8" && { accumulator }),
+  };
 }
 
 /** Values come in order, so equal ones are adjacent. The first of the longest runs wins. */

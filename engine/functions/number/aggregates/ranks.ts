@@ -6,8 +6,8 @@ import { flatVector, type PlainVector, type Vector } from "../../../columnar/vec
 import { definitionOf } from "../../../types/registry.ts";
 import type { SqlType } from "../../../types/type.ts";
 import type { Datum, Value } from "../../../types/value.ts";
-import type { Accumulator } from "../../aggregate.ts";
 import { GroupStates } from "../../aggregate/states.ts";
+import type { Accumulator } from "../../aggregate.ts";
 import type { CallContext } from "../../signature.ts";
 import { asDoubles } from "../floats.ts";
 
@@ -71,7 +71,9 @@ export function rankingAccumulator(
     const [start, end] = memory.i32.subarray(grouped.starts / 4 + group, grouped.starts / 4 + group + 2);
     const own = grouped.keys + start * 8;
     const select = selector(own, end - start);
-    const read = integers ? valueReader(flatVector(Lane.i64, own), type) : (rank: number) => kernels.ranksFloatOfKey(own + rank * 8);
+    const read = integers
+      ? valueReader(flatVector(Lane.i64, own), type)
+      : (rank: number) => kernels.ranksFloatOfKey(own + rank * 8);
     return {
       count: end - start,
       at(rank) {
