@@ -6,6 +6,7 @@ import { SqlError, SqlState } from "../errors.ts";
 import { EXPRESSIONS_MAX, NESTING_MAX, QUERY_NESTING } from "../limits.ts";
 import { ColumnFactory } from "../plan/build.ts";
 import type { AggregateCall, Column, ColumnId, Expr, SetCall, SortKey, WindowCall, WindowFrame } from "../plan/expr.ts";
+import type { Output } from "../plan/logical.ts";
 import { type Location, locationOf, required } from "./ast.ts";
 import type { BindContext } from "./context.ts";
 import type { Origin, Query, RangeItem, Visible } from "./namespace.ts";
@@ -162,7 +163,7 @@ export class Scope {
   readonly windows: Computed<WindowCall & WindowSpecification>[] = [];
   readonly setCalls: Computed<SetCall>[] = [];
   /** Volatile operands that a construct reads several times, each computed once for a row of FROM. */
-  readonly pinned: Computed<Expr>[] = [];
+  readonly pinned: (Output & { readonly clause: Clause })[] = [];
 
   constructor(statement: Statement, parent?: Scope) {
     this.statement = statement;

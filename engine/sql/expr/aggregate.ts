@@ -72,7 +72,8 @@ function checkWithinGroup({ node, name }: CallSite, directArgs: number | undefin
 }
 
 function checkDistinct(args: readonly Expr[], order: readonly SortKey[], scope: Scope): void {
-  const stray = order.find((key) => !args.some((arg) => same(arg, key.expr, scope)));
+  const written = args.flatMap((arg) => (arg.kind === "cast" && !arg.explicit ? [arg, arg.args[0]] : [arg]));
+  const stray = order.find((key) => !written.some((arg) => same(arg, key.expr, scope)));
   if (stray) {
     const message = "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list";
     throw errorAt(scope.locate(stray.expr), SqlState.invalidColumnReference, message);

@@ -97,7 +97,7 @@ function wholeRow({ level, item }: Found, location: Location): Expr {
   level.use("column", location, item);
   const values = item.columns.map(({ expr }) => ({ ...expr }));
   if (item.isScalar) return values[0];
-  const names = item.columns.map(({ name }) => name);
+  const names = (item.relation ?? item).columns.map(({ name }) => name);
   const row = rowOf(values, names);
   if (!item.nullable) return row;
   item.presence ??= level.statement.columns.create(item.name, BOOL);

@@ -46,9 +46,10 @@ export function place(kind: CallKind, level: Scope, location: Location): void {
   level.use(kind, location);
 }
 
-/** Adds a call to `list`, unless its like is there, and refers to its result. */
+/** Adds a call to `list`, unless one that must give the same is there, and refers to its result. */
 export function computed<Call>(list: Computed<Call>[], call: Call, name: string, type: SqlType, scope: Scope): Expr {
-  let entry = list.find((each) => same(each.call, call, scope));
+  const { args = [] } = call as Partial<Expr>;
+  let entry = args.some(isVolatile) ? undefined : list.find((each) => same(each.call, call, scope));
   if (entry === undefined) {
     entry = { column: scope.statement.columns.create(name, type), call };
     list.push(entry);
@@ -66,6 +67,6 @@ export function evaluatedOnce(operand: Expr, scope: Scope): Expr {
     throw notSupportedAt(scope.locate(operand), "a volatile operand of CASE, NULLIF or IN in this place");
   }
   const column = columns.create("operand", operand.type);
-  scope.pinned.push({ column, call: operand });
+  scope.pinned.push({ column, expr: operand, clause: scope.clause });
   return reference(column);
 }

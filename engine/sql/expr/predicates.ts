@@ -69,7 +69,7 @@ export function bindOperation(node: A_Expr, scope: Scope): Expr {
 export function bindNullTest({ arg, nulltesttype }: NullTest, scope: Scope): Expr {
   const operand = scope.bind(arg);
   const fields = fieldsOf(operand)?.map(({ expr }) => expr) ?? [];
-  const tested = fields.length > 0 ? fields : [operand];
+  const tested = fields.length > 0 || operand.kind === "row" ? fields : [operand];
   return and(tested.map((each) => (nulltesttype === "IS_NULL" ? isNull(each) : not(isNull(each)))));
 }
 

@@ -7,7 +7,6 @@ import { referencedColumns } from "../../plan/walk.ts";
 import { type Location, locationOf, nodeAs } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import { checkPlacement } from "../expr/placement.ts";
-import { same } from "../same.ts";
 import type { Scope } from "../scope.ts";
 import { checkGroupable } from "./sort-key.ts";
 import type { Targets } from "./targets.ts";
@@ -16,6 +15,8 @@ type KeySet = readonly number[];
 
 export interface GroupBy {
   readonly keys: readonly Expr[];
+  /** For each key, its position among the targets. */
+  readonly targets: readonly number[];
   /** Positions in `keys`. A plain GROUP BY has one set. */
   readonly sets: readonly KeySet[];
 }
@@ -39,7 +40,8 @@ function limited(count: number, location: Location): void {
 }
 
 class GroupByReader {
-  readonly keys: Expr[] = [];
+  /** The targets that are keys. */
+  readonly positions: number[] = [];
   private readonly targets: Targets;
   private readonly scope: Scope;
 
@@ -72,11 +74,12 @@ class GroupByReader {
     const { scope, targets } = this;
     const row = nodeAs(node, "RowExpr");
     if (row?.row_format === "COERCE_IMPLICIT_CAST") return (row.args ?? []).flatMap((arg) => this.keysOf(arg));
-    const key = targets.typed(targets.resolve(node, "GROUP BY"));
+    const position = targets.resolve(node, "GROUP BY");
+    const key = targets.typed(position);
     checkKey(key, scope);
     checkGroupable(key, scope, locationOf(node));
-    const known = this.keys.findIndex((other) => same(other, key, scope));
-    return [known >= 0 ? known : this.keys.push(key) - 1];
+    if (!this.positions.includes(position)) this.positions.push(position);
+    return [this.positions.indexOf(position)];
   }
 }
 
@@ -90,7 +93,8 @@ export function bindGroupBy({ groupClause = [], groupDistinct }: SelectStmt, tar
   }
   const sets = product.map((set) => [...new Set(set)].sort((a, b) => a - b));
   return {
-    keys: reader.keys,
+    keys: reader.positions.map((position) => targets.typed(position)),
+    targets: reader.positions,
     sets: groupDistinct ? [...new Map(sets.map((set) => [set.join(), set])).values()] : sets,
   };
 }

@@ -2,9 +2,9 @@ import { SqlState } from "../../errors.ts";
 import { compare, constant, reference } from "../../plan/build.ts";
 import type { AggregateCall, Column, ColumnExpr, ColumnId, Expr } from "../../plan/expr.ts";
 import type { LogicalPlan, Output } from "../../plan/logical.ts";
-import { mapArgs, mapExpressions, outerColumns, transformUp } from "../../plan/walk.ts";
+import { mapArgs, mapExpressions, outerColumns, referencedColumns, transformUp } from "../../plan/walk.ts";
 import { INT4 } from "../../types/type.ts";
-import { type Advice, errorAt } from "../error.ts";
+import { type Advice, errorAt, notSupportedAt } from "../error.ts";
 import { same } from "../same.ts";
 import type { Computed, InputColumn, Scope } from "../scope.ts";
 import type { GroupBy } from "./group-by.ts";
@@ -18,19 +18,27 @@ const DIRECT_ARGUMENT: Advice = {
 export class Grouping {
   private readonly scope: Scope;
   private readonly keys: readonly Output[];
+  private readonly targets: GroupBy["targets"];
   private readonly sets: GroupBy["sets"];
   private readonly setColumn: Column | undefined;
   /** Columns that are no keys, yet have one value in a group. */
   private readonly dependents = new Map<ColumnId, Computed<AggregateCall>>();
   private readonly groupings: ReadonlyMap<ColumnId, Expr>;
 
-  constructor({ keys, sets }: GroupBy, scope: Scope) {
+  constructor({ keys, targets, sets }: GroupBy, scope: Scope) {
     const { inputs, columns } = scope.statement;
     this.scope = scope;
     this.sets = sets;
+    this.targets = targets;
     this.keys = keys.map((key) => outputOf(key, (key.kind === "column" && inputs.get(key.id)?.name) || "key", scope));
     this.setColumn = sets.length > 1 ? columns.create("grouping_set", INT4) : undefined;
     this.groupings = new Map(scope.groupings.map(({ column, call }) => [column.id, this.groupingMask(call)]));
+  }
+
+  /** Two targets with one expression may be different keys, which a grouping set can tell apart. */
+  keyOfTarget(position: number): Expr | undefined {
+    const key = this.keys[this.targets.indexOf(position)];
+    return key && reference(key.column);
   }
 
   rewrite(expr: Expr, advice?: Advice): Expr {
@@ -43,13 +51,21 @@ export class Grouping {
   /** After everything that reads the groups has been rewritten. */
   plan(input: LogicalPlan): LogicalPlan {
     const { scope, keys, sets, setColumn: column } = this;
-    for (const value of scope.groupedValues) this.rewrite(value, DIRECT_ARGUMENT);
+    for (const value of scope.groupedValues) this.checkSameInAllSets(value);
     const own = scope.aggregates.map((each) => {
       const directArgs = each.call.directArgs.map((arg) => this.rewrite(arg, DIRECT_ARGUMENT));
       return { ...each, call: { ...each.call, directArgs } };
     });
     const aggregates = [...own, ...this.dependents.values()];
     return { kind: "aggregate", input, keys, aggregates, groupingSets: column ? { sets, column } : null };
+  }
+
+  /** The value is computed from the input's rows, where no grouping set has made a key NULL. */
+  private checkSameInAllSets(value: Expr): void {
+    const used = referencedColumns(this.rewrite(value, DIRECT_ARGUMENT));
+    if (this.keys.some(({ column }, i) => used.has(column.id) && !this.sets.every((set) => set.includes(i)))) {
+      throw notSupportedAt(this.scope.locate(value), "a hypothetical row made from the keys of grouping sets");
+    }
   }
 
   private positionOf(expr: Expr): number {
@@ -72,7 +88,7 @@ export class Grouping {
     const { scope } = this;
     const pinned = scope.pinned.find(({ column }) => column.id === expr.id);
     if (pinned) {
-      this.rewrite(pinned.call);
+      this.rewrite(pinned.expr);
       return this.dependent(expr);
     }
     const input = scope.statement.inputs.get(expr.id);

@@ -17,16 +17,8 @@ import type { Scope } from "../scope.ts";
 import { coerceCondition, isUnknown } from "../typing/coerce.ts";
 import { bindGroupBy, type GroupBy } from "./group-by.ts";
 import { Grouping } from "./grouping.ts";
-import { outputOf, sorted } from "./nodes.ts";
-import {
-  bindDistinct,
-  bindLimit,
-  bindOrderBy,
-  deduplicated,
-  keysOver,
-  type Limiter,
-  type Ordering,
-} from "./ordering.ts";
+import { bindDistinct, bindLimit, bindOrderBy, keysOver, type Limiter, type Ordering } from "./ordering.ts";
+import { orderedTargets, type Selection } from "./result.ts";
 import { expanded, setCallsIn } from "./set-calls.ts";
 import { Targets } from "./targets.ts";
 import { windowed, windowNodes } from "./windows.ts";
@@ -88,24 +80,31 @@ function bindClauses(select: SelectStmt, selected: readonly NamedExpr[], scope: 
   return { targets, where, groupBy: isGrouped ? groupBy : undefined, having, ordering, limit };
 }
 
-/** Everything up to the select list, as one column for each target. */
-function planTargets(from: LogicalPlan, { targets, where, groupBy, having }: Clauses, scope: Scope): LogicalPlan {
+/** WHERE, with the volatile operands that it needs computed before it and the others after. */
+function planWhere(from: LogicalPlan, where: Expr, scope: Scope): LogicalPlan {
+  const pin = (plan: LogicalPlan, inWhere: boolean): LogicalPlan =>
+    scope.pinned
+      .filter(({ clause }) => (clause === "WHERE") === inWhere)
+      .reduce((input, { column, expr }) => extend(input, [{ column, expr }]), plan);
+  return pin(filter(pin(from, true), [where]), false);
+}
+
+/** Everything below the select list. */
+function planSelection(from: LogicalPlan, { targets, where, groupBy, having }: Clauses, scope: Scope): Selection {
   const grouping = groupBy && new Grouping(groupBy, scope);
   const rewrite = (expr: Expr): Expr => grouping?.rewrite(expr) ?? expr;
-  const exprs = targets.all.map(({ expr }) => (isUnknown(expr) ? constant(null, TEXT) : rewrite(expr)));
+  const exprs = targets.all.map(({ expr }, position) =>
+    isUnknown(expr) ? constant(null, TEXT) : (grouping?.keyOfTarget(position) ?? rewrite(expr)),
+  );
   const windows = windowNodes(scope, rewrite);
   const windowSets = setCallsIn(windows.flatMap(expressionsOf), scope.setCalls, rewrite);
-  const targetSets = setCallsIn(exprs, scope.setCalls, rewrite);
+  const sets = setCallsIn(exprs, scope.setCalls, rewrite);
   const condition = having === TRUE ? TRUE : rewrite(having);
 
-  let plan = scope.pinned.reduce((input, { column, call }) => extend(input, [{ column, expr: call }]), from);
-  plan = filter(plan, [where]);
+  let plan = planWhere(from, where, scope);
   if (grouping) plan = filter(grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls))), [condition]);
-  plan = expanded(windowed(expanded(plan, windowSets), windows), targetSets);
-  return project(
-    plan,
-    exprs.map((expr, i) => outputOf(expr, targets.all[i].name, scope)),
-  );
+  const input = windowed(expanded(plan, windowSets), windows);
+  return { input, targets: exprs.map((expr, i) => ({ name: targets.all[i].name, expr })), sets };
 }
 
 /** With `keepUntyped`, a bare literal in the select list is left for the caller to type. */
@@ -115,9 +114,8 @@ export function bindSelect(select: SelectStmt, input: SelectInput, scope: Scope,
   for (const [position, { expr }] of targets.all.entries()) {
     if (!keepUntyped || expr.args.length > 0) targets.typed(position);
   }
-  const rows = deduplicated(planTargets(input.plan(), clauses, scope), ordering, scope);
-  const keys = keysOver(ordering.keys, columnsOf(rows));
-  const plan = limit(sorted(rows, keys), keys);
+  const rows = orderedTargets(planSelection(input.plan(), clauses, scope), ordering, scope);
+  const plan = limit(rows, keysOver(ordering.keys, columnsOf(rows)));
   const shown = columnsOf(rows).slice(0, targets.shown);
   const columns = shown.map((column, i): QueryColumn => {
     const { expr } = targets.all[i];
