@@ -83,7 +83,9 @@ function bindSource(insert: InsertStmt, target: InsertTarget, scope: Scope): Que
   }
   const bindItem = (node: Node, i: number): Expr =>
     "SetToDefault" in node ? defaultAt(positions[i]) : scope.bind(node);
-  const rows = scope.within("VALUES", () => lists.map((list) => list.map(bindItem)));
+  const rows = scope.within(lists.length === 1 ? "the one row of an INSERT" : "VALUES", () =>
+    lists.map((list) => list.map(bindItem)),
+  );
   checkRowLengths(rows, scope);
   return rowsQuery(rows.map(checkedRow), target.columns, scope);
 }

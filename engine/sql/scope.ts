@@ -30,6 +30,7 @@ export type Clause =
   | "LIMIT"
   | "OFFSET"
   | "VALUES"
+  | "the one row of an INSERT"
   | "check constraints"
   | "DEFAULT expressions"
   | "EXECUTE parameters";
@@ -163,7 +164,7 @@ export class Scope {
   readonly windows: Computed<WindowCall & WindowSpecification>[] = [];
   readonly setCalls: Computed<SetCall>[] = [];
   /** Volatile operands that a construct reads several times, each computed once for a row of FROM. */
-  readonly pinned: (Output & { readonly clause: Clause })[] = [];
+  readonly pinned: Output[] = [];
 
   constructor(statement: Statement, parent?: Scope) {
     this.statement = statement;

@@ -28,15 +28,32 @@ const RULES: Record<CallKind, { plural: string; code: SqlState; clauses: readonl
   set: {
     plural: "set-returning functions",
     code: SqlState.featureNotSupported,
-    clauses: [...AFTER_GROUPING, "GROUP BY", "window definitions", "functions in FROM"],
+    clauses: [...AFTER_GROUPING, "GROUP BY", "window definitions", "functions in FROM", "the one row of an INSERT"],
   },
 };
+
+const PLACE_NAMES: Partial<Record<Clause, string>> = {
+  FROM: "FROM clause of their own query level",
+  "the one row of an INSERT": "VALUES",
+};
+
+/** Where an operand can be computed ahead, once for each row that the clause reads. */
+const OVER_ROWS: readonly Clause[] = [
+  ...AFTER_GROUPING,
+  "WHERE",
+  "GROUP BY",
+  "HAVING",
+  "FILTER",
+  "window definitions",
+  "VALUES",
+  "the one row of an INSERT",
+];
 
 export function checkPlacement(kind: CallKind, clause: Clause, location: Location): void {
   const { plural, code, clauses } = RULES[kind];
   if (clauses.includes(clause)) return;
   const inFrame = clause.startsWith("window ") && (kind === "window" || kind === "set");
-  const place = clause === "FROM" ? "FROM clause of their own query level" : inFrame ? "window definitions" : clause;
+  const place = inFrame ? "window definitions" : (PLACE_NAMES[clause] ?? clause);
   throw errorAt(location, code, `${plural} are not allowed in ${place}`);
 }
 
@@ -61,12 +78,11 @@ export function computed<Call>(list: Computed<Call>[], call: Call, name: string,
 export function evaluatedOnce(operand: Expr, scope: Scope): Expr {
   if (!isVolatile(operand)) return operand;
   const { columns, inputs } = scope.statement;
-  const overRows = [...AFTER_GROUPING, "WHERE", "GROUP BY", "HAVING", "FILTER", "window definitions"];
   const known = (id: number): boolean => inputs.has(id) || scope.pinned.some(({ column }) => column.id === id);
-  if (!overRows.includes(scope.clause) || ![...referencedColumns(operand)].every(known)) {
+  if (!OVER_ROWS.includes(scope.clause) || ![...referencedColumns(operand)].every(known)) {
     throw notSupportedAt(scope.locate(operand), "a volatile operand of CASE, NULLIF or IN in this place");
   }
   const column = columns.create("operand", operand.type);
-  scope.pinned.push({ column, expr: operand, clause: scope.clause });
+  scope.pinned.push({ column, expr: operand });
   return reference(column);
 }

@@ -3,8 +3,8 @@
 
 import type { Node, SelectStmt } from "libpg-query";
 import { SqlError, SqlState } from "../../errors.ts";
-import { constant, TRUE } from "../../plan/build.ts";
-import { extend, filter, passThrough, project } from "../../plan/construct.ts";
+import { constant, reference, TRUE } from "../../plan/build.ts";
+import { filter, passThrough, project } from "../../plan/construct.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { expressionsOf } from "../../plan/walk.ts";
@@ -18,6 +18,7 @@ import { coerceCondition, isUnknown } from "../typing/coerce.ts";
 import { bindGroupBy, type GroupBy } from "./group-by.ts";
 import { Grouping } from "./grouping.ts";
 import { bindDistinct, bindLimit, bindOrderBy, keysOver, type Limiter, type Ordering } from "./ordering.ts";
+import { withPinned } from "./pinned.ts";
 import { orderedTargets, type Selection } from "./result.ts";
 import { expanded, setCallsIn } from "./set-calls.ts";
 import { Targets } from "./targets.ts";
@@ -80,15 +81,6 @@ function bindClauses(select: SelectStmt, selected: readonly NamedExpr[], scope: 
   return { targets, where, groupBy: isGrouped ? groupBy : undefined, having, ordering, limit };
 }
 
-/** WHERE, with the volatile operands that it needs computed before it and the others after. */
-function planWhere(from: LogicalPlan, where: Expr, scope: Scope): LogicalPlan {
-  const pin = (plan: LogicalPlan, inWhere: boolean): LogicalPlan =>
-    scope.pinned
-      .filter(({ clause }) => (clause === "WHERE") === inWhere)
-      .reduce((input, { column, expr }) => extend(input, [{ column, expr }]), plan);
-  return pin(filter(pin(from, true), [where]), false);
-}
-
 /** Everything below the select list. */
 function planSelection(from: LogicalPlan, { targets, where, groupBy, having }: Clauses, scope: Scope): Selection {
   const grouping = groupBy && new Grouping(groupBy, scope);
@@ -101,7 +93,8 @@ function planSelection(from: LogicalPlan, { targets, where, groupBy, having }: C
   const sets = setCallsIn(exprs, scope.setCalls, rewrite);
   const condition = having === TRUE ? TRUE : rewrite(having);
 
-  let plan = planWhere(from, where, scope);
+  const pinned = scope.pinned.map(({ column }) => reference(column));
+  let plan = withPinned(filter(withPinned(from, [where], scope), [where]), pinned, scope);
   if (grouping) plan = filter(grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls))), [condition]);
   const input = windowed(expanded(plan, windowSets), windows);
   return { input, targets: exprs.map((expr, i) => ({ name: targets.all[i].name, expr })), sets };

@@ -2,7 +2,6 @@ import type { Node } from "libpg-query";
 import { SqlState } from "../../errors.ts";
 import { UNIT } from "../../plan/construct.ts";
 import type { Expr } from "../../plan/expr.ts";
-import type { LogicalPlan } from "../../plan/logical.ts";
 import { someExpr } from "../../plan/walk.ts";
 import type { Field } from "../../types/type.ts";
 import { itemsOf } from "../ast.ts";
@@ -12,6 +11,8 @@ import type { Query } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
 import { unify } from "../typing/common-type.ts";
 import { outputOf, projected } from "./nodes.ts";
+import { withPinned } from "./pinned.ts";
+import { expanded, setCallsIn } from "./set-calls.ts";
 
 export function checkRowLengths(rows: readonly (readonly Expr[])[], scope: Scope): void {
   const odd = rows.find((row) => row.length !== rows[0].length);
@@ -22,18 +23,20 @@ function isSelfContained(expr: Expr): boolean {
   return !someExpr(expr, (node) => node.kind === "subquery" || node.kind === "column");
 }
 
-/** Rows that hold a subquery or an outer column become projections, which the optimizer can join to. */
+/** A row that holds a subquery or refers to a column becomes a projection, which the optimizer can join to. */
+function projectedRow(row: readonly Expr[], fields: readonly Field[], scope: Scope): Query {
+  const input = expanded(withPinned(UNIT, row, scope), setCallsIn(row, scope.setCalls));
+  const outputs = row.map((expr, i) => outputOf(expr, fields[i].name, scope));
+  return projected(input, outputs);
+}
+
 export function rowsQuery(rows: readonly (readonly Expr[])[], fields: readonly Field[], scope: Scope): Query {
   const columns = fields.map(({ name, type }) => scope.statement.columns.create(name, type));
   if (rows.every((row) => row.every(isSelfContained))) return { plan: { kind: "values", columns, rows }, columns };
-  const inputs = rows.map((row): LogicalPlan => {
-    const outputs = row.map((expr, i) => ({
-      column: rows.length > 1 ? outputOf(expr, fields[i].name, scope).column : columns[i],
-      expr,
-    }));
-    return projected(UNIT, outputs).plan;
-  });
-  return { plan: rows.length > 1 ? { kind: "union", inputs, columns } : inputs[0], columns };
+  const queries = rows.map((row) => projectedRow(row, fields, scope));
+  return rows.length === 1
+    ? queries[0]
+    : { plan: { kind: "union", inputs: queries.map(({ plan }) => plan), columns }, columns };
 }
 
 export function bindValues(lists: readonly Node[], scope: Scope): Query {
