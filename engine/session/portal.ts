@@ -46,7 +46,8 @@ export class Portal {
       throw new SqlError(SqlState.objectNotInPrerequisiteState, `portal "${this.name}" cannot be run`);
     }
     signal.throwIfAborted();
-    signal.addEventListener("abort", () => this.work.abort(signal.reason));
+    const interrupt = (): void => this.work.abort(signal.reason);
+    signal.addEventListener("abort", interrupt);
     try {
       if (this.tag === undefined) {
         const { frames, tag } = await this.start();
@@ -60,6 +61,8 @@ export class Portal {
     } catch (error) {
       this.close();
       throw error;
+    } finally {
+      signal.removeEventListener("abort", interrupt);
     }
   }
 

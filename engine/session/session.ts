@@ -62,7 +62,8 @@ export class Session {
   private readonly options: SessionOptions;
   private readonly storage: TempStorage;
   private readonly transactions: Transactions;
-  private running: AbortController | undefined;
+  /** Serves call after call until it is aborted, since making one costs as much as parsing a small query. */
+  private interruption = new AbortController();
   /** Saves binding twice when Bind follows Parse with nothing run in between. */
   private justPrepared: { readonly prepared: PreparedStatement; readonly command: Command } | undefined;
 
@@ -85,7 +86,7 @@ export class Session {
   async query(source: string, receiver: ResultReceiver): Promise<void> {
     this.statements.remove("");
     const start = this.startStatement();
-    const parsed = await this.interruptible(() => parseSql(source));
+    const parsed = await this.interruptible((signal) => unlessAborted(parseSql(source), signal));
     const statements = parsed.length === 0 ? [undefined] : parsed.map(({ node }) => ({ node, source }));
     for (const statement of statements) {
       const current = this.transactions.begin(start);
@@ -112,8 +113,7 @@ export class Session {
         throw new SqlError(SqlState.syntaxError, "cannot insert multiple commands into a prepared statement");
       }
       const statement = parsed[0] && { node: parsed[0].node, source };
-      const command = await this.command(statement, environment, declared);
-      signal.throwIfAborted();
+      const command = await unlessAborted(this.command(statement, environment, declared), signal);
       const parameterTypes = command.parameterTypes ?? declared.map(declaredType);
       const prepared = { name, statement, parameterTypes, fields: command.fields };
       this.statements.add(name, prepared);
@@ -131,8 +131,7 @@ export class Session {
     const fresh = this.justPrepared?.prepared === prepared ? this.justPrepared.command : undefined;
     const environment = this.environment(this.startStatement());
     return this.interruptible(async (signal) => {
-      const command = fresh ?? (await this.command(statement, environment, parameterTypes));
-      signal.throwIfAborted();
+      const command = fresh ?? (await unlessAborted(this.command(statement, environment, parameterTypes), signal));
       checkSameResult(fields, command.fields);
       const portal = new Portal(name, statement, command, readParameters(environment), environment);
       this.portals.add(name, portal);
@@ -167,7 +166,7 @@ export class Session {
 
   /** Makes the call in progress, if there is one, throw `reason`. */
   interrupt(reason: SqlError): void {
-    this.running?.abort(reason);
+    this.interruption.abort(reason);
   }
 
   close(): void {
@@ -189,12 +188,11 @@ export class Session {
     const expire = (): void =>
       this.interrupt(new SqlError(SqlState.queryCanceled, "canceling statement due to statement timeout"));
     const timer = timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
-    this.running = new AbortController();
+    if (this.interruption.signal.aborted) this.interruption = new AbortController();
     try {
-      return await work(this.running.signal);
+      return await work(this.interruption.signal);
     } finally {
       clearTimeout(timer);
-      this.running = undefined;
     }
   }
 
@@ -247,4 +245,11 @@ export class Session {
 function declaredType(type: SqlType | undefined, index: number): SqlType {
   if (type !== undefined) return type;
   throw new SqlError(SqlState.indeterminateDatatype, `could not determine data type of parameter $${index + 1}`);
+}
+
+/** For work that cannot be stopped part of the way. */
+async function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  const result = await work;
+  signal.throwIfAborted();
+  return result;
 }

@@ -9,10 +9,10 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-function psql(input: string, env: Record<string, string> = {}): { stdout: string; stderr: string } {
+function psql(input: string, variables: Record<string, string> = {}): { stdout: string; stderr: string } {
   const args = ["--no-psqlrc", "-h", server.host, "-p", String(server.port), "-U", "ann"];
-  const options = { input, encoding: "utf8", env: cleanEnvironment({ LC_ALL: "C.UTF-8", ...env }) } as const;
-  const { error, stdout, stderr } = spawnSync("psql", args, options);
+  const env = cleanEnvironment({ LC_ALL: "C.UTF-8", ...variables });
+  const { error, stdout, stderr } = spawnSync("psql", args, { input, env, encoding: "utf8", maxBuffer: Infinity });
   if (error) throw error;
   return { stdout, stderr };
 }
