@@ -7,11 +7,12 @@ import { asScaled } from "../../functions/number/vectors.ts";
 import { functionByKey } from "../../functions/registry.ts";
 import type { CallContext } from "../../functions/signature.ts";
 import { WINDOW_ORDERED_SUM_ROWS_MAX } from "../../limits.ts";
-import { FLOAT8, INT4, NUMERIC, type ScalarType, type SqlType } from "../../types/type.ts";
+import { FLOAT8, INT4, NUMERIC, INTERVAL, type SqlType } from "../../types/type.ts";
 import { type Callable, callOperation } from "../expr/call.ts";
 import { conversion } from "../expr/cast.ts";
 import type { Frames } from "./frames.ts";
 import { valuesAt } from "./functions.ts";
+import { valueSums } from "./value-sums.ts";
 import { keysOf, type Run } from "./run.ts";
 
 /** One aggregate call over one run. */
@@ -25,8 +26,6 @@ export interface Framed {
 }
 
 type FrameKernel = (framed: Framed) => Vector | undefined;
-
-const EXACT_TYPES = ["int2", "int4", "int8", "numeric"];
 
 /** NULL where a frame has no included row, as the other aggregates are. */
 function countsOf({ run: { rows, arena }, frames, included }: Framed): PlainVector {
@@ -86,26 +85,20 @@ function floatSums(
   return summed ? flatVector(lane, sums, validity) : undefined;
 }
 
-function isExact({ context }: Framed): boolean {
-  return EXACT_TYPES.includes(context.argumentTypes[0].name);
-}
-
 function isFloat({ context }: Framed): boolean {
   return context.argumentTypes[0].name.startsWith("float");
 }
 
-const sum: FrameKernel = (framed) => {
-  if (isExact(framed)) return exactSums(framed, countsOf(framed).validity);
-  return isFloat(framed) ? floatSums(framed, framed.args[0], countsOf(framed).validity) : undefined;
-};
+function sumsOf(framed: Framed, { validity }: PlainVector): PlainVector | undefined {
+  if (isFloat(framed)) return floatSums(framed, framed.args[0], validity);
+  const isInterval = framed.context.argumentTypes[0].name === "interval";
+  return (isInterval ? undefined : exactSums(framed, validity)) ?? valueSums(framed);
+}
 
-function operate(symbol: string, type: ScalarType, operands: readonly Vector[], { run, context }: Framed): Vector {
-  const operator = functionByKey(`${symbol}(${type.name},${type.name})`, "scalar");
-  return callOperation(operator, { ...context, argumentTypes: [type, type], resultType: type })(
-    operands,
-    run.rows,
-    run.arena,
-  );
+/** The result has the type of the left operand. */
+function operate(symbol: string, argumentTypes: readonly [SqlType, SqlType], operands: readonly Vector[], { run, context }: Framed): Vector {
+  const operator = functionByKey(`${symbol}(${argumentTypes.map((type) => type.name)})`, "scalar");
+  return callOperation(operator, { ...context, argumentTypes, resultType: argumentTypes[0] })(operands, run.rows, run.arena);
 }
 
 function asDoubles(values: PlainVector, from: SqlType, { run: { rows, arena }, context }: Framed): PlainVector {
@@ -117,17 +110,22 @@ function asDoubles(values: PlainVector, from: SqlType, { run: { rows, arena }, c
   return flatten(convert([values], rows, arena), rows, arena);
 }
 
-const avg: FrameKernel = (framed) => {
-  if (!isExact(framed) && !isFloat(framed)) return undefined;
-  const counts = countsOf(framed);
-  if (isExact(framed)) {
-    const sums = exactSums(framed, counts.validity);
-    return sums && operate("/", NUMERIC, [sums, counts], framed);
-  }
+function floatAverages(framed: Framed, counts: PlainVector): Vector | undefined {
   const sums = floatSums(framed, asDoubles(framed.args[0], framed.context.argumentTypes[0], framed), counts.validity);
+  if (sums === undefined) return undefined;
   // An average starts from 0, so unlike a sum it is never -0.
-  const fromZero = sums && operate("+", FLOAT8, [sums, constantOf(0, FLOAT8, framed.run.arena)], framed);
-  return fromZero && operate("/", FLOAT8, [fromZero, asDoubles(counts, INT4, framed)], framed);
+  const fromZero = operate("+", [FLOAT8, FLOAT8], [sums, constantOf(0, FLOAT8, framed.run.arena)], framed);
+  return operate("/", [FLOAT8, FLOAT8], [fromZero, asDoubles(counts, INT4, framed)], framed);
+}
+
+const avg: FrameKernel = (framed) => {
+  const counts = countsOf(framed);
+  if (isFloat(framed)) return floatAverages(framed, counts);
+  const sums = sumsOf(framed, counts);
+  if (sums === undefined) return undefined;
+  return framed.context.resultType.name === "interval"
+    ? operate("/", [INTERVAL, FLOAT8], [sums, asDoubles(counts, INT4, framed)], framed)
+    : operate("/", [NUMERIC, NUMERIC], [sums, counts], framed);
 };
 
 function extreme(greatest: boolean): FrameKernel {
@@ -144,7 +142,7 @@ function extreme(greatest: boolean): FrameKernel {
 
 export const FRAME_KERNELS: Readonly<Partial<Record<string, FrameKernel>>> = {
   count: (framed) => withValidity(countsOf(framed), 0),
-  sum,
+  sum: (framed) => sumsOf(framed, countsOf(framed)),
   avg,
   min: extreme(false),
   max: extreme(true),

@@ -265,6 +265,11 @@ describe("on one sorted column", () => {
     expect(resultsOf("int4", ["0"], (key) => callOf("nth_value", [key, key], INT4, RUNNING))).toBe("error 22016");
   });
 
+  it("averages intervals over a shrinking frame", () => {
+    const average = (key: Expr): WindowCall => callOf("avg", [key], INTERVAL, between("rows", CURRENT, UNBOUNDED));
+    expect(resultsOf("interval", ["1 hour", "2 hours", "6 hours"], average)).toBe("03:00:00 04:00:00 06:00:00");
+  });
+
   it("raises the overflow of a float sum", () => {
     expect(resultsOf("float8", ["1e308", "1e308"], (key) => callOf("sum", [key], FLOAT8, RUNNING))).toBe("error 22003");
   });
