@@ -7,13 +7,13 @@ import { asScaled } from "../../functions/number/vectors.ts";
 import { functionByKey } from "../../functions/registry.ts";
 import type { CallContext } from "../../functions/signature.ts";
 import { WINDOW_ORDERED_SUM_ROWS_MAX } from "../../limits.ts";
-import { FLOAT8, INT4, NUMERIC, INTERVAL, type SqlType } from "../../types/type.ts";
+import { FLOAT8, INT4, INTERVAL, NUMERIC, type SqlType } from "../../types/type.ts";
 import { type Callable, callOperation } from "../expr/call.ts";
 import { conversion } from "../expr/cast.ts";
 import type { Frames } from "./frames.ts";
 import { valuesAt } from "./functions.ts";
-import { valueSums } from "./value-sums.ts";
 import { keysOf, type Run } from "./run.ts";
+import { valueSums } from "./value-sums.ts";
 
 /** One aggregate call over one run. */
 export interface Framed {
@@ -96,9 +96,18 @@ function sumsOf(framed: Framed, { validity }: PlainVector): PlainVector | undefi
 }
 
 /** The result has the type of the left operand. */
-function operate(symbol: string, argumentTypes: readonly [SqlType, SqlType], operands: readonly Vector[], { run, context }: Framed): Vector {
+function operate(
+  symbol: string,
+  argumentTypes: readonly [SqlType, SqlType],
+  operands: readonly Vector[],
+  { run, context }: Framed,
+): Vector {
   const operator = functionByKey(`${symbol}(${argumentTypes.map((type) => type.name)})`, "scalar");
-  return callOperation(operator, { ...context, argumentTypes, resultType: argumentTypes[0] })(operands, run.rows, run.arena);
+  return callOperation(operator, { ...context, argumentTypes, resultType: argumentTypes[0] })(
+    operands,
+    run.rows,
+    run.arena,
+  );
 }
 
 function asDoubles(values: PlainVector, from: SqlType, { run: { rows, arena }, context }: Framed): PlainVector {
