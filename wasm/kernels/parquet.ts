@@ -44,4 +44,16 @@ export interface ParquetKernels {
   parquetJoinArrays(prefixes: Pointer, values: Pointer, count: number, heap: Pointer): void;
   parquetFindInvalidText(values: Pointer, count: number): number;
   parquetConvert(conversion: Conversion, values: Pointer, count: number, result: Pointer): number;
+  parquetCountLevel(levels: Pointer, count: number, level: number): number;
+  parquetSkipRows(cursor: Pointer, rows: number): number;
+  parquetAssemble(
+    nodes: Pointer,
+    cursors: Pointer,
+    first: number,
+    end: number,
+    heap: Pointer,
+    capacity: number,
+    result: Pointer,
+    validity: Pointer,
+  ): number;
 }

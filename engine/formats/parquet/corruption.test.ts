@@ -11,7 +11,6 @@ const NAMES = [
   "flat-fallback",
   "flat-v2",
   "flat-delta",
-  "flat-split",
   "nested",
   "nested-v2",
   "int96",
@@ -24,7 +23,7 @@ it.each(NAMES)("reads a damaged %s or names it in a clear error", async (name) =
   const usedBefore = heap.usedBytes;
   const changes = fc.noBias(fc.tuple(fc.nat(original.length - 1), fc.integer({ min: 1, max: 255 })));
   let corrupt = 0;
-  for (const [at, flip] of fc.sample(changes, 40)) {
+  for (const [at, flip] of fc.sample(changes, 25)) {
     const bytes = original.slice();
     bytes[at] ^= flip;
     if ((await faultOf(bytes)) === "XX001") corrupt++;

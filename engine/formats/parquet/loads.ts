@@ -71,7 +71,13 @@ export class LoadPlanner {
     const { filter } = this.request;
     const rowGroup = footer.rowGroups[fragment.rowGroup];
     const rows = rowsOf(fragment);
-    if (filter !== null && rowGroupVerdict(footer, rowGroup, filter) !== "all") {
+    const result = rowGroupVerdict(footer, rowGroup, filter);
+    if (result === "none") {
+      // A join has added to the filter since the fragments were listed.
+      if (rows.start === 0) this.context.counters.rowGroupsSkipped++;
+      return [];
+    }
+    if (filter !== null && result === "some") {
       const stretches = await matchingStretches(this.store, footer, rowGroup, rows, filter, this.context.counters);
       return groupNearby(stretches, fragment.rows);
     }

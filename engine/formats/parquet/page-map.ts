@@ -1,5 +1,5 @@
 // Where a chunk's pages are and which rows they hold, for reading part of a row group.
-import { type Arena, memory, withArena } from "../../../wasm/index.ts";
+import { type Arena, kernels, withArena } from "../../../wasm/index.ts";
 import type { ObjectInfo } from "../../storage/object-store.ts";
 import { type ByteRange, type RangeStore, readRange } from "../../storage/ranges.ts";
 import { check, inFile } from "./faults.ts";
@@ -43,7 +43,7 @@ function countRowStarts(chunk: Chunk, header: PageHeader, stored: Uint8Array, ar
   const { repetitions } = new PageOpener(chunk, arena).data({ header, address: arena.copyIn(stored) });
   const levels = arena.allocate(header.count);
   decodeLevels(repetitions, chunk.leaf.repetition, header.count, levels);
-  return memory.u8.subarray(levels, levels + header.count).reduce((starts, level) => starts + Number(level === 0), 0);
+  return kernels.parquetCountLevel(levels, header.count, 0);
 }
 
 /** For a file without a page index: steps from header to header, holding one window of the chunk at a time. */

@@ -1,7 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { Lane } from "../../../wasm/index.ts";
+import { readValues } from "../../columnar/values.ts";
 import type { Vector } from "../../columnar/vector.ts";
 import { decodeUtf8 } from "../../types/bytes.ts";
+import { formatJsonb, parseJsonb } from "../../types/json/jsonb.ts";
+import { TEXT } from "../../types/type.ts";
 import { fixture, openBytes, readColumns, readText, respelled, segmentsOf } from "./testing/scan.ts";
 
 describe("files read as pyarrow reads them", () => {
@@ -25,6 +28,18 @@ it.each(["v1", "v2"])("reads the types that DuckDB writes in %s", async (version
     ["record", "jsonb", '{"k": [1, null]}', null],
     ["pairs", "jsonb", '{"a": 2, "b": 1}', "{}"],
   ]);
+});
+
+it("stores jsonb in the very bytes that the type would, which clients are sent", async () => {
+  const opened = await openBytes(fixture("nested.parquet"));
+  const documents = [...opened.file.columns.entries()].filter(([, { type }]) => type.name === "jsonb");
+  expect(documents).toHaveLength(5);
+  for await (const { batch } of segmentsOf(opened)) {
+    for (const [position] of documents) {
+      const stored = readValues(batch.column(position), TEXT, batch.rows) as (string | null)[];
+      expect(stored).toEqual(stored.map((text) => text && formatJsonb(parseJsonb(text).root)));
+    }
+  }
 });
 
 it("reads a file without rows", async () => {

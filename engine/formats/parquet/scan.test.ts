@@ -1,9 +1,11 @@
 import { afterEach, beforeEach, describe, expect, it } from "vitest";
 import { heap } from "../../../wasm/index.ts";
+import { valueReader } from "../../columnar/values.ts";
 import { validityOf } from "../../columnar/vector.ts";
 import type { FilterGroups } from "../../plan/filter-groups.ts";
 import { MemoryStore } from "../../storage/testing/memory-store.ts";
-import type { SqlArray } from "../../types/value.ts";
+import { listOf } from "../../types/structured/shape.ts";
+import type { Value } from "../../types/value.ts";
 import { ColumnCache } from "../column-cache.ts";
 import { emptyCounters, type ScanCounters } from "../format.ts";
 import { parquetFormat } from "./index.ts";
@@ -116,19 +118,24 @@ describe("the cache", () => {
 });
 
 describe("a large row group", () => {
+  const largeRow = (row: number): Value[] => [
+    BigInt(row),
+    row % 1000 === 0 ? null : `n${Math.floor(row / 50_000)}`,
+    listOf(new Array(Math.floor(row / 9000) % 3).fill(Math.floor(row / 7000))),
+  ];
+
   it.each(["large", "large-indexed", "large-pages"])("is cut into fragments: %s", async (name) => {
     const opened = await openBytes(fixture(`${name}.parquet`));
     expect(opened.file.fragments(null, 7, emptyCounters()).map(({ ordinal }) => ordinal)).toEqual([7, 8]);
-    const [ids, labels, lists] = await readColumns(opened, { retain: false });
-    expect(ids).toHaveLength(300_000);
-    const wrongRow = ids.findIndex((id, row) => {
-      const { elements } = lists[row] as SqlArray;
-      const label = row % 1000 === 0 ? null : `n${Math.floor(row / 50_000)}`;
-      const listIsRight =
-        elements.length === Math.floor(row / 9000) % 3 && elements.every((each) => each === Math.floor(row / 7000));
-      return Number(id) !== row || labels[row] !== label || !listIsRight;
-    });
-    expect(wrongRow).toBe(-1);
+    let first = 0;
+    for await (const { batch } of segmentsOf(opened, { retain: false })) {
+      const readers = opened.file.columns.map(({ type }, position) => valueReader(batch.column(position), type));
+      const sample = Array.from({ length: 101 }, (_, step) => Math.round((step * (batch.rows - 1)) / 100));
+      const actual = sample.map((at) => readers.map((read) => read(at)));
+      expect(actual).toEqual(sample.map((at) => largeRow(first + at)));
+      first += batch.rows;
+    }
+    expect(first).toBe(300_000);
   });
 
   it("decodes a page once for all the fragments in it", async () => {

@@ -27,8 +27,9 @@ export interface Leaf extends Meaning, Levels {
 export type Node = { readonly definition: number; readonly leaves: readonly Leaf[] } & (
   | { readonly kind: "leaf" | "variant" }
   | { readonly kind: "struct"; readonly fields: readonly NamedNode[] }
-  /** A map's element is a struct of a primitive key and a value. */
-  | { readonly kind: "list" | "map"; readonly element: Node; readonly repetition: number }
+  | { readonly kind: "list"; readonly repetition: number; readonly element: Node }
+  /** The key is a leaf. */
+  | { readonly kind: "map"; readonly repetition: number; readonly key: Node; readonly value: Node }
 );
 
 interface NamedNode {
@@ -98,13 +99,26 @@ function readTree(structs: readonly Struct[]): Element {
   return root;
 }
 
-/** A list or map with an element for each repeat of `entry`. */
-function collection(kind: "list" | "map", entry: Element, element: Node): Node {
-  const { definition, repetition } = entry.levels;
-  return { kind, element, repetition, definition: definition - 1, leaves: entry.leaves };
+/** Of a list or map with an element for each repeat of `entry`. */
+function repeating({ levels, leaves }: Element): Levels & Pick<Node, "leaves"> {
+  return { definition: levels.definition - 1, repetition: levels.repetition, leaves };
 }
 
-function structOf({ children, levels, leaves }: Element): Node {
+function listOf(entry: Element, element: Node): Node {
+  return { kind: "list", ...repeating(entry), element };
+}
+
+/** A map without values is a list of its keys, and one whose keys jsonb cannot spell is a list of pairs. */
+function mapOf(entry: Element): Node {
+  const pair = structOf(entry);
+  const [key, value, ...others] = pair.fields.map(({ node }) => node);
+  if (value === undefined) return listOf(entry, key);
+  return key.kind === "leaf" && others.length === 0
+    ? { kind: "map", ...repeating(entry), key, value }
+    : listOf(entry, pair);
+}
+
+function structOf({ children, levels, leaves }: Element): Extract<Node, { kind: "struct" }> {
   const fields = children.map((child) => ({ name: child.name, node: fieldOf(child) }));
   return { kind: "struct", fields, definition: levels.definition, leaves };
 }
@@ -127,16 +141,12 @@ function occurrenceOf(element: Element): Node {
   if (annotation === "VARIANT") return { kind: "variant", definition: levels.definition, leaves };
   const [entry] = children;
   if (children.length > 1 || !entry.repeated) return structOf(element);
-  if (annotation === "LIST") return collection("list", entry, listElementOf(element, entry));
-  if (!annotation.startsWith("MAP") || entry.children.length === 0) return structOf(element);
-  const [key] = entry.children;
-  if (entry.children.length === 1) return collection("list", entry, fieldOf(key));
-  const hasScalarKey = entry.children.length === 2 && key.children.length === 0 && !key.repeated;
-  return collection(hasScalarKey ? "map" : "list", entry, structOf(entry));
+  if (annotation === "LIST") return listOf(entry, listElementOf(element, entry));
+  return annotation.startsWith("MAP") && entry.children.length > 0 ? mapOf(entry) : structOf(element);
 }
 
 function fieldOf(element: Element): Node {
-  return element.repeated ? collection("list", element, occurrenceOf(element)) : occurrenceOf(element);
+  return element.repeated ? listOf(element, occurrenceOf(element)) : occurrenceOf(element);
 }
 
 /** A list of lists may be ragged, which an array cannot be. */

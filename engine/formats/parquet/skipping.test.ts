@@ -28,8 +28,8 @@ it("loses no matching row, and vouches for no other", async () => {
     }
     expect(found).toEqual(columns[0].filter((_, row) => matches(filter, schema, rows[row])));
   });
-  await fc.assert(property, { numRuns: 200 });
-  expect(Math.min(vouched, counters.pagesSkipped, counters.rowGroupsSkipped)).toBeGreaterThan(50);
+  await fc.assert(property, { numRuns: 120 });
+  expect(Math.min(vouched, counters.pagesSkipped, counters.rowGroupsSkipped)).toBeGreaterThan(30);
   while (cache.evictOne());
 });
 

@@ -6,7 +6,7 @@ import type { Datum, Value } from "../value.ts";
 
 export type LookUp = (type: SqlType) => TypeDefinition;
 
-/** The first byte of a stored member. */
+/** The first byte of a stored member. The Parquet kernels write stored arrays too. */
 const Tag = { null: 0, false: 1, true: 2, int32: 3, float64: 4, int64: 5, bytes: 6 } as const;
 
 /** The first byte of a member's key. Running out of members sorts first, and NULL last. */

@@ -7,6 +7,7 @@ const Bytes = lib.Bytes;
 const gzip = @import("compression/gzip.zig");
 const alp = @import("parquet/alp.zig");
 const arrays = @import("parquet/arrays.zig");
+const assemble = @import("parquet/assemble.zig");
 const convert = @import("parquet/convert.zig");
 const delta = @import("parquet/delta.zig");
 const hybrid = @import("parquet/hybrid.zig");
@@ -107,4 +108,29 @@ export fn parquetConvert(conversion: convert.Conversion, values: [*]const u8, co
     return switch (conversion) {
         inline else => |known| status(convert.all(@field(convert, @tagName(known)), values, count, result)),
     };
+}
+
+export fn parquetCountLevel(levels: [*]const u8, count: usize, level: u32) usize {
+    var found: usize = 0;
+    for (levels[0..count]) |each| found += @intFromBool(each == level);
+    return found;
+}
+
+export fn parquetSkipRows(cursor: *assemble.Cursor, rows: usize) i32 {
+    return status(cursor.skipRows(rows));
+}
+
+/// Assembles the rows from `first` to `end` that fit `heap`, and returns the first that does not.
+/// `heap` is aligned, has 32 spare bytes, and its `capacity` is a multiple of 16.
+export fn parquetAssemble(
+    nodes: [*]const assemble.Node,
+    cursors: [*]assemble.Cursor,
+    first: usize,
+    end: usize,
+    heap: [*]u8,
+    capacity: usize,
+    result: lib.Out(Bytes),
+    validity: [*]u8,
+) i32 {
+    return status(assemble.fill(nodes, cursors, first, end, heap[0..capacity], result, validity));
 }

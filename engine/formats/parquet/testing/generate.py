@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import expected
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
-WORDS = ["", "a", "ab", "abc", "b%", "zebra", "é", "日本語", "\ufffd", "😀", 'say "\\"', "a longer value than sixteen bytes"]
+WORDS = ["", "a", "ab", "abc", "b%", "zebra", "é", "日本語", "\ufffd", "😀", 'say "\\"\n\x1f', "a longer value than sixteen bytes"]
 NAN, INFINITY = float("nan"), float("inf")
 rng = random.Random(1)
 
@@ -104,7 +104,8 @@ def write_nested():
     number = lambda: rng.randrange(100)
     word = lambda: rng.choice(WORDS)
     point = pa.struct([("yy", pa.float64()), ("x", pa.list_(pa.string()))])
-    draw_point = lambda: {"yy": maybe(rng.choice([1.5, 1e30, NAN])), "x": maybe(some(word))}
+    draw_point = lambda: {"yy": maybe(rng.choice([1.5, -0.0, 1e30, -1.25e-7, 1e-300, 1234567890123456.5, NAN, -INFINITY])), "x": maybe(some(word))}
+    pairs = lambda draw: [(word(), draw()) for _ in range(rng.randrange(6))]
     flat = flat_table()
     table = pa.table({
         "numbers": column(pa.list_(pa.int64()), lambda: some(number)),
@@ -113,6 +114,8 @@ def write_nested():
         "point": column(point, draw_point),
         "points": column(pa.list_(point), lambda: some(draw_point)),
         "by_number": column(pa.map_(pa.int32(), point), lambda: [(number(), maybe(draw_point())) for _ in range(rng.randrange(3))]),
+        "by_word": column(pa.map_(pa.string(), pa.map_(pa.string(), pa.int8())), lambda: pairs(lambda: maybe(pairs(number)))),
+        **{f"{name}s": pa.ListArray.from_arrays([0, 9, *[40] * 39], flat[name].chunk(0)) for name in ["bool", "int8", "float", "decimal38", "decimal50", "date", "timestamptz", "uuid", "nothing"]},
         "scalars": flat.select(["bool", "uint64", "float", "decimal9", "binary", "json", "date", "time_ms", "timestamp_us", "timestamptz"]).to_struct_array(),
     })
     write("nested", table, compression="none", max_rows_per_page=13, write_statistics=False)
