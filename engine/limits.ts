@@ -106,6 +106,9 @@ export const STARTUP_TIMEOUT_MS = 60_000;
 /** How long a client that is being dropped has to read its last messages. */
 export const CLOSE_GRACE_MS = 1000;
 
+/** Bytes of log lines that may wait for a slow reader of stderr. More are dropped, so that it never stalls a query. */
+export const LOG_BACKLOG_BYTES_MAX = 16 * 2 ** 20;
+
 /** Columns in a table, as in Postgres. */
 export const TABLE_COLUMNS_MAX = 1600;
 

@@ -2,6 +2,7 @@ import type { Node } from "libpg-query";
 import { notSupported } from "../errors.ts";
 import { kindOf, type NodeKind, type NodeOf, nodeAs, required } from "../sql/ast.ts";
 import type { Command, StatementContext } from "./command.ts";
+import { analyze } from "./commands/analyze.ts";
 import { createTable, createTableAs, selectInto } from "./commands/create-table.ts";
 import { createView } from "./commands/create-view.ts";
 import { deallocate, discard } from "./commands/discard.ts";
@@ -22,6 +23,7 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   ViewStmt: createView,
   DropStmt: drop,
   TruncateStmt: truncate,
+  VacuumStmt: analyze,
   VariableSetStmt: set,
   VariableShowStmt: show,
   TransactionStmt: transaction,
@@ -54,7 +56,6 @@ const FEATURES: Partial<Record<NodeKind, string>> = {
   RefreshMatViewStmt: "REFRESH MATERIALIZED VIEW",
   RenameStmt: "ALTER ... RENAME",
   RuleStmt: "CREATE RULE",
-  VacuumStmt: "VACUUM or ANALYZE",
 };
 
 function featureOf(kind: NodeKind): string {

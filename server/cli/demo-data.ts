@@ -3,8 +3,8 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { parquetWriteBuffer } from "hyparquet-writer";
 
-const ORDERS = 60_000;
-const ROW_GROUP_ROWS = 10_000;
+const ORDERS = 30_000;
+const ROW_GROUP_ROWS = 5000;
 const YEAR_START_MS = Date.UTC(2025, 0, 1);
 const YEAR_SECONDS = 365 * 86_400;
 const COUNTRIES = ["US", "DE", "GB", "FR", "JP", "BR", "IN", "CA"];

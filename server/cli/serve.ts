@@ -1,6 +1,7 @@
 import { BlockList, isIPv6 } from "node:net";
 import { resolve } from "node:path";
 import { destination, pino } from "pino";
+import { LOG_BACKLOG_BYTES_MAX } from "../../engine/limits.ts";
 import { listen } from "../listener.ts";
 import { withDatabase } from "./database.ts";
 import type { ServerOptions } from "./options.ts";
@@ -33,7 +34,10 @@ function stopSignal(): Promise<NodeJS.Signals> {
 export async function serve(folder: string, options: ServerOptions, advice: readonly string[] = []): Promise<void> {
   const { host, threads, memory, logLevel } = options;
   checkExposure(host);
-  const log = pino({ level: logLevel, base: undefined }, destination({ dest: process.stderr.fd, sync: true }));
+  const stream = destination({ dest: process.stderr.fd, sync: false, maxLength: LOG_BACKLOG_BYTES_MAX });
+  const log = pino({ level: logLevel, base: undefined }, stream);
+  // Work that a stopped query has left behind can still fail, and that is no reason to drop every client.
+  process.on("unhandledRejection", (error) => log.error({ err: error }, "unhandled rejection"));
   const stopped = stopSignal();
   await withDatabase(folder, options, async (database) => {
     const { port, close } = await listen(host, options.port, database, log).catch((error: NodeJS.ErrnoException) => {

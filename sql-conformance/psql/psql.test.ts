@@ -26,7 +26,7 @@ test("prints a table, with numbers to the right", () => {
 test("reads every row of a Parquet file", () => {
   const { stdout } = psql("\\pset format csv\nSELECT * FROM orders;");
   expect(stdout).toContain("id,placed_at,country,product_id,quantity,total\n1,2025-01-01 00:00:00");
-  expect(stdout.match(/^\d+,/gm)).toHaveLength(60_000);
+  expect(stdout.match(/^\d+,/gm)).toHaveLength(30_000);
 });
 
 test("points at an error, and goes on", () => {

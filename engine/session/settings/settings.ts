@@ -1,4 +1,4 @@
-import { SqlError, SqlState } from "../../errors.ts";
+import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { SETTINGS } from "./definitions.ts";
 import { millisecondsOf, splitNames } from "./parsers.ts";
 
@@ -14,7 +14,11 @@ const IDENTITY = ["role", "session_authorization"];
 /** Any name with a dot is the application's own setting. */
 const CUSTOM_NAME = /^[a-z_\P{ASCII}][\w$\P{ASCII}]*(\.[a-z_\P{ASCII}][\w$\P{ASCII}]*)+$/u;
 
+/** Postgres's settings for tuning its own planner and executor. */
+const TUNING_NAME = /^(enable_|jit_|geqo|(max|min)_parallel_)|(_cost|_collapse_limit|work_mem|^temp_buffers)$/i;
+
 function unrecognized(name: string): SqlError {
+  if (TUNING_NAME.test(name)) return notSupported(`configuration parameter "${name}"`);
   return new SqlError(SqlState.undefinedObject, `unrecognized configuration parameter "${name}"`);
 }
 
