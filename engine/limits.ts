@@ -164,7 +164,7 @@ export const PARQUET_FRAGMENT_BYTES_MAX = 128 * 2 ** 20;
 /** AND-groups in a scan's filter. Each is judged against every page, and ORs multiply when they are ANDed. */
 export const FILTER_GROUPS_MAX = 16;
 
-/** Nodes in an expression that the optimizer may copy. Nested subqueries could otherwise double it at each level. */
+/** Nodes that inlining may add to an expression at a time. Nested subqueries could otherwise double it at each level. */
 export const INLINED_NODES_MAX = 100;
 
 /** Relations whose join orders are all tried. The work triples with each one more; nine take a few milliseconds. */

@@ -1,25 +1,27 @@
 // Replacing columns with their definitions, where that is safe.
 import { INLINED_NODES_MAX } from "../limits.ts";
 import type { ColumnId, Expr } from "./expr.ts";
-import { hasSubquery, isVolatile, referencedColumns, someExpr, substitute } from "./walk.ts";
+import { hasSubquery, isVolatile, someExpr, substitute } from "./walk.ts";
 
 export function isTrivial(expr: Expr): boolean {
   return expr.kind === "column" || expr.kind === "constant";
 }
 
-/** Whether a second copy gives the same value at a modest cost. */
+/** Whether a second copy gives the same value, without a second join. */
 export function isCopyable(expr: Expr): boolean {
-  let nodes = 0;
-  return (
-    isTrivial(expr) || !(someExpr(expr, () => ++nodes > INLINED_NODES_MAX) || hasSubquery(expr) || isVolatile(expr))
-  );
+  return !hasSubquery(expr) && !isVolatile(expr);
 }
 
-/** Undefined if a definition that it needs may not be copied. */
+/** For an expression without subqueries. False if a definition may not be copied, or if they would add too much. */
+export function canInline(expr: Expr, definitions: ReadonlyMap<ColumnId, Expr>): boolean {
+  let added = 0;
+  return !someExpr(expr, (node) => {
+    const definition = node.kind === "column" ? definitions.get(node.id) : undefined;
+    if (definition === undefined || isTrivial(definition)) return false;
+    return someExpr(definition, () => ++added > INLINED_NODES_MAX) || !isCopyable(definition);
+  });
+}
+
 export function inlineWithin(expr: Expr, definitions: ReadonlyMap<ColumnId, Expr>): Expr | undefined {
-  for (const id of referencedColumns(expr)) {
-    const definition = definitions.get(id);
-    if (definition !== undefined && !isCopyable(definition)) return undefined;
-  }
-  return substitute(expr, definitions);
+  return canInline(expr, definitions) ? substitute(expr, definitions) : undefined;
 }

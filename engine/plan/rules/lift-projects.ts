@@ -1,8 +1,8 @@
 import { define, definitionsOf, select } from "../construct.ts";
 import type { ColumnId, Expr } from "../expr.ts";
-import { isCopyable } from "../inline.ts";
+import { canInline, isCopyable } from "../inline.ts";
 import { columnsOf, type Join, type LogicalPlan } from "../logical.ts";
-import { canFail, mapExpressions, substitute, transformUp } from "../walk.ts";
+import { canFail, expressionsOf, mapExpressions, substitute, transformUp } from "../walk.ts";
 import { mergeProject } from "./merge-projects.ts";
 import { FROM_ABOVE } from "./push-join-filters.ts";
 
@@ -21,7 +21,9 @@ function liftOver(plan: Join): LogicalPlan {
     if (input.kind !== "project" || !FROM_ABOVE[plan.type].some((each) => each === side)) return input;
     const exprs = input.outputs.map(({ expr }) => expr);
     if (!exprs.every(isCopyable) || !(hidesJoin(input) || exprs.some(canFail))) return input;
-    for (const [id, expr] of definitionsOf(input.outputs)) definitions.set(id, expr);
+    const own = definitionsOf(input.outputs);
+    if (!expressionsOf(plan).every((expr) => canInline(expr, own))) return input;
+    for (const [id, expr] of own) definitions.set(id, expr);
     return input.input;
   });
   if (left === plan.left && right === plan.right) return plan;

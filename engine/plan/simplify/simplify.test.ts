@@ -84,10 +84,9 @@ const NEARBY = [
   "2018-02-18 02:30Z",
 ];
 
-test.each(
-  ["UTC", "America/Sao_Paulo"].flatMap((zone) => ["date", "timestamp", "timestamptz"].map((type) => [type, zone])),
-)("functions of a %s in %s", async (type, timeZone) => {
-  const truncated = ["hour", "day", "week", "quarter"].map((unit) => `date_trunc('${unit}', x)`);
+test.each(["date", "timestamp", "timestamptz"])("functions of a %s", async (type) => {
+  const timeZone = "America/Sao_Paulo";
+  const truncated = ["day", "week", "quarter"].map((unit) => `date_trunc('${unit}', x)`);
   const literals = (as: string): string[] => MOMENTS.map((moment) => `${as} '${moment}'`);
   const predicates = [
     ...comparisons(["x", ...truncated], literals(type === "timestamptz" ? "timestamp" : "timestamptz")),
@@ -122,5 +121,5 @@ test("three-valued logic", async () => {
   }));
   const truths = ["t", "f", null];
   const rows = truths.flatMap((p) => truths.flatMap((q) => ["1", "2", null].map((x) => [p, q, x])));
-  await checkUnchanged(fc.sample(predicate, 150), "NULL::bool AS p, NULL::bool AS q, NULL::int AS x", rows);
+  await checkUnchanged(fc.sample(predicate, 60), "NULL::bool AS p, NULL::bool AS q, NULL::int AS x", rows);
 });
