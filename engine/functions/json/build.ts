@@ -144,8 +144,6 @@ function objectOfTexts(flavor: Maker, pairs: readonly Value[][]): Document {
 }
 
 const STABLE = { volatility: "stable" } as const;
-const VARIADIC = { ...STABLE, variadic: true };
-const INTERNAL = { ...STABLE, internal: true };
 
 function argumentToJson(value: Datum, pretty: boolean, { argumentTypes, environment }: CallContext): string {
   return toJson(value, argumentTypes[0], environment, pretty);
@@ -163,36 +161,6 @@ function builders(flavor: Maker): Entry[] {
     ),
     scalar(`${name}_build_array`, [], name, () => flavor.fromText("[]")),
     scalar(`${name}_build_object`, [], name, () => flavor.fromText("{}")),
-    nonStrict(
-      `${name}_build_array`,
-      ["any"],
-      name,
-      (values, context) => buildArray(flavor, {}, values, context),
-      VARIADIC,
-    ),
-    nonStrict(
-      `${name}_build_object`,
-      ["any"],
-      name,
-      (values, context) => buildObject(flavor, {}, values, context),
-      VARIADIC,
-    ),
-    // JSON_ARRAY() and JSON_OBJECT(), with the clauses ABSENT ON NULL and WITH UNIQUE KEYS before the values.
-    nonStrict(
-      `${name}_construct_array`,
-      ["bool", "any"],
-      name,
-      (absent, values, context) => buildArray(flavor, { absentOnNull: absent === true }, values, context),
-      INTERNAL,
-    ),
-    nonStrict(
-      `${name}_construct_object`,
-      ["bool", "bool", "any"],
-      name,
-      (absent, unique, values, context) =>
-        buildObject(flavor, { absentOnNull: absent === true, uniqueKeys: unique === true }, values, context),
-      INTERNAL,
-    ),
     scalar(`${name}_object`, ["text[]"], name, (array) => objectOfTexts(flavor, pairsOfOne(array))),
     scalar(`${name}_object`, ["text[]", "text[]"], name, (keys, values) =>
       objectOfTexts(flavor, pairsOfTwo(keys, values)),
@@ -200,51 +168,52 @@ function builders(flavor: Maker): Entry[] {
   ];
 }
 
-/** For JSON_ARRAY and JSON_OBJECT with ABSENT ON NULL or WITH UNIQUE KEYS, named like the aggregates. */
-function standardBuilders(flavor: Maker): Entry[] {
-  const variants = [
-    ["array_strict", buildArray, { absentOnNull: true }],
-    ["object_strict", buildObject, { absentOnNull: true }],
-    ["object_unique", buildObject, { uniqueKeys: true }],
-    ["object_unique_strict", buildObject, { absentOnNull: true, uniqueKeys: true }],
-  ] as const;
-  return variants.map(([suffix, build, rules]) =>
-    nonStrict(
-      `${flavor.name}_build_${suffix}`,
-      ["any"],
-      flavor.name,
-      (values, context) => build(flavor, rules, values, context),
-      { ...VARIADIC, internal: true },
-    ),
-  );
-}
+/** Each set of rules, by the suffix that it gives to names. */
+const VARIANTS: Readonly<Record<string, Rules>> = {
+  "": {},
+  _strict: { absentOnNull: true },
+  _unique: { uniqueKeys: true },
+  _unique_strict: { uniqueKeys: true, absentOnNull: true },
+};
 
-function aggregates(flavor: Maker, absentOnNull: boolean): Entry[] {
+/** In Postgres the builders of one row have variants only by way of JSON_ARRAY() and JSON_OBJECT(). */
+function variants(flavor: Maker, suffix: string, rules: Rules): Entry[] {
   const { name } = flavor;
-  const suffix = absentOnNull ? "_strict" : "";
-  return [
-    aggregate(
-      `${name}_agg${suffix}`,
-      ["anyelement"],
+  const variadic = { ...STABLE, variadic: true, internal: suffix !== "" };
+  const objects = [
+    nonStrict(
+      `${name}_build_object${suffix}`,
+      ["any"],
       name,
-      (context) => gatherElements(flavor, { absentOnNull }, context),
-      { strict: false },
+      (values, context) => buildObject(flavor, rules, values, context),
+      variadic,
     ),
-    ...[false, true].map((uniqueKeys) =>
-      aggregate(
-        `${name}_object_agg${uniqueKeys ? "_unique" : ""}${suffix}`,
-        ["any", "any"],
-        name,
-        (context) => gatherMembers(flavor, { absentOnNull, uniqueKeys }, context),
-        { strict: false, argumentNames: ["key", "value"] },
-      ),
+    aggregate(`${name}_object_agg${suffix}`, ["any", "any"], name, (context) => gatherMembers(flavor, rules, context), {
+      strict: false,
+      argumentNames: ["key", "value"],
+    }),
+  ];
+  if (rules.uniqueKeys) return objects;
+  return [
+    ...objects,
+    nonStrict(
+      `${name}_build_array${suffix}`,
+      ["any"],
+      name,
+      (values, context) => buildArray(flavor, rules, values, context),
+      variadic,
     ),
+    aggregate(`${name}_agg${suffix}`, ["anyelement"], name, (context) => gatherElements(flavor, rules, context), {
+      strict: false,
+    }),
   ];
 }
 
 export const BUILD_FUNCTIONS = [
-  ...forBothFlavors(standardBuilders),
-  ...forBothFlavors((flavor) => [...builders(flavor), ...aggregates(flavor, false), ...aggregates(flavor, true)]),
+  ...forBothFlavors((flavor) => [
+    ...builders(flavor),
+    ...Object.entries(VARIANTS).flatMap(([suffix, rules]) => variants(flavor, suffix, rules)),
+  ]),
   ...(
     [
       ["array_to_json", "anyarray"],

@@ -74,8 +74,8 @@ function count(text: string, pattern: string, start = 1, flags = ""): number {
 }
 
 function instr(text: string, pattern: string, start = 1, nth = 1, atEnd = 0, flags = "", group = 0): number {
-  checkParameter("endoption", atEnd, 0, 1);
   const span = nthMatch(compileWithoutGlobal("regexp_instr", pattern, flags), text, start, nth, group);
+  checkParameter("endoption", atEnd, 0, 1);
   return span === undefined ? 0 : characterCount(text.slice(0, atEnd === 1 ? span.end : span.start)) + 1;
 }
 

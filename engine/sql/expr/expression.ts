@@ -20,11 +20,14 @@ import {
   bindIsJson,
   bindJsonArray,
   bindJsonArrayAgg,
+  bindJsonArrayQuery,
   bindJsonObject,
   bindJsonObjectAgg,
   bindJsonParse,
   bindJsonScalar,
+  bindJsonSerialize,
 } from "./sql-json.ts";
+import { bindJsonQuery } from "./sql-json-query.ts";
 import { bindSubLink } from "./subquery.ts";
 
 function bindConnective({ boolop, args = [] }: BoolExpr, scope: Scope): Expr {
@@ -49,11 +52,14 @@ const BINDERS: { readonly [Kind in NodeKind]?: (node: NodeOf<Kind>, scope: Scope
   GroupingFunc: bindGrouping,
   JsonArrayAgg: bindJsonArrayAgg,
   JsonArrayConstructor: bindJsonArray,
+  JsonArrayQueryConstructor: bindJsonArrayQuery,
+  JsonFuncExpr: bindJsonQuery,
   JsonIsPredicate: bindIsJson,
   JsonObjectAgg: bindJsonObjectAgg,
   JsonObjectConstructor: bindJsonObject,
   JsonParseExpr: bindJsonParse,
   JsonScalarExpr: bindJsonScalar,
+  JsonSerializeExpr: bindJsonSerialize,
   MinMaxExpr: bindExtreme,
   NullTest: bindNullTest,
   ParamRef: ({ number = 0, location }, scope) => scope.statement.parameters.reference(number, location),
@@ -67,9 +73,6 @@ const BINDERS: { readonly [Kind in NodeKind]?: (node: NodeOf<Kind>, scope: Scope
 };
 
 const MISSING_FEATURES: Partial<Record<NodeKind, string>> = {
-  JsonArrayQueryConstructor: "JSON_ARRAY over a query",
-  JsonFuncExpr: "the SQL/JSON path language",
-  JsonSerializeExpr: "JSON_SERIALIZE",
   XmlExpr: "XML",
   XmlSerialize: "XML",
 };

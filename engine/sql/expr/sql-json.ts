@@ -28,7 +28,7 @@ function path(...names: string[]): Node[] {
 }
 
 /** FORMAT JSON says that a string holds a document. */
-function valueNode(value: JsonValueExpr | undefined): Node {
+export function valueNode(value: JsonValueExpr | undefined): Node {
   const arg = required(value?.raw_expr);
   const isDocument = value?.format?.format_type === "JS_FORMAT_JSON";
   return isDocument ? { TypeCast: { arg, typeName: { names: path("pg_catalog", "json") } } } : arg;
@@ -90,10 +90,40 @@ export function bindIsJson({ expr, item_type, unique_keys = false, location }: J
   );
 }
 
+/** JSON_ARRAY(query) is JSON_ARRAYAGG over the query's one column. */
+export function bindJsonArrayQuery(
+  { query, output, absent_on_null, location }: NodeOf<"JsonArrayQueryConstructor">,
+  scope: Scope,
+): Expr {
+  const arg = { raw_expr: { ColumnRef: { fields: path("element") } } };
+  const val: Node = { JsonArrayAgg: { arg, absent_on_null, constructor: { output, location } } };
+  const rows: Node = {
+    RangeSubselect: { subquery: query, alias: { aliasname: "elements", colnames: path("element") } },
+  };
+  const subselect: Node = {
+    SelectStmt: { op: "SETOP_NONE", targetList: [{ ResTarget: { val } }], fromClause: [rows] },
+  };
+  const bindScalar = (select: Node | undefined): Expr =>
+    scope.bind({ SubLink: { subLinkType: "EXPR_SUBLINK", subselect: select, location } });
+  // Refuses any other number of columns, which the alias would hide.
+  bindScalar(query);
+  return bindScalar(subselect);
+}
+
+export function bindJsonSerialize({ expr, output, location }: NodeOf<"JsonSerializeExpr">, scope: Scope): Expr {
+  const returning = output?.typeName ? bindTypeName(output.typeName) : TEXT;
+  if (!isString(returning)) throw notSupportedAt(location, `serializing JSON as ${typeName(returning)}`);
+  return coerce(bindJsonParse({ expr, location }, scope), returning, scope);
+}
+
 /** JSON(text). */
 export function bindJsonParse({ expr, unique_keys, location }: NodeOf<"JsonParseExpr">, scope: Scope): Expr {
-  if (unique_keys) throw notSupportedAt(location, "JSON() WITH UNIQUE KEYS");
   const operand = scope.bind(expr?.raw_expr);
+  if (unique_keys && (isUnknown(operand) || isString(operand.type)))
+    return callByName("json_with_unique_keys", [operand], scope);
+  if (unique_keys) {
+    throw errorAt(location, SqlState.datatypeMismatch, "cannot use non-string types with WITH UNIQUE KEYS clause");
+  }
   if (canCoerce(operand.type, JSON_TYPE, "explicit")) return coerce(operand, JSON_TYPE, scope, true);
   throw errorAt(scope.locate(operand), SqlState.cannotCoerce, `cannot cast type ${typeName(operand.type)} to json`);
 }

@@ -2,6 +2,7 @@
 import type { Node } from "libpg-query";
 import { kindOf, type NodeKind, namesOf } from "../ast.ts";
 import { keywordOf } from "../expr/call.ts";
+import { jsonQueryName } from "../expr/sql-json-query.ts";
 import type { Scope } from "../scope.ts";
 
 const KEYWORDS: Partial<Record<NodeKind, string>> = {
@@ -10,10 +11,12 @@ const KEYWORDS: Partial<Record<NodeKind, string>> = {
   GroupingFunc: "grouping",
   JsonArrayAgg: "json_arrayagg",
   JsonArrayConstructor: "json_array",
+  JsonArrayQueryConstructor: "json_array",
   JsonObjectAgg: "json_objectagg",
   JsonObjectConstructor: "json_object",
   JsonParseExpr: "json",
   JsonScalarExpr: "json_scalar",
+  JsonSerializeExpr: "json_serialize",
   RowExpr: "row",
 };
 
@@ -33,6 +36,7 @@ function ownName(node: Node | undefined, scope: Scope): string | undefined {
   if ("CaseExpr" in node) return ownName(node.CaseExpr.defresult, scope);
   if ("A_Expr" in node) return node.A_Expr.kind === "AEXPR_NULLIF" ? "nullif" : undefined;
   if ("MinMaxExpr" in node) return node.MinMaxExpr.op === "IS_GREATEST" ? "greatest" : "least";
+  if ("JsonFuncExpr" in node) return jsonQueryName(node.JsonFuncExpr);
   if ("SQLValueFunction" in node) return keywordOf(node.SQLValueFunction);
   if (!("SubLink" in node)) return KEYWORDS[kindOf(node)];
   if (node.SubLink.subLinkType === "EXISTS_SUBLINK") return "exists";

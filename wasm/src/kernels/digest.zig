@@ -33,12 +33,11 @@ export fn digest(algorithm: Algorithm, values: lib.In(lib.Bytes), rows: usize, h
     var end = contents;
     switch (algorithm) {
         inline else => |known| for (values[0..rows], result) |value, *view| {
-            var raw: [Hash(known).digest_length]u8 = undefined;
-            Hash(known).hash(value.slice(), &raw, .{});
-            const spelled: []const u8 = if (hex) &std.fmt.bytesToHex(raw, .lower) else &raw;
-            lib.copyOver(end, spelled.ptr, spelled.len);
-            view.* = .of(end[0..spelled.len]);
-            end += spelled.len;
+            const length = Hash(known).digest_length;
+            Hash(known).hash(value.slice(), end[0..length], .{});
+            if (hex) end[0 .. 2 * length].* = std.fmt.bytesToHex(end[0..length].*, .lower);
+            view.* = .of(end[0..if (hex) 2 * length else length]);
+            end += view.len;
         },
     }
 }

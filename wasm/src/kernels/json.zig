@@ -10,6 +10,9 @@ const Step = extern struct { key: lib.Bytes, index: i32, has_key: bool, has_inde
 /// The answer depends on an escape sequence, or on what an index means for a scalar: both are left to the caller.
 const Undecided = error{Undecided};
 
+/// Padded, because comparisons read whole words, and the optimizer knows where a constant ends.
+const unicode_escape: []const u8 = ("\\u" ++ "\x00" ** 6)[0..2];
+
 const Cursor = struct {
     text: []const u8,
     at: usize = 0,
@@ -99,7 +102,7 @@ const Cursor = struct {
 };
 
 fn follow(document: []const u8, steps: []align(1) const Step, normalized: bool) Undecided!?[]const u8 {
-    if (!normalized and scan.find(document, 0, "\\u") != null) return error.Undecided;
+    if (!normalized and scan.find(document, 0, unicode_escape) != null) return error.Undecided;
     var value = document;
     for (steps) |step| {
         var cursor: Cursor = .{ .text = value };
@@ -116,7 +119,7 @@ fn follow(document: []const u8, steps: []align(1) const Step, normalized: bool) 
 
 fn asText(value: []const u8) Undecided!?[]const u8 {
     if (value.len < 2 or value[0] != '"') return if (value.len == 4 and value[0] == 'n') null else value;
-    return if (scan.find(value, 0, "\\") == null) value[1 .. value.len - 1] else error.Undecided;
+    return if (scan.find(value, 0, unicode_escape[0..1]) == null) value[1 .. value.len - 1] else error.Undecided;
 }
 
 fn extract(document: []const u8, steps: []align(1) const Step, normalized: bool, as_text: bool) Undecided!?[]const u8 {

@@ -1,7 +1,7 @@
 // Evaluates a path lazily, so that a caller who wants one item meets no error that lies beyond it.
 
 import { SqlError, SqlState } from "../../../errors.ts";
-import { isJsonArray, isJsonObject, type JsonObject, objectOf } from "../../../types/json/jsonb.ts";
+import { isJsonArray, isJsonObject, objectOf } from "../../../types/json/jsonb.ts";
 import {
   type Accessor,
   type Arithmetic,
@@ -22,7 +22,7 @@ import {
 import type { Decimal, JsonNode, Numeric } from "../../../types/value.ts";
 import { unlessDataError } from "../faults.ts";
 import { compareItems, matchesRegex } from "./compare.ts";
-import { type Item, nodeOf, type Setting } from "./item.ts";
+import { type Item, nodeOf, type Setting, type Variables } from "./item.ts";
 import { applyMethod, isNumber } from "./methods.ts";
 
 /** What `@` and `last` stand for. */
@@ -72,12 +72,12 @@ function misfit({ lenient }: Place, code: SqlState, message: string): [] {
 export class Evaluation {
   private readonly path: JsonPath;
   private readonly root: JsonNode;
-  private readonly variables: JsonObject;
+  private readonly variables: Variables;
   private readonly setting: Setting;
   /** For `.keyvalue()`: the root is 0, and other objects are numbered as they are met. */
   private readonly objectIds: Map<JsonNode, number>;
 
-  constructor(path: JsonPath, root: JsonNode, variables: JsonObject, setting: Setting) {
+  constructor(path: JsonPath, root: JsonNode, variables: Variables, setting: Setting) {
     this.path = path;
     this.root = root;
     this.variables = variables;
@@ -134,7 +134,7 @@ export class Evaluation {
       case "last":
         return decimalOf(place.last);
       case "variable":
-        if (this.variables.has(path.name)) return this.variables.get(path.name) as JsonNode;
+        if (this.variables.has(path.name)) return this.variables.get(path.name) as Item;
         throw new SqlError(SqlState.undefinedObject, `could not find jsonpath variable "${path.name}"`);
       case "arithmetic": {
         const operands = [[...this.unwrapped(path.left, place)], [...this.unwrapped(path.right, place)]];

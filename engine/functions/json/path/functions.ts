@@ -11,18 +11,20 @@ import { setReturning } from "../../set.ts";
 import type { CallContext } from "../../signature.ts";
 import { invalidParameter, unlessDataError } from "../faults.ts";
 import { Evaluation } from "./evaluate.ts";
-import { nodeOf, type Setting } from "./item.ts";
+import { nodeOf, type Setting, type Variables } from "./item.ts";
 
-const NO_VARIABLES: Jsonb = { root: new Map() };
+const NO_VARIABLES: Variables = new Map();
 
 /** The path that each call in a query was last given. */
 const parsed = new WeakMap<CallContext, { readonly text: string; readonly path: JsonPath }>();
 
-export function evaluationOf(target: Jsonb, text: string, { root: variables }: Jsonb, setting: Setting): Evaluation {
-  if (!isJsonObject(variables)) {
-    const detail = 'Jsonpath parameters should be encoded as key-value pairs of "vars" object.';
-    throw invalidParameter('"vars" argument is not an object', { detail });
-  }
+function variablesOf({ root }: Jsonb): Variables {
+  if (isJsonObject(root)) return root;
+  const detail = 'Jsonpath parameters should be encoded as key-value pairs of "vars" object.';
+  throw invalidParameter('"vars" argument is not an object', { detail });
+}
+
+export function evaluationOf(target: Jsonb, text: string, variables: Variables, setting: Setting): Evaluation {
   const last = parsed.get(setting.context);
   const path = last?.text === text ? last.path : parsePath(text);
   parsed.set(setting.context, { text, path });
@@ -66,7 +68,7 @@ function pathFunctions(useZone: boolean): Entry[] {
   const calling =
     <T>(finish: (evaluation: Evaluation, silent: boolean) => T) =>
     (target: Jsonb, path: string, variables: Jsonb, silent: boolean, context: CallContext): T =>
-      finish(evaluationOf(target, path, variables, { context, useZone }), silent);
+      finish(evaluationOf(target, path, variablesOf(variables), { context, useZone }), silent);
   return [
     scalar(named("exists"), args, "bool", calling(exists), options),
     scalar(named("match"), args, "bool", calling(match), options),

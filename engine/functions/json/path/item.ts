@@ -19,6 +19,8 @@ export class Moment {
 
 export type Item = JsonNode | Moment;
 
+export type Variables = ReadonlyMap<string, Item>;
+
 /** What stays the same throughout one evaluation. */
 export interface Setting {
   readonly context: CallContext;

@@ -66,6 +66,10 @@ function zoneAt(offset: string): string {
   return offset === "Z" ? "UTC" : `UTC${offset.includes("-") ? "+" : "-"}${offset.trim().slice(1)}`;
 }
 
+export function isMomentType(name: string): name is MomentType {
+  return name in SOURCES;
+}
+
 export function toMoment(item: Item, { name, args: [argument] }: Method, setting: Setting): Moment {
   if (typeof item !== "string") throw invalid(`jsonpath item method .${name}() can only be applied to a string`);
   if (typeof argument === "string") throw notSupported("jsonpath item method .datetime() with a template");
