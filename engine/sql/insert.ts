@@ -77,7 +77,7 @@ function bindSource(insert: InsertStmt, target: InsertTarget, scope: Scope): Que
   if (select === undefined) return named(tableRow([]));
   const lists = bareRows(select);
   if (lists === undefined) {
-    const { plan, columns } = scope.bindQuery(select, true);
+    const { plan, columns } = scope.within("FROM", () => scope.bindQuery(select, true));
     const values = columns.map((column) => column.untyped ?? scope.locatedAs(reference(column), column.source));
     return named(checkedRow(values), plan);
   }

@@ -16,11 +16,22 @@ const CODES_BY_MESSAGE: readonly (readonly [RegExp, SqlState])[] = [
   [/^frame (start|end)/, SqlState.windowingError],
   [/^precision for type float/, SqlState.invalidParameterValue],
   [/^invalid byte sequence/, SqlState.characterNotInRepertoire],
-  [/^invalid Unicode escape$/, SqlState.invalidEscapeSequence],
+  [/^unrecognized JSON encoding/, SqlState.invalidParameterValue],
   [/not (yet )?implemented|no longer supported/, SqlState.featureNotSupported],
 ];
 
-function parseError(error: unknown): SqlError {
+/** The two kinds of string with escapes give one message, but differ in the rest. */
+function badEscape(message: string, text: string, offset: number): SqlError {
+  const position = offset + 1;
+  return [...text.slice(0, 2 * position + 2)][position]?.toLowerCase() === "u"
+    ? new SqlError(SqlState.invalidEscapeSequence, message, {
+        position,
+        hint: "Unicode escapes must be \\uXXXX or \\UXXXXXXXX.",
+      })
+    : new SqlError(SqlState.syntaxError, message, { position, hint: "Unicode escapes must be \\XXXX or \\+XXXXXX." });
+}
+
+function parseError(error: unknown, text: string): SqlError {
   if (!hasSqlDetails(error) || error.sqlDetails === undefined) {
     if (error instanceof Error && error.message.includes("out of WASM memory")) {
       return new SqlError(SqlState.programLimitExceeded, "statement is too large to parse");
@@ -31,6 +42,7 @@ function parseError(error: unknown): SqlError {
   if (/^(memory exhausted|stack depth)/.test(message)) {
     return new SqlError(SqlState.statementTooComplex, "stack depth limit exceeded");
   }
+  if (message === "invalid Unicode escape") return badEscape(message, text, cursorPosition);
   const code = CODES_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1] ?? SqlState.syntaxError;
   // Offset 0 also stands for no position at all.
   const hasPosition = cursorPosition > 0 || message.includes(" at or near ");
@@ -46,7 +58,7 @@ export async function parseSql(text: string): Promise<ParsedStatement[]> {
     });
   }
   const { stmts = [] } = await parse(text).catch((error: unknown) => {
-    throw parseError(error);
+    throw parseError(error, text);
   });
   const bytes = encodeUtf8(text);
   return stmts.map(({ stmt, stmt_location: start = 0, stmt_len: length }: RawStmt) => ({

@@ -3,7 +3,7 @@ import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { namesOf, nodeAs, required } from "../../sql/ast.ts";
 import { bindQuery, findRelation } from "../../sql/index.ts";
 import { freeRelations } from "../../sql/relations.ts";
-import { modifierOf, typeName } from "../../types/registry.ts";
+import { modifierOf, spellType } from "../../types/registry.ts";
 import { type Field, sameType } from "../../types/type.ts";
 import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
 import { dependentsOf, type TempRelation, type TempSchema, type TempView, withRelation } from "../temp/schema.ts";
@@ -30,7 +30,7 @@ function columnChange(old: Field, now: Field | undefined): string | undefined {
   if (now === undefined) return "cannot drop columns from view";
   if (now.name !== old.name) return `cannot change name of view column "${old.name}" to "${now.name}"`;
   if (sameType(now.type, old.type) && modifierOf(now.type) === modifierOf(old.type)) return undefined;
-  return `cannot change data type of view column "${old.name}" from ${typeName(old.type)} to ${typeName(now.type)}`;
+  return `cannot change data type of view column "${old.name}" from ${spellType(old.type)} to ${spellType(now.type)}`;
 }
 
 function checkReplaceable(old: TempRelation, view: TempView, schema: TempSchema): void {
