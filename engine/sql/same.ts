@@ -1,7 +1,18 @@
 // Whether two expressions were written alike, which is how GROUP BY, ORDER BY and DISTINCT find theirs.
 import type { Expr } from "../plan/expr.ts";
+import { valueKey } from "../plan/expr-key.ts";
+import { memoize } from "../plan/walk.ts";
 import { fingerprint } from "./ast.ts";
 import type { Scope } from "./scope.ts";
+
+function leavesOf(expr: Expr): string {
+  if (expr.kind === "subquery") return "";
+  if (expr.kind === "column") return `#${expr.id}`;
+  return expr.kind === "constant" ? valueKey(expr.value) : expr.args.map(leavesOf).join();
+}
+
+/** Equal for calls that are the same, and for few others. It spares a long list of calls most full comparisons. */
+export const outline = memoize(({ args }: Pick<Expr, "args">): string => args.map(leavesOf).join());
 
 /** Compares expressions, or any plain data that holds them. */
 export function same<T>(a: T, b: T, scope: Scope): boolean {

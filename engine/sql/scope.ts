@@ -158,7 +158,7 @@ export class Scope {
   namedWindows: readonly WindowDef[] = [];
   readonly aggregates: Computed<AggregateCall>[] = [];
   /** The arguments of each GROUPING(). */
-  readonly groupings: Computed<readonly Expr[]>[] = [];
+  readonly groupings: Computed<Pick<Expr, "args">>[] = [];
   /** Expressions inside aggregates that must nonetheless have one value for a group. */
   readonly groupedValues: Expr[] = [];
   readonly windows: Computed<WindowCall & WindowSpecification>[] = [];

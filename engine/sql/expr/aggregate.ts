@@ -107,5 +107,5 @@ export function bindGrouping({ args: nodes = [], location }: GroupingFunc, scope
     throw errorAt(location, SqlState.tooManyArguments, message);
   }
   const [args, uses] = scope.tracking(() => scope.bindAll(nodes));
-  return computed(placeAggregate("grouping", uses, scope, location).groupings, args, "grouping", INT4, scope);
+  return computed(placeAggregate("grouping", uses, scope, location).groupings, { args }, "grouping", INT4, scope);
 }

@@ -6,7 +6,7 @@ import { isVolatile, referencedColumns } from "../../plan/walk.ts";
 import type { SqlType } from "../../types/type.ts";
 import type { Location } from "../ast.ts";
 import { errorAt, notSupportedAt } from "../error.ts";
-import { same } from "../same.ts";
+import { outline, same } from "../same.ts";
 import type { Clause, Computed, Scope, Use } from "../scope.ts";
 
 type CallKind = Exclude<Use["kind"], "column">;
@@ -64,9 +64,16 @@ export function place(kind: CallKind, level: Scope, location: Location): void {
 }
 
 /** Adds a call to `list`, unless one that must give the same is there, and refers to its result. */
-export function computed<Call>(list: Computed<Call>[], call: Call, name: string, type: SqlType, scope: Scope): Expr {
-  const { args = [] } = call as Partial<Expr>;
-  let entry = args.some(isVolatile) ? undefined : list.find((each) => same(each.call, call, scope));
+export function computed<Call extends Pick<Expr, "args">>(
+  list: Computed<Call>[],
+  call: Call,
+  name: string,
+  type: SqlType,
+  scope: Scope,
+): Expr {
+  const isAlike = (each: Computed<Call>): boolean =>
+    outline(each.call) === outline(call) && same(each.call, call, scope);
+  let entry = call.args.some(isVolatile) ? undefined : list.find(isAlike);
   if (entry === undefined) {
     entry = { column: scope.statement.columns.create(name, type), call };
     list.push(entry);

@@ -32,7 +32,7 @@ export class Grouping {
     this.targets = targets;
     this.keys = keys.map((key) => outputOf(key, (key.kind === "column" && inputs.get(key.id)?.name) || "key", scope));
     this.setColumn = sets.length > 1 ? columns.create("grouping_set", INT4) : undefined;
-    this.groupings = new Map(scope.groupings.map(({ column, call }) => [column.id, this.groupingMask(call)]));
+    this.groupings = new Map(scope.groupings.map(({ column, call }) => [column.id, this.groupingMask(call.args)]));
   }
 
   /** Two targets with one expression may be different keys, which a grouping set can tell apart. */

@@ -67,6 +67,9 @@ function define(definition: Definition, scope: Scope): Omit<With, "input"> {
 /** Binds a query's body with the queries of its WITH clause in scope. */
 export function bindWith(clause: WithClause | undefined, scope: Scope, bindBody: () => Query): Query {
   if (clause === undefined) return bindBody();
+  // Each becomes a plan node around the next.
+  const depth = clause.ctes?.length;
+  scope.statement.descend(depth);
   const definitions = inDependencyOrder(definitionsOf(clause));
   const nodes = definitions.map((definition, i) => {
     scope.laterCtes = definitions.slice(i).map(({ name }) => name);
@@ -74,5 +77,6 @@ export function bindWith(clause: WithClause | undefined, scope: Scope, bindBody:
   });
   scope.laterCtes = [];
   const { plan, columns } = bindBody();
+  scope.statement.ascend(depth);
   return { plan: nodes.reduceRight<LogicalPlan>((input, node) => ({ ...node, input }), plan), columns };
 }
