@@ -8,6 +8,7 @@ export type Ranking = (typeof Ranking)[keyof typeof Ranking];
 /** See src/kernels/window/. Each of `spans` is two u32: the addresses of its starts and of its ends. */
 export interface WindowKernels {
   windowChanges(lane: Lane, values: Pointer, validity: Pointer, rows: number, mask: Pointer): void;
+  windowNumberSegments(starts: Pointer, count: number, result: Pointer): void;
   windowStep(
     partitions: Pointer,
     partitionCount: number,

@@ -1,6 +1,6 @@
 // The aggregates that have window kernels. Each may decline a run, which then goes through the aggregate's reducer.
 import { isIntegerLane, kernels, Lane, type Pointer } from "../../../wasm/index.ts";
-import { flatten, flattenAs, narrow } from "../../columnar/reshape.ts";
+import { flatten, flattenAs, gather, narrow } from "../../columnar/reshape.ts";
 import { constantOf } from "../../columnar/values.ts";
 import { flatVector, laneFor, measured, type PlainVector, type Vector, withValidity } from "../../columnar/vector.ts";
 import { asScaled } from "../../functions/number/vectors.ts";
@@ -12,6 +12,7 @@ import { type Callable, callOperation } from "../expr/call.ts";
 import { conversion } from "../expr/cast.ts";
 import type { Frames } from "./frames.ts";
 import { valuesAt } from "./functions.ts";
+import { oncePerFrame } from "./repeats.ts";
 import { keysOf, type Run } from "./run.ts";
 import { valueSums } from "./value-sums.ts";
 
@@ -132,9 +133,13 @@ const avg: FrameKernel = (framed) => {
   if (isFloat(framed)) return floatAverages(framed, counts);
   const sums = sumsOf(framed, counts);
   if (sums === undefined) return undefined;
-  return framed.context.resultType.name === "interval"
-    ? operate("/", [INTERVAL, FLOAT8], [sums, asDoubles(counts, INT4, framed)], framed)
-    : operate("/", [NUMERIC, NUMERIC], [sums, counts], framed);
+  const { run, frames, context } = framed;
+  const types = context.resultType.name === "interval" ? ([INTERVAL, FLOAT8] as const) : ([NUMERIC, NUMERIC] as const);
+  const operands = [sums, types[1] === FLOAT8 ? asDoubles(counts, INT4, framed) : counts];
+  return oncePerFrame(run, frames, (firstRows) => {
+    const selected = operands.map((operand) => gather(operand, firstRows, run.arena));
+    return operate("/", types, selected, { ...framed, run: { ...run, rows: firstRows.rows } });
+  });
 };
 
 function extreme(greatest: boolean): FrameKernel {

@@ -64,7 +64,7 @@ function changes(keys: readonly PlainVector[], selection: Selection, arena: Aren
   return mask;
 }
 
-function segmentsOf(mask: Pointer, rows: number, arena: Arena): Segments {
+export function segmentsOf(mask: Pointer, rows: number, arena: Arena): Segments {
   const starts = arena.lane(Lane.i32, kernels.maskCount(mask, rows) + 1);
   const count = kernels.maskToRows(mask, rows, starts);
   memory.i32[starts / 4 + count] = rows;

@@ -140,6 +140,8 @@ describe("against the model", () => {
       ["count", [], INT8],
       ["count", [label], INT8],
       ["sum", [small], INT8],
+      ["bool_and", [flag], BOOL],
+      ["bool_or", [flag], BOOL],
       ["array_agg", [small], arrayOf(INT4)],
       ["string_agg", [label, constant(",", TEXT)], TEXT],
       ...[wide, decimal, float].flatMap((arg) =>

@@ -6,8 +6,8 @@ import type { Interval } from "../value.ts";
 import { DAYS_PER_MONTH, MICROS_PER_SECOND, quotient, SECONDS_PER_DAY } from "./calendar.ts";
 import { DAY, overflow } from "./timestamp.ts";
 
-export const INTERVAL_INFINITY: Interval = { months: 2 ** 31 - 1, days: 2 ** 31 - 1, microseconds: 2n ** 63n - 1n };
-export const INTERVAL_MINUS_INFINITY: Interval = { months: -(2 ** 31), days: -(2 ** 31), microseconds: -(2n ** 63n) };
+const INTERVAL_INFINITY: Interval = { months: 2 ** 31 - 1, days: 2 ** 31 - 1, microseconds: 2n ** 63n - 1n };
+const INTERVAL_MINUS_INFINITY: Interval = { months: -(2 ** 31), days: -(2 ** 31), microseconds: -(2n ** 63n) };
 
 export function intervalOutOfRange(): SqlError {
   return overflow("interval out of range");

@@ -18,7 +18,7 @@ export const TIMESTAMP_MINUS_INFINITY = -(2n ** 63n);
 /** 4714-11-24 BC, the first day of both dates and timestamps. */
 export const FIRST_DAY = -JULIAN_DAY_2000;
 /** 5874898-01-01. */
-export const DATE_END_DAY = 2_145_031_949;
+const DATE_END_DAY = 2_145_031_949;
 /** 294277-01-01. */
 export const TIMESTAMP_END_DAY = 106_751_983;
 

@@ -21,7 +21,7 @@ export const Part = {
 } as const;
 
 /** Throws unless the month and day exist. */
-export function checkMonthAndDay(year: number, month: number, day: number): void {
+function checkMonthAndDay(year: number, month: number, day: number): void {
   if (month < 1 || month > 12 || day < 1 || day > 31) throw MONTH_OR_DAY_OVERFLOW;
   if (day > daysInMonth(year, month)) throw FIELD_OVERFLOW;
 }

@@ -16,6 +16,13 @@ export fn windowChanges(lane: lib.Lane, values: [*]const u8, validity: lib.Valid
     }
 }
 
+/// For each row, the number of the segment that it is in, from 0.
+export fn windowNumberSegments(starts: Starts, count: usize, result: lib.Out(u32)) void {
+    for (starts[0..count], starts + 1, 0..) |start, end, segment| {
+        for (start..end) |row| result[row] = segment;
+    }
+}
+
 /// For each row, the row that is `distance` further on, or with `peers` the start of the group that many groups on.
 /// The result stays from the start of the row's partition to its end.
 export fn windowStep(partitions: Starts, partition_count: usize, peers: ?Starts, peer_count: usize, distance: i64, result: lib.Out(u32)) void {
