@@ -95,6 +95,15 @@ describe("temporary tables", () => {
     expect((await other.query("TABLE shadowed")).rows).toEqual([{ a: "file" }]);
   });
 
+  test("an insert that is stopped adds nothing", async () => {
+    const client = await server.connect();
+    await client.query("CREATE TEMP TABLE t (a int); INSERT INTO t VALUES (1); SET statement_timeout = 50");
+    const endless = "INSERT INTO t SELECT 0 FROM generate_series(1, 100000) a, generate_series(1, 100000) b";
+    await expect(client.query(endless)).rejects.toMatchObject({ code: "57014" });
+    await client.query("RESET statement_timeout");
+    expect((await client.query("TABLE t")).rows).toEqual([{ a: 1 }]);
+  });
+
   test("a view cannot be made to read itself", async () => {
     const client = await server.connect();
     await client.query("CREATE TEMP VIEW a AS SELECT 1 AS n; CREATE TEMP VIEW b AS TABLE a");

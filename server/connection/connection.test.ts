@@ -97,7 +97,7 @@ test("Flush gets the answers so far, and so does an error", async () => {
 
 test("a pipeline longer than what is read ahead is answered in order", async () => {
   const { client } = await started();
-  const texts = Array.from({ length: 300 }, (_, index) => String(index).padEnd(10_000));
+  const texts = Array.from({ length: 100 }, (_, index) => String(index).padEnd(30_000));
   const runs = texts.flatMap((text) => [serialize.bind({ values: [text] }), serialize.execute()]);
   const reply = await client.exchange(serialize.parse({ text: "SELECT $1::int" }), ...runs, serialize.sync());
   expect(reply.filter((line) => line.startsWith("DataRow"))).toEqual(texts.map((text) => `DataRow '${text.trim()}'`));

@@ -2,6 +2,7 @@ import type { InsertStmt, Node } from "libpg-query";
 import { withArena } from "../../../wasm/index.ts";
 import { decodeFrame } from "../../columnar/qmcb/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
+import { TURN_MS } from "../../limits.ts";
 import { required } from "../../sql/ast.ts";
 import { type BoundExpression, type BoundQuery, bindExpression, bindInsert, bindRelation } from "../../sql/index.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
@@ -17,6 +18,17 @@ export function bindCheck(
   context: StatementContext,
 ): Promise<BoundExpression> {
   return bindExpression(condition, { clause: "check constraints", table }, { ...context, parameterTypes: undefined });
+}
+
+/** Frames that arrive faster than they are stored would keep timers, cancels and other sessions waiting. */
+async function* inTurns(frames: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let turnStart = performance.now();
+  for await (const frame of frames) {
+    yield frame;
+    if (performance.now() - turnStart < TURN_MS) continue;
+    await new Promise((resume) => setTimeout(resume));
+    turnStart = performance.now();
+  }
 }
 
 /** Makes the table, with the query's rows added, the session's version of it. Returns how many were added. */
@@ -38,7 +50,7 @@ export async function insertRows(
   const index = storage.takeIndex(table);
   let grown = table;
   try {
-    for await (const frame of frames) {
+    for await (const frame of inTurns(frames)) {
       storage.reserve(frame.length);
       grown = withArena((scratch) => {
         const { batch } = decodeFrame(frame, scratch);

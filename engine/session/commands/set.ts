@@ -3,6 +3,7 @@ import type { Environment } from "../../environment.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { quoteIdentifier } from "../../functions/string/quote.ts";
 import { integerOf, listOf, nodeAs, required } from "../../sql/ast.ts";
+import { errorAt, positioned } from "../../sql/error.ts";
 import { fixedZone } from "../../types/datetime/zone.ts";
 import { parseValue } from "../../types/registry.ts";
 import { INTERVAL } from "../../types/type.ts";
@@ -32,7 +33,6 @@ function listedName(node: Node): string {
 }
 
 function valueText(name: string, args: readonly Node[], environment: Environment): string {
-  if (args.some((arg) => "ParamRef" in arg)) throw new SqlError(SqlState.syntaxError, "SET takes no parameters");
   if (name.toLowerCase() === "search_path") return args.map(listedName).join(", ");
   if (args.length > 1 && name.toLowerCase() !== "datestyle") {
     throw new SqlError(SqlState.invalidParameterValue, `SET ${name} takes only one argument`);
@@ -89,7 +89,13 @@ function setOne({ kind, name = "", args, is_local: local = false }: VariableSetS
 }
 
 export function set(statement: VariableSetStmt, context: StatementContext): Command {
-  const { kind } = statement;
+  const { kind, args } = statement;
+  // libpg-query's grammar allows a parameter here, but Postgres's does not.
+  const parameter = args?.map((arg) => nodeAs(arg, "ParamRef")).find(Boolean);
+  if (parameter) {
+    const message = `syntax error at or near "$${parameter.number}"`;
+    throw positioned(errorAt(parameter.location, SqlState.syntaxError, message), context.text);
+  }
   return utility(kind?.startsWith("VAR_RESET") ? "RESET" : "SET", () => {
     if (kind === "VAR_RESET_ALL") context.transactions.settings = context.transactions.settings.resetAll();
     else if (kind === "VAR_SET_MULTI") setSeveral(statement, context);
