@@ -10,7 +10,7 @@ import { columnIds, inputsOf, memoize, referencedColumns } from "./walk.ts";
 const SET_ROWS = 10;
 const SHARED_ROWS = 1000;
 const RECURSION_ROUNDS = 10;
-/** The distinct values taken for a column that says nothing of them, where a constant is compared with it. */
+/** The least distinct values taken for a column that says nothing of them. */
 const UNKNOWN_DISTINCT = 200;
 const COUNTABLE_TYPES = new Set(["int2", "int4", "int8", "date"]);
 
@@ -24,7 +24,14 @@ function tableProfile(table: Table, position: number): Profile {
   const known = distinctCount ?? span;
   const domain = Math.max(1, Math.min(rows, known ?? rows));
   const distinct = known === undefined ? Math.min(rows, Math.max(UNKNOWN_DISTINCT, Math.sqrt(rows))) : domain;
-  return { distinct, domain, nullShare: Math.min(1, nullCount / rows), range };
+  return {
+    distinct,
+    domain,
+    nullShare: Math.min(1, nullCount / rows),
+    range,
+    table,
+    isGuess: known === undefined && rows > UNKNOWN_DISTINCT,
+  };
 }
 
 function opaqueProfile(rows: number): Profile {
@@ -117,21 +124,19 @@ export function joinKey(
 }
 
 /**
- * The values that a key of several columns ranges over, given each column's domain on both sides.
- * The columns are seldom independent: together they tend to identify a row of the smaller source.
+ * The values that a key of several columns ranges over, given each column's profile on both sides. Columns
+ * from the same two tables are seldom independent: together they tend to identify a row of the smaller.
  */
-export function keyDomain(domains: readonly number[], sourceRows: number): number {
-  const product = domains.reduce((a, b) => a * b, 1);
-  return Math.max(1, ...domains, Math.min(product, sourceRows));
+export function keyDomain(key: readonly (readonly [Profile, Profile])[]): number {
+  if (key.length === 0) return 1;
+  const [[a, b]] = key;
+  if (key.length === 1) return sharedDomain(a, b);
+  const isRelated = ([c, d]: readonly Profile[]): boolean => c.table === a.table && d.table === b.table;
+  const domains = key.filter(isRelated).map(([c, d]) => sharedDomain(c, d));
+  const product = domains.reduce((all, domain) => all * domain, 1);
+  const rows = Math.min(a.table?.estimatedRows ?? 1, b.table?.estimatedRows ?? 1);
+  return Math.max(...domains, Math.min(product, rows)) * keyDomain(key.filter((pair) => !isRelated(pair)));
 }
-
-/** The rows of the largest table under a plan, before any filter. */
-export const sourceRows: (plan: LogicalPlan) => number = memoize((plan) => {
-  const source = definitions.get(plan);
-  if (source !== undefined) return sourceRows(source);
-  if (plan.kind === "scan") return plan.table.estimatedRows;
-  return inputsOf(plan).reduce((most, input) => Math.max(most, sourceRows(input)), estimateRows(plan));
-});
 
 /** The size of the inner join, and the share of each input's rows that have a match. */
 export function estimateMatches({ left, right, condition }: Pick<Join, "left" | "right" | "condition">): {
@@ -140,7 +145,7 @@ export function estimateMatches({ left, right, condition }: Pick<Join, "left" | 
   rightShare: number;
 } {
   const profiles = profilesOf(left, right);
-  const domains: number[] = [];
+  const pairs: [Profile, Profile][] = [];
   let [leftKeys, rightKeys, residual] = [1, 1, 1];
   for (const part of conjuncts(condition)) {
     const key = joinKey(part, columnIds(left), columnIds(right));
@@ -149,11 +154,11 @@ export function estimateMatches({ left, right, condition }: Pick<Join, "left" | 
       continue;
     }
     const [a, b] = key.map((operand) => profileOfExpr(operand, profiles));
-    domains.push(sharedDomain(a, b));
-    leftKeys *= a.domain;
-    rightKeys *= b.domain;
+    pairs.push([a, b]);
+    leftKeys *= a.distinct;
+    rightKeys *= b.distinct;
   }
-  const domain = keyDomain(domains, Math.min(sourceRows(left), sourceRows(right)));
+  const domain = keyDomain(pairs);
   const [leftRows, rightRows] = [estimateRows(left), estimateRows(right)];
   const share = (keys: number, rows: number): number => Math.min(1, keys / domain, (rows * residual) / domain);
   return {
@@ -163,6 +168,8 @@ export function estimateMatches({ left, right, condition }: Pick<Join, "left" | 
   };
 }
 
+/** A semi join is written to drop rows, even where the estimates cannot see which. */
+const MATCHED_SHARE_MAX = 0.5;
 /** An anti join is never trusted to leave less than this share. */
 const UNMATCHED_SHARE_MIN = 0.2;
 
@@ -180,9 +187,9 @@ function joinRows(plan: Join): number {
     case "full":
       return Math.max(pairs, left, right);
     case "semi":
-      return left * leftShare;
+      return left * Math.min(MATCHED_SHARE_MAX, leftShare);
     case "rightSemi":
-      return right * rightShare;
+      return right * Math.min(MATCHED_SHARE_MAX, rightShare);
     case "anti":
       return left * Math.max(UNMATCHED_SHARE_MIN, 1 - leftShare);
     case "rightAnti":

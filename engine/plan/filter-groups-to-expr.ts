@@ -2,6 +2,7 @@ import { BOOL, TEXT } from "../types/type.ts";
 import type { Datum } from "../types/value.ts";
 import { and, castTo, compare, constant, isNull, not, or } from "./build.ts";
 import type { Comparison, Expr } from "./expr.ts";
+import { valueKey } from "./expr-key.ts";
 import type { Condition, FilterGroups } from "./filter-groups.ts";
 
 export const LIKE = "~~(text,text)";
@@ -37,5 +38,12 @@ function conditionToExpr(condition: Condition, column: Expr): Expr {
 
 /** The predicate that the groups stand for. `columnAt` takes a position in the table. */
 export function filterGroupsToExpr(groups: FilterGroups, columnAt: (position: number) => Expr): Expr {
-  return or(groups.map((group) => and(group.map((each) => conditionToExpr(each, columnAt(each.column))))));
+  const toExpr = (group: readonly Condition[]): Expr =>
+    and(group.map((each) => conditionToExpr(each, columnAt(each.column))));
+  if (groups.length < 2) return or(groups.map(toExpr));
+  // Expanding to OR form repeats conditions in every group. They need testing only once.
+  const keys = groups.map((group) => group.map(valueKey));
+  const common = new Set(keys.reduce((shared, own) => shared.filter((key) => own.includes(key))));
+  const rests = groups.map((group, at) => toExpr(group.filter((_, i) => !common.has(keys[at][i]))));
+  return and([toExpr(groups[0].filter((_, i) => common.has(keys[0][i]))), or(rests)]);
 }

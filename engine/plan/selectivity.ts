@@ -1,4 +1,5 @@
 // The share of rows that a predicate keeps, guessed from what is known of its columns.
+import type { Table } from "../catalog/relation.ts";
 import type { Value } from "../types/value.ts";
 import { conjuncts } from "./build.ts";
 import type { ColumnId, CompareExpr, Expr } from "./expr.ts";
@@ -9,12 +10,18 @@ export interface Profile {
   /** How many values the column's source has, whatever was filtered since: what a join key is matched within. */
   readonly domain: number;
   readonly nullShare: number;
+  /** Where the values come from. */
+  readonly table?: Table;
+  /** No statistics are behind `distinct`. */
+  readonly isGuess?: boolean;
   /** On the scale of `magnitudeOf`. */
   readonly range?: readonly [min: number, max: number];
 }
 
 export type Profiles = (id: ColumnId) => Profile;
 
+/** A column that is compared with a constant is more often a category than a key, and too low a guess costs more. */
+const CATEGORY_VALUES = 20;
 const UNKNOWN_SHARE = 0.25;
 const INEQUALITY_SHARE = 1 / 3;
 const PATTERN_SHARE = 0.1;
@@ -65,7 +72,7 @@ export function profileOfExpr(expr: Expr, profiles: Profiles): Profile {
     domain = Math.max(domain, profiles(id).domain);
   }
   const most = valuesAtMost(expr);
-  return { distinct: Math.min(distinct, most), domain: Math.min(domain, most), nullShare: 0 };
+  return { distinct: Math.min(distinct, most), domain: Math.min(domain, most), nullShare: 0, isGuess: most > distinct };
 }
 
 /** The share of a column's values that are below a constant. */
@@ -88,10 +95,14 @@ export function sharedDomain(a: Profile, b: Profile): number {
   return Math.min(greater.domain, lesser.domain * Math.max(1, whole / part));
 }
 
+function valuesToPickFrom({ distinct, isGuess }: Profile): number {
+  return isGuess ? Math.min(distinct, CATEGORY_VALUES) : distinct;
+}
+
 function equalShare([left, right]: readonly Expr[], profiles: Profiles): number {
   const a = profileOfExpr(left, profiles);
   const b = profileOfExpr(right, profiles);
-  const values = right.kind === "constant" ? a.distinct : sharedDomain(a, b);
+  const values = right.kind === "constant" ? valuesToPickFrom(a) : sharedDomain(a, b);
   return ((1 - a.nullShare) * (1 - b.nullShare)) / Math.max(1, values);
 }
 
@@ -140,7 +151,7 @@ export function selectivity(predicate: Expr, profiles: Profiles): number {
     case "compare":
       return comparisonShare(predicate, profiles);
     case "in":
-      return Math.min(1, predicate.values.length / profileOfExpr(operand, profiles).distinct);
+      return Math.min(1, predicate.values.length / valuesToPickFrom(profileOfExpr(operand, profiles)));
     case "call":
       return predicate.function.startsWith("!") ? 1 - PATTERN_SHARE : PATTERN_SHARE;
     default:

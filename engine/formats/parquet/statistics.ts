@@ -48,7 +48,17 @@ export function decodeStatistics(stored: StoredStatistics, leaf: Leaf, rows: num
   return { min, max, nullCount, mayHaveNaN: isFloat && stored.nanCount !== 0 };
 }
 
-function readChunkStatistics({ leaf, statistics, entries }: Chunk, ordered: boolean): ColumnStatistics {
+/** Strings that take no more bits than this each can only be codes into a dictionary. */
+const CODE_BITS_MAX = 14;
+
+/** Few writers count distinct values, but the width of a dictionary's codes shows about how many there are. */
+function distinctByCodeWidth({ leaf, uncompressedBytes, entries }: Chunk, nullCount = 0): number | undefined {
+  const bits = Math.round((8 * uncompressedBytes) / (entries - nullCount));
+  return leaf.lane === Lane.bytes && bits >= 1 && bits <= CODE_BITS_MAX ? 2 ** bits : undefined;
+}
+
+function readChunkStatistics(chunk: Chunk, ordered: boolean): ColumnStatistics {
+  const { leaf, statistics, entries } = chunk;
   if (statistics === undefined) return decodeStatistics({}, leaf, entries);
   const bound = (current: number, deprecated: number): Uint8Array | undefined =>
     (ordered ? statistics.optional(current, asBytes) : undefined) ??
@@ -60,7 +70,8 @@ function readChunkStatistics({ leaf, statistics, entries }: Chunk, ordered: bool
     nanCount: statistics.optional(9, asInteger),
   };
   // Some writers store 0 for a count that they did not take.
-  const distinctCount = Math.max(statistics.optional(4, asInteger) ?? 0, 0) || undefined;
+  const distinctCount =
+    Math.max(statistics.optional(4, asInteger) ?? 0, 0) || distinctByCodeWidth(chunk, stored.nullCount);
   return { ...decodeStatistics(stored, leaf, entries), distinctCount };
 }
 

@@ -1,6 +1,12 @@
 import type { Entry } from "../entry.ts";
 import { COMPARISON_FUNCTIONS } from "./comparison.ts";
+import { ROW_COUNT_FUNCTIONS } from "./row-count.ts";
 import { SESSION_FUNCTIONS } from "./session.ts";
 import { TYPE_FUNCTIONS } from "./types.ts";
 
-export const GENERAL_FUNCTIONS: readonly Entry[] = [...COMPARISON_FUNCTIONS, ...SESSION_FUNCTIONS, ...TYPE_FUNCTIONS];
+export const GENERAL_FUNCTIONS: readonly Entry[] = [
+  ...ROW_COUNT_FUNCTIONS,
+  ...COMPARISON_FUNCTIONS,
+  ...SESSION_FUNCTIONS,
+  ...TYPE_FUNCTIONS,
+];

@@ -142,7 +142,9 @@ export function attachMark(site: Site, subquery: LogicalPlan, test: Expr): Attac
     const { plan, values } = attachRow(site, peeled, [test]);
     return { plan, values: [and([compare("notDistinct", values[1], TRUE), values[0]])] };
   }
-  const { linked, joined, test: own } = testingJoin(site, peeled, test);
+  // A peeled output would be a key, which the join computes whether or not any row reaches it.
+  const isExposed = site.guard.length > 0 && [...peeled.definitions.values()].some(canFail);
+  const { linked, joined, test: own } = testingJoin(site, isExposed ? unpeeled(subquery) : peeled, test);
   const column = site.context.columns.create("mark", BOOL);
   return { plan: linked.around({ ...joined, type: "mark", mark: { column, test: own } }), values: [reference(column)] };
 }

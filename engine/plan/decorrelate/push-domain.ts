@@ -135,10 +135,13 @@ export class DomainPusher {
   private shielded(plan: Filter): Filter {
     const { reached } = this.setting;
     const parts = conjuncts(plan.predicate);
-    const shield = parts.filter((part) => refersTo(part, this.outerIds) && isHarmless(part));
-    if (reached !== undefined) shield.push(reference(reached));
-    const isExposed = (part: Expr): boolean => canFail(part) && !refersTo(part, this.outerIds);
-    return { ...plan, predicate: and(parts.map((part) => (isExposed(part) ? onlyIf(shield, part) : part))) };
+    const isTied = (part: Expr): boolean => refersTo(part, this.outerIds);
+    const shielded = parts.map((part, i) => {
+      if (isTied(part) || !canFail(part)) return part;
+      const shield = parts.filter((other, at) => isTied(other) && (at < i || isHarmless(other)));
+      return onlyIf(reached === undefined ? shield : [reference(reached), ...shield], part);
+    });
+    return { ...plan, predicate: and(shielded) };
   }
 
   private intoJoin(plan: Join): Pushed {

@@ -1,7 +1,7 @@
 // A tree of joins taken apart into what may be put together in any order.
 import { conjuncts } from "../build.ts";
 import { filter } from "../construct.ts";
-import { estimateRows, profilesOf, sourceRows } from "../estimate.ts";
+import { estimateRows, profilesOf } from "../estimate.ts";
 import type { ColumnId, CompareExpr, Expr } from "../expr.ts";
 import { exprKey } from "../expr-key.ts";
 import { columnsOf, type Join, type LogicalPlan } from "../logical.ts";
@@ -25,7 +25,6 @@ export interface Member {
   readonly op: CompareExpr["op"];
   readonly expr: Expr;
   readonly profile: Profile;
-  readonly sourceRows: number;
 }
 
 export interface Relation {
@@ -140,8 +139,8 @@ class GraphBuilder {
     }
     for (const [index, equal] of [...new Set(classes.values())].entries()) {
       for (const { op, expr } of equal) {
-        const { plan, members } = this.relations[this.soleOwner(expr) as number];
-        const member = { op, expr, profile: profileOfExpr(expr, this.profiles), sourceRows: sourceRows(plan) };
+        const { members } = this.relations[this.soleOwner(expr) as number];
+        const member = { op, expr, profile: profileOfExpr(expr, this.profiles) };
         members.set(index, [...(members.get(index) ?? []), member]);
       }
     }

@@ -5,7 +5,7 @@ import { estimateRows, keyDomain } from "../estimate.ts";
 import type { Expr } from "../expr.ts";
 import type { Join, JoinType, LogicalPlan } from "../logical.ts";
 import { isSorted } from "../properties.ts";
-import { sharedDomain } from "../selectivity.ts";
+import type { Profile } from "../selectivity.ts";
 import type { Dependency, JoinGraph, Member, Predicate, Relation, RelationSet } from "./graph.ts";
 
 /** What a row costs to keep in a hash table, and to look up in one, beside a row of output. */
@@ -48,7 +48,7 @@ function membersOf(tree: Tree): ReadonlyMap<number, readonly Member[]> {
   for (const [index, others] of membersOf(right)) {
     const own = members.get(index)?.[0];
     const { profile } = own && own.profile.domain < others[0].profile.domain ? own : others[0];
-    members.set(index, own === undefined ? others : [{ ...own, profile }]);
+    members.set(index, own === undefined ? others : [{ ...own, profile: { ...profile, table: own.profile.table } }]);
   }
   tree.members = members;
   return members;
@@ -60,6 +60,7 @@ function covers(set: RelationSet, needs: RelationSet): boolean {
 
 /** Those that can be tested once the two are joined, and not before. */
 function predicatesBetween(graph: JoinGraph, a: Tree, b: Tree): Predicate[] {
+  if (graph.predicates.length === 0) return [];
   const isApplied = (needs: RelationSet, tree: Tree): boolean =>
     tree.dependency === undefined && covers(tree.set, needs);
   const both = a.set | b.set;
@@ -88,17 +89,14 @@ function attachDependent(graph: JoinGraph, left: Tree, right: Tree, dependency: 
 
 /** How many values the key between two trees ranges over; undefined if they share no class. */
 function keyValues(a: Tree, b: Tree): number | undefined {
-  const domains: number[] = [];
-  let [aSource, bSource] = [0, 0];
-  const others = membersOf(a);
-  for (const [index, [own]] of membersOf(b)) {
-    const other = others.get(index)?.[0];
-    if (other === undefined) continue;
-    domains.push(sharedDomain(own.profile, other.profile));
-    aSource = Math.max(aSource, other.sourceRows);
-    bSource = Math.max(bSource, own.sourceRows);
+  const key: [Profile, Profile][] = [];
+  const [first, second] = [membersOf(a), membersOf(b)];
+  const [fewer, more] = first.size < second.size ? [first, second] : [second, first];
+  for (const [index, members] of fewer) {
+    const others = more.get(index);
+    if (others !== undefined) key.push([members[0].profile, others[0].profile]);
   }
-  return domains.length === 0 ? undefined : keyDomain(domains, Math.min(aSource, bSource));
+  return key.length === 0 ? undefined : keyDomain(key);
 }
 
 /** Undefined if the two cannot be joined, or if nothing connects them and no cross product is allowed. */

@@ -1,8 +1,9 @@
-import { SqlError, SqlState } from "../../errors.ts";
+import { SqlError } from "../../errors.ts";
 import { evaluateConstant } from "../../exec/constant.ts";
 import { constant } from "../build.ts";
 import type { Expr } from "../expr.ts";
 import type { Limit, LogicalPlan } from "../logical.ts";
+import { isNullConstant } from "../simplify/logic.ts";
 import { type SimplifyOptions, simplify } from "../simplify/simplify.ts";
 import {
   expressionsOf,
@@ -18,14 +19,13 @@ import type { OptimizerContext } from "./rule.ts";
 
 /** Even a volatile count is computed just once. */
 function foldLimit(plan: Limit, { environment }: OptimizerContext): Limit {
-  const settle = (expr: Expr, code: SqlState, clause: string): Expr => {
-    if (hasSubquery(expr) || referencedColumns(expr).size > 0) return expr;
-    const value = evaluateConstant(expr, environment);
-    if (value !== null && (value as bigint) < 0n) throw new SqlError(code, `${clause} must not be negative`);
-    return constant(value, expr.type);
+  const settle = (rows: Expr, clause: "limit" | "offset"): Expr => {
+    if (isNullConstant(rows)) return rows;
+    const checked: Expr = { kind: "call", type: rows.type, function: `checked_${clause}(int8)`, args: [rows] };
+    const varies = hasSubquery(rows) || referencedColumns(rows).size > 0;
+    return varies ? checked : constant(evaluateConstant(checked, environment), rows.type);
   };
-  const offset = settle(plan.offset, SqlState.invalidRowCountInResultOffsetClause, "OFFSET");
-  return { ...plan, offset, count: settle(plan.count, SqlState.invalidRowCountInLimitClause, "LIMIT") };
+  return { ...plan, offset: settle(plan.offset, "offset"), count: settle(plan.count, "limit") };
 }
 
 function raiseFirst(pruned: LogicalPlan, failures: ReadonlyMap<Expr, SqlError>): void {
