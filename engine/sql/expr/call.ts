@@ -2,10 +2,10 @@
 import type { FuncCall, SQLValueFunction } from "libpg-query";
 import { type SqlError, SqlState } from "../../errors.ts";
 import { ARGUMENTS_MAX } from "../../limits.ts";
-import { castTo } from "../../plan/build.ts";
+import { castTo, constant } from "../../plan/build.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { definitionOf, findType, typeName } from "../../types/registry.ts";
-import type { ScalarType } from "../../types/type.ts";
+import { type ScalarType, TEXT } from "../../types/type.ts";
 import { listOf, locationOf, namesOf, nodeAs, required } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import type { Scope } from "../scope.ts";
@@ -15,6 +15,7 @@ import { type Candidate, type Resolution, resolveOverload } from "../typing/over
 import { declaredAs } from "../typing/polymorphic.ts";
 import { bindAggregate } from "./aggregate.ts";
 import type { CallSite } from "./call-site.ts";
+import { isAsciiCollated } from "./cast.ts";
 import { bindHypothetical, isHypothetical } from "./hypothetical.ts";
 import { fieldsOf } from "./indirection.ts";
 import { computed, place } from "./placement.ts";
@@ -95,10 +96,20 @@ function checkUndecorated({ node, name }: CallSite): void {
   throw errorAt(node.location, SqlState.wrongObjectType, `${decoration} specified, but ${name} is not ${expected}`);
 }
 
+const LOWER = constant("abcdefghijklmnopqrstuvwxyz", TEXT);
+const UPPER = constant("ABCDEFGHIJKLMNOPQRSTUVWXYZ", TEXT);
+const ASCII_CASINGS = new Map([
+  ["lower", [UPPER, LOWER]],
+  ["casefold", [UPPER, LOWER]],
+  ["upper", [LOWER, UPPER]],
+]);
+
 function bindPlainCall(site: CallSite, candidate: Candidate): Expr {
   const { node, name, args, scope } = site;
   checkUndecorated(site);
   const call = invoke(candidate, args, scope);
+  const casing = isAsciiCollated(node.args?.[0]) && ASCII_CASINGS.get(name);
+  if (casing) return callByName("translate", [...call.args, ...casing], scope);
   if (candidate.function.kind !== "set") return { kind: "call", ...call };
   place("set", scope, node.location);
   return computed(scope.setCalls, call, name, call.type, scope);

@@ -1,4 +1,4 @@
-import type { CollateClause, TypeCast } from "libpg-query";
+import type { CollateClause, Node, TypeCast } from "libpg-query";
 import { SqlState } from "../../errors.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { typeName } from "../../types/registry.ts";
@@ -24,6 +24,12 @@ export function bindCast({ arg, typeName: name, location = -1 }: TypeCast, scope
 
 /** They all sort by code point, which is the only order that text has here. */
 const COLLATIONS = ["default", "C", "POSIX", "ucs_basic", "pg_c_utf8"];
+
+/** Whether the expression is written with a collation in which only ASCII letters have a case. */
+export function isAsciiCollated(node: Node | undefined): boolean {
+  const name = namesOf(nodeAs(node, "CollateClause")?.collname).at(-1);
+  return name === "C" || name === "POSIX";
+}
 
 export function bindCollate({ arg, collname, location }: CollateClause, scope: Scope): Expr {
   const operand = scope.bind(arg);

@@ -4,7 +4,7 @@ import { UNIT } from "../../plan/construct.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import { kindOf, locationOf, nodeAs } from "../ast.ts";
 import { notSupportedAt } from "../error.ts";
-import { checkNameConflicts, renamed, type Visible } from "../namespace.ts";
+import { checkNameConflicts, type Query, renamed, type Visible } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
 import { bindFunctions } from "./function.ts";
 import { itemOver, laterally, type Source, sourceOf, visible } from "./item.ts";
@@ -12,7 +12,7 @@ import { bindJoin, joined } from "./join.ts";
 import { bindSample, bindTable } from "./table.ts";
 
 function bindSubselect({ subquery, alias, lateral }: RangeSubselect, scope: Scope): Source {
-  const bind = () => scope.bindQuery(nodeAs(subquery, "SelectStmt"));
+  const bind = (): Query => scope.bindQuery(nodeAs(subquery, "SelectStmt"));
   const { plan, columns } = lateral ? laterally(scope, bind) : bind();
   const item = itemOver(
     renamed(columns, alias),

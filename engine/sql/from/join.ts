@@ -14,6 +14,13 @@ import { addItem, type Source, sourceOf, visible } from "./item.ts";
 
 type WrittenJoin = "inner" | "left" | "right" | "full";
 
+interface Using {
+  readonly condition: Expr;
+  readonly merged: readonly NamedExpr[];
+  /** The merged columns, then the others of both sides. */
+  readonly columns: readonly NamedExpr[];
+}
+
 export function joined(type: WrittenJoin, left: LogicalPlan, right: LogicalPlan, condition: Expr): LogicalPlan {
   const needed = outerColumns(right);
   const lateral = needed.size > 0 && columnsOf(left).some(({ id }) => needed.has(id));
@@ -47,7 +54,7 @@ function merge(type: WrittenJoin, pair: readonly Expr[], scope: Scope): Expr {
   return type === "right" || prefersRight ? right : left;
 }
 
-function bindUsing(join: JoinExpr, type: WrittenJoin, left: RangeItem, right: RangeItem, scope: Scope) {
+function bindUsing(join: JoinExpr, type: WrittenJoin, left: RangeItem, right: RangeItem, scope: Scope): Using {
   const names = usingNames(join, left, right);
   const pairs = names.map((name, i) => {
     const pair = [usingColumn(name, left, "left").expr, usingColumn(name, right, "right").expr];
