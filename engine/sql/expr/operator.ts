@@ -27,7 +27,7 @@ export function operatorAt(path: readonly Node[] | undefined, location: Location
   return { name: builtInName(namesOf(path), scope, location), location, scope };
 }
 
-export function isComparison(name: string): name is Comparison {
+function isComparison(name: string): name is Comparison {
   return ["=", "<>", "<", "<=", ">", ">="].includes(name);
 }
 
