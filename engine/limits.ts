@@ -137,7 +137,7 @@ export const THREADS_MAX = 256;
 export const REGEX_STATES_MAX = 100_000;
 
 /** Steps that a regular expression may take on one value, about a second's worth, beyond those allowed per character. */
-export const REGEX_STEPS_MAX = 50_000_000;
+export const REGEX_STEPS_MAX = 100_000_000;
 
 /** Steps allowed for each character of the text, so that no search in linear time meets the limit. */
 export const REGEX_STEPS_PER_CHARACTER = 64;

@@ -1,7 +1,9 @@
 // Between vectors and single values. This costs an object a row, so hot paths use kernels instead.
 import { type Arena, Lane, memory, type Pointer } from "../../wasm/index.ts";
-import { SCALED_SCALE_MAX } from "../limits.ts";
+import { SCALED_SCALE_MAX, VALUE_BYTES_MAX } from "../limits.ts";
+import { encodeUtf8 } from "../types/bytes.ts";
 import { definitionOf } from "../types/registry.ts";
+import { utf8Length } from "../types/string/characters.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Datum, Decimal, Numeric, Value } from "../types/value.ts";
 import { filledMask } from "./mask.ts";
@@ -107,6 +109,26 @@ export function bytesVector(values: readonly (Uint8Array | null)[], arena: Arena
   return flatVector(Lane.bytes, data, validityFor(values, arena));
 }
 
+function fitsOneString(texts: readonly Value[]): texts is readonly (string | null)[] {
+  return texts.reduce<number>((sum, text) => sum + ((text as string | null)?.length ?? 0), 0) <= VALUE_BYTES_MAX;
+}
+
+/** Encodes all the values at once: doing so for each would cost more than most functions on text do. */
+function textVector(values: readonly (string | null)[], arena: Arena): PlainVector {
+  const data = arena.lane(Lane.bytes, values.length);
+  const joined = values.join("");
+  const contents = encodeUtf8(joined);
+  const isAscii = contents.length === joined.length;
+  let at = arena.copyIn(contents);
+  values.forEach((value, row) => {
+    const length = isAscii ? (value?.length ?? 0) : utf8Length(value ?? "");
+    memory.i32[data / 4 + row * 2] = at;
+    memory.i32[data / 4 + row * 2 + 1] = length;
+    at += length;
+  });
+  return flatVector(Lane.bytes, data, validityFor(values, arena));
+}
+
 const SCALED_LIMIT = 10n ** 38n;
 
 /** Undefined unless the values are finite, of one scale and at most 38 digits. */
@@ -139,6 +161,7 @@ export function vectorOf(values: readonly Value[], type: SqlType, arena: Arena):
   const scaled = type.name === "numeric" && scaledVector(values as readonly (Numeric | null)[], arena);
   if (scaled) return scaled;
   const { lane, stored } = definitionOf(type);
+  if (stored?.encode === encodeUtf8 && fitsOneString(values)) return textVector(values, arena);
   if (stored !== undefined) {
     const encoded = values.map((value) => (value === null ? null : stored.encode(value, type)));
     return bytesVector(encoded, arena);

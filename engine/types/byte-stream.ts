@@ -1,16 +1,17 @@
 // Big-endian writing and reading for the composite forms: arrays, records and sort keys.
 import { SqlError, SqlState } from "../errors.ts";
-import { viewOf } from "./bytes.ts";
 import { checkValueSize } from "./string/utf8.ts";
 
-/** Each method takes its room before it touches `bytes` or `view`, which growing replaces. */
+/** Eight-byte values pass through here: a DataView of each small array would cost more than all its contents. */
+const word = new DataView(new ArrayBuffer(8));
+
+/** Each method takes its room before it touches `bytes`, which growing replaces. */
 export class ByteWriter {
   private bytes = new Uint8Array(64);
-  private view = viewOf(this.bytes);
   private length = 0;
 
   get result(): Uint8Array {
-    return this.bytes.subarray(0, this.length);
+    return this.bytes.slice(0, this.length);
   }
 
   byte(value: number): void {
@@ -20,17 +21,17 @@ export class ByteWriter {
 
   int32(value: number): void {
     const at = this.take(4);
-    this.view.setInt32(at, value);
+    for (let i = 0; i < 4; i++) this.bytes[at + i] = value >> (24 - 8 * i);
   }
 
   int64(value: bigint): void {
-    const at = this.take(8);
-    this.view.setBigInt64(at, value);
+    word.setBigInt64(0, value);
+    this.putWord();
   }
 
   float64(value: number): void {
-    const at = this.take(8);
-    this.view.setFloat64(at, value);
+    word.setFloat64(0, value);
+    this.putWord();
   }
 
   /** The length, or -1 for null, then the bytes. */
@@ -51,6 +52,11 @@ export class ByteWriter {
     this.byte(0);
   }
 
+  private putWord(): void {
+    this.int32(word.getInt32(0));
+    this.int32(word.getInt32(4));
+  }
+
   private take(count: number): number {
     const at = this.length;
     this.length += count;
@@ -59,7 +65,6 @@ export class ByteWriter {
       const grown = new Uint8Array(Math.max(this.length, this.bytes.length * 2));
       grown.set(this.bytes);
       this.bytes = grown;
-      this.view = viewOf(grown);
     }
     return at;
   }
@@ -67,12 +72,10 @@ export class ByteWriter {
 
 export class ByteReader {
   private readonly bytes: Uint8Array;
-  private readonly view: DataView;
   private at = 0;
 
   constructor(bytes: Uint8Array) {
     this.bytes = bytes;
-    this.view = viewOf(bytes);
   }
 
   byte(): number {
@@ -80,15 +83,17 @@ export class ByteReader {
   }
 
   int32(): number {
-    return this.view.getInt32(this.take(4));
+    const { bytes } = this;
+    const at = this.take(4);
+    return (bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3];
   }
 
   int64(): bigint {
-    return this.view.getBigInt64(this.take(8));
+    return this.takeWord().getBigInt64(0);
   }
 
   float64(): number {
-    return this.view.getFloat64(this.take(8));
+    return this.takeWord().getFloat64(0);
   }
 
   /** A view of what `ByteWriter.counted` wrote. */
@@ -104,6 +109,12 @@ export class ByteReader {
   finish(): void {
     if (this.at === this.bytes.length) return;
     throw new SqlError(SqlState.invalidBinaryRepresentation, "incorrect binary data format");
+  }
+
+  private takeWord(): DataView {
+    word.setInt32(0, this.int32());
+    word.setInt32(4, this.int32());
+    return word;
   }
 
   private take(count: number): number {

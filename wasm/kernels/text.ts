@@ -22,7 +22,15 @@ export interface TextKernels {
     rows: number,
     result: Pointer,
   ): number;
-  textConcat(lefts: Pointer, rights: Pointer, rows: number, contents: Pointer, result: Pointer): void;
+  /** `columns` holds a pointer to the values, and one to the validity, of each. */
+  textJoin(
+    columns: Pointer,
+    count: number,
+    separators: Pointer,
+    rows: number,
+    contents: Pointer,
+    result: Pointer,
+  ): void;
   textReplacedLength(values: Pointer, olds: Pointer, news: Pointer, rows: number): number;
   textReplace(values: Pointer, olds: Pointer, news: Pointer, rows: number, contents: Pointer, result: Pointer): void;
   textAsciiCase(

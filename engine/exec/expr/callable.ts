@@ -4,6 +4,7 @@ import { functionByKey } from "../../functions/registry.ts";
 import type { CallContext } from "../../functions/signature.ts";
 import { ARRAY_DIMENSIONS_MAX } from "../../limits.ts";
 import type { ArrayExpr, CallExpr, CastExpr, FieldExpr, QuantifiedExpr, RowExpr } from "../../plan/expr.ts";
+import { listOf } from "../../types/structured/shape.ts";
 import { type ArrayType, BOOL } from "../../types/type.ts";
 import type { Datum, SqlArray, SqlRecord, Value } from "../../types/value.ts";
 import { type Callable, callOnValues } from "./call.ts";
@@ -16,10 +17,6 @@ function valuesOf(args: readonly unknown[]): Value[] {
   return args.slice(0, -1) as Value[];
 }
 
-function arrayOfValues(elements: readonly Value[]): SqlArray {
-  return { dimensions: elements.length === 0 ? [] : [{ length: elements.length, lowerBound: 1 }], elements };
-}
-
 function arrayOfArrays(arrays: readonly (SqlArray | null)[]): SqlArray {
   const shapeOf = (array: SqlArray | null): string =>
     JSON.stringify(array?.dimensions.map((each) => [each.length, each.lowerBound]) ?? []);
@@ -30,7 +27,7 @@ function arrayOfArrays(arrays: readonly (SqlArray | null)[]): SqlArray {
     );
   }
   const inner = arrays[0]?.dimensions ?? [];
-  if (inner.length === 0) return arrayOfValues([]);
+  if (inner.length === 0) return listOf([]);
   if (inner.length >= ARRAY_DIMENSIONS_MAX) {
     const message = `number of array dimensions (${inner.length + 1}) exceeds the maximum allowed (${ARRAY_DIMENSIONS_MAX})`;
     throw new SqlError(SqlState.programLimitExceeded, message);
@@ -75,7 +72,7 @@ export function callableOf(expr: CallableExpr, context: CallContext): Callable {
     case "array":
       return expr.args[0]?.type.name === "array"
         ? { strict: false, call: (...args) => arrayOfArrays(valuesOf(args) as (SqlArray | null)[]) }
-        : { strict: false, call: (...args) => arrayOfValues(valuesOf(args)) };
+        : { strict: false, call: (...args) => listOf(valuesOf(args)) };
     case "field":
       return { strict: true, call: (record) => (record as SqlRecord).fields[expr.index] };
   }

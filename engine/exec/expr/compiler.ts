@@ -18,6 +18,7 @@ import { overDictionary } from "./dictionary.ts";
 import type { Evaluator, Operand, Operation } from "./evaluator.ts";
 import { inListOperation } from "./in-list.ts";
 import { caseWhen, connective, firstNotNull } from "./logic.ts";
+import { unpackedCall } from "./unpack.ts";
 
 function isCheap(expr: Expr): boolean {
   if (expr.kind === "column" || expr.kind === "constant") return true;
@@ -142,9 +143,11 @@ export class Compiler {
     );
   }
 
-  private call(expr: CallableExpr): Evaluator {
+  private call(planned: CallableExpr): Evaluator {
+    const unpacked = unpackedCall(planned, this.contextFor(planned.args, planned.type));
+    const expr = unpacked ? { ...planned, args: unpacked.args } : planned;
     const context = this.contextFor(expr.args, expr.type);
-    const callable = callableOf(expr, context);
+    const callable = unpacked?.callable ?? callableOf(expr, context);
     const operands = expr.args.map((arg) => this.compile(arg));
     const repeatable = callable.volatility !== "volatile";
     const make = (): Evaluator =>

@@ -1,5 +1,5 @@
 // Joining, padding and rewriting text.
-import { spellScaled } from "../../columnar/reshape.ts";
+import { flatValidity, spellScaled } from "../../columnar/reshape.ts";
 import { formatValue } from "../../types/registry.ts";
 import { characterCount, sliceCharacters, withoutTrailingSpaces } from "../../types/string/characters.ts";
 import type { RecordType, SqlType } from "../../types/type.ts";
@@ -7,11 +7,11 @@ import type { Datum, SqlRecord, Value } from "../../types/value.ts";
 import { aggregate, type Reducer } from "../aggregate.ts";
 import { type Kernel, nonStrict, scalar } from "../scalar.ts";
 import type { CallContext } from "../signature.ts";
-import { concatKernel, replaceKernel } from "./kernels.ts";
+import { concatKernel, joinTexts, replaceKernel } from "./kernels.ts";
 import { joinChecked, repeatChecked, TextBuilder } from "./size.ts";
 
 /** Types whose vectors are, or can be spelled as, their cast to text. */
-const SPELLED_TYPES: readonly SqlType["name"][] = ["text", "int2", "int4", "int8", "numeric"];
+const SPELLED_TYPES: readonly SqlType["name"][] = ["text", "varchar", "int2", "int4", "int8", "numeric"];
 
 /** Argument `index` as a cast gives it, which for two types is not their text form. */
 export function castToText(value: Datum, index: number, { argumentTypes, environment }: CallContext): string {
@@ -31,9 +31,19 @@ function concatAny(left: Datum, right: Datum, context: CallContext): string {
   return joinChecked([castToText(left, 0, context), castToText(right, 1, context)]);
 }
 
-const concatAnyKernel: Kernel = (call) => {
-  if (!call.context.argumentTypes.every(({ name }) => SPELLED_TYPES.includes(name))) return undefined;
-  return concatKernel({ ...call, args: call.args.map((arg) => spellScaled(arg, call.rows, call.arena)) });
+/** Declines unless every argument is of a spelled type. */
+function onSpelled(kernel: Kernel): Kernel {
+  return (call) => {
+    if (!call.context.argumentTypes.every(({ name }) => SPELLED_TYPES.includes(name))) return undefined;
+    return kernel({ ...call, args: call.args.map((arg) => spellScaled(arg, call.rows, call.arena)) });
+  };
+}
+
+const concatAllKernel: Kernel = (call) => joinTexts({ ...call, validity: 0 }, call.args);
+
+const concatWithKernel: Kernel = (call) => {
+  const [separator, ...parts] = call.args;
+  return joinTexts({ ...call, validity: flatValidity(separator, call.rows, call.arena) }, parts, separator);
 };
 
 function concatWith(separator: string | null, rest: Value, context: CallContext): string | null {
@@ -73,7 +83,7 @@ function joinRows(): Reducer<[string | null, string | null], string> {
 }
 
 const VARIADIC = { variadic: true, volatility: "stable" } as const;
-const ANY_OPERAND = { volatility: "stable", kernel: concatAnyKernel } as const;
+const ANY_OPERAND = { volatility: "stable", kernel: onSpelled(concatKernel) } as const;
 
 export const COMPOSE_FUNCTIONS = [
   ...["||", "textcat"].map((name) =>
@@ -81,8 +91,11 @@ export const COMPOSE_FUNCTIONS = [
   ),
   scalar("||", ["text", "anynonarray"], "text", concatAny, ANY_OPERAND),
   scalar("||", ["anynonarray", "text"], "text", concatAny, ANY_OPERAND),
-  nonStrict("concat", ["any"], "text", (rest, context) => concatWith("", rest, context), VARIADIC),
-  nonStrict("concat_ws", ["text", "any"], "text", concatWith, VARIADIC),
+  nonStrict("concat", ["any"], "text", (rest, context) => concatWith("", rest, context), {
+    ...VARIADIC,
+    kernel: onSpelled(concatAllKernel),
+  }),
+  nonStrict("concat_ws", ["text", "any"], "text", concatWith, { ...VARIADIC, kernel: onSpelled(concatWithKernel) }),
   ...["lpad", "rpad"].flatMap((name) => [
     scalar(name, ["text", "int4"], "text", (text, length) => pad(text, length, " ", name === "lpad")),
     scalar(name, ["text", "int4", "text"], "text", (text, length, filler) =>

@@ -77,14 +77,32 @@ export const splitPartKernel: Kernel = (call) => {
   return done ? result : undefined;
 };
 
-export const concatKernel: Kernel = (call) => {
-  const [lefts, rights] = [texts(call, 0), texts(call, 1)];
-  const bytes = kernels.bytesLength(lefts, 0, call.rows) + kernels.bytesLength(rights, 0, call.rows);
+/** Each row's `parts` that are not NULL, with its separator between them. */
+export function joinTexts(
+  call: KernelCall,
+  parts: readonly PlainVector[],
+  separator?: PlainVector,
+): PlainVector | undefined {
+  const { rows, arena } = call;
+  const columns = parts.map((part) => flatten(part, rows, arena));
+  const separators = separator ? flatten(separator, rows, arena).data : 0;
+  const separatorBytes = separators && kernels.bytesLength(separators, 0, rows);
+  const bytes = columns.reduce(
+    (sum, { data, validity }) => sum + kernels.bytesLength(data, validity, rows) + separatorBytes,
+    0,
+  );
   if (bytes > VALUE_BYTES_MAX) return undefined;
+  const table = arena.lane(Lane.i32, columns.length * 2);
+  memory.i32.set(
+    columns.flatMap(({ data, validity }) => [data, validity]),
+    table / 4,
+  );
   const result = textResult(call);
-  kernels.textConcat(lefts, rights, call.rows, call.arena.allocate(bytes), result.data);
+  kernels.textJoin(table, columns.length, separators, rows, arena.allocate(bytes), result.data);
   return result;
-};
+}
+
+export const concatKernel: Kernel = (call) => joinTexts(call, call.args);
 
 export const replaceKernel: Kernel = (call) => {
   const [values, olds, news] = [texts(call, 0), texts(call, 1), texts(call, 2)];

@@ -83,10 +83,17 @@ function substr(text: string, pattern: string, start = 1, nth = 1, flags = "", g
   return textOf(text, nthMatch(compileWithoutGlobal("regexp_substr", pattern, flags), text, start, nth, group));
 }
 
+let lastSplit = { replacement: "", pieces: [""] };
+
+/** The literal runs of a replacement, with what follows each backslash between them. Most calls repeat the last. */
+function piecesOf(replacement: string): readonly string[] {
+  if (lastSplit.replacement !== replacement) lastSplit = { replacement, pieces: replacement.split(/\\([1-9&\\])/) };
+  return lastSplit.pieces;
+}
+
 /** `nth` 0 replaces every match. */
 function replace(text: string, pattern: string, replacement: string, start = 1, nth = 1, flags = ""): string {
-  // Literal runs, with what follows each backslash between them.
-  const pieces = replacement.split(/\\([1-9&\\])/);
+  const pieces = piecesOf(replacement);
   const matches = matchesFrom(compileRegex(pattern, flags), text, start, pieces.length > 1);
   checkParameter("n", nth, 0);
   const result = new TextBuilder();

@@ -23,12 +23,15 @@ export function repeatChecked(text: string, count: number): string {
 
 /** Text that grows piece by piece. */
 export class TextBuilder {
-  private bytes = 0;
+  /** Only counted once the text is long enough for it to matter. */
+  private bytes: number | undefined;
   text = "";
 
   add(part: string): void {
-    this.bytes += utf8Length(part);
-    checkValueSize(this.bytes);
+    if ((this.text.length + part.length) * BYTES_PER_UNIT_MAX > VALUE_BYTES_MAX) {
+      this.bytes = (this.bytes ?? utf8Length(this.text)) + utf8Length(part);
+      checkValueSize(this.bytes);
+    }
     this.text += part;
   }
 }

@@ -1,9 +1,10 @@
 import { Lane } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
+import { JSON_DEPTH_MAX } from "../../limits.ts";
 import { compareBytes, decodeUtf8, encodeUtf8 } from "../bytes.ts";
 import type { TypeDefinition } from "../definition.ts";
 import { PLAIN_TEXT } from "../string/text.ts";
-import { checkedText } from "../string/utf8.ts";
+import { checkedText, checkValueSize } from "../string/utf8.ts";
 import { formatJsonb, jsonbKey, parseJsonb } from "./jsonb.ts";
 import { type JsonBuilder, parseJson } from "./parser.ts";
 import { parsePath } from "./path/parser.ts";
@@ -24,12 +25,26 @@ function receiveVersioned(bytes: Uint8Array, typeName: string): string {
   throw new SqlError(SqlState.invalidBinaryRepresentation, `unsupported ${typeName} version number ${bytes[0] ?? 0}`);
 }
 
+function encodeChecked(text: string): Uint8Array {
+  checkValueSize(text.length);
+  return encodeUtf8(text);
+}
+
 function canonicalPath(text: string): string {
   return printPath(parsePath(text));
 }
 
+/** The native parser is quicker, but knows no depth limit and words its errors differently. */
+function isShallowJson(text: string): boolean {
+  try {
+    return text.length <= 2 * JSON_DEPTH_MAX && JSON.parse(text) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
 function checkedJson(text: string): string {
-  parseJson(text, NOTHING, false);
+  if (!isShallowJson(text)) parseJson(text, NOTHING, false);
   return text;
 }
 
@@ -54,7 +69,7 @@ const JSONB_TYPE: TypeDefinition<"jsonb"> = {
   lane: Lane.bytes,
   // Stored as its text form, so that output is a copy and one kernel extracts from json and jsonb alike.
   stored: {
-    encode: ({ root }) => encodeUtf8(formatJsonb(root)),
+    encode: ({ root }) => encodeChecked(formatJsonb(root)),
     decode: (bytes) => parseJsonb(decodeUtf8(bytes)),
   },
   parse: parseJsonb,

@@ -1,7 +1,7 @@
 // The tree of a jsonb value, its text form and its order.
 import { ByteWriter } from "../byte-stream.ts";
 import { encodeUtf8 } from "../bytes.ts";
-import { formatDecimal } from "../number/decimal.ts";
+import { decimalOf, formatDecimal } from "../number/decimal.ts";
 import { parseNumeric } from "../number/input.ts";
 import { numericKey } from "../number/numeric-forms.ts";
 import { compareText, utf8Length } from "../string/characters.ts";
@@ -29,15 +29,24 @@ export function kindOf(node: JsonNode): JsonKind {
   return isJsonObject(node) ? "object" : "number";
 }
 
+type Member = readonly [string, JsonNode];
+
+function compareKeys(a: Member, b: Member): number {
+  return utf8Length(a[0]) - utf8Length(b[0]) || compareText(a[0], b[0]);
+}
+
 /** Puts keys in jsonb's order, shortest first. Of equal keys, the last wins. */
-export function objectOf(members: Iterable<readonly [string, JsonNode]>): JsonObject {
-  return new Map([...members].sort(([a], [b]) => utf8Length(a) - utf8Length(b) || compareText(a, b)));
+export function objectOf(members: readonly Member[]): JsonObject {
+  const isSorted = members.every((member, index) => index === 0 || compareKeys(members[index - 1], member) < 0);
+  const object = new Map<string, JsonNode>();
+  for (const member of isSorted ? members : members.toSorted(compareKeys)) object.set(member[0], member[1]);
+  return object;
 }
 
 const NODES: JsonBuilder<JsonNode> = {
   string: (value) => value,
   literal(kind, text) {
-    if (kind === "number") return parseNumeric(text) as Decimal;
+    if (kind === "number") return /^-?\d{1,15}$/.test(text) ? decimalOf(Number(text)) : (parseNumeric(text) as Decimal);
     return kind === "null" ? null : text === "true";
   },
   array: (elements) => elements,
@@ -50,7 +59,7 @@ export function parseJsonb(text: string): Jsonb {
 
 /** JavaScript escapes just what Postgres does, in the same way. */
 export function quoteJson(text: string): string {
-  return JSON.stringify(text);
+  return /["\\\p{Cc}]/u.test(text) ? JSON.stringify(text) : `"${text}"`;
 }
 
 export function formatJsonb(node: JsonNode, depth = 1): string {
@@ -58,8 +67,13 @@ export function formatJsonb(node: JsonNode, depth = 1): string {
   if (node === null || typeof node === "boolean") return String(node);
   if (isJsonNumber(node)) return formatDecimal(node);
   checkJsonDepth(depth);
-  if (isJsonArray(node)) return `[${node.map((element) => formatJsonb(element, depth + 1)).join(", ")}]`;
-  return `{${Array.from(node, ([key, value]) => `${quoteJson(key)}: ${formatJsonb(value, depth + 1)}`).join(", ")}}`;
+  let inside = "";
+  if (isJsonArray(node)) {
+    for (const element of node) inside += (inside && ", ") + formatJsonb(element, depth + 1);
+    return `[${inside}]`;
+  }
+  for (const [key, value] of node) inside += `${inside && ", "}${quoteJson(key)}: ${formatJsonb(value, depth + 1)}`;
+  return `{${inside}}`;
 }
 
 const KIND_ORDER: readonly JsonKind[] = ["null", "string", "number", "boolean", "array", "object"];

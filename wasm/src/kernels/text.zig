@@ -88,11 +88,19 @@ inline fn append(to: [*]u8, bytes: []const u8) [*]u8 {
     return to + bytes.len;
 }
 
-export fn textConcat(lefts: Values, rights: Values, rows: usize, contents: [*]u8, result: Results) void {
+const Column = extern struct { values: Values, validity: lib.Validity };
+
+/// Joins each row's values that are not NULL, with its separator, if there are any, between them.
+export fn textJoin(columns: lib.In(Column), count: usize, separators: ?Values, rows: usize, contents: [*]u8, result: Results) void {
     var end = contents;
-    for (lefts[0..rows], rights, result) |left, right, *joined| {
-        joined.* = .of(end[0 .. left.len + right.len]);
-        end = append(append(end, left.slice()), right.slice());
+    for (result[0..rows], 0..) |*joined, row| {
+        const start = end;
+        var separator: Bytes = .empty;
+        for (columns[0..count]) |column| if (lib.isValid(column.validity, row)) {
+            end = append(append(end, separator.slice()), column.values[row].slice());
+            if (separators) |each| separator = each[row];
+        };
+        joined.* = .of(start[0 .. end - start]);
     }
 }
 

@@ -29,18 +29,23 @@ const EDGE = 0;
 const ASCII_CODES = 128;
 /** What the states kept may add up to, counting each NFA state in them and each transition. */
 const CACHE_WORDS_MAX = 2 ** 18;
-/** Making a state costs as much as this many steps through known ones, and that again for each NFA state it visits. */
-const STEPS_PER_VISIT = 4;
+const MAP_ENTRY_WORDS = 8;
+/** Visiting an NFA state, to make a transition, costs about as much as this many steps along known ones. */
+const STEPS_PER_VISIT = 16;
 
 interface State {
   /** The NFA states reached by the last character, before free moves, which depend on the character to come. */
   readonly reached: readonly number[];
   readonly last: Neighbour;
-  /** Whether a match ended just before the last character. */
-  readonly matched: boolean;
-  readonly ascii: (State | undefined)[];
-  others?: Map<number, State>;
 }
+
+// A state goes by a handle: where its row starts in the table of transitions, plus these flags. Row 0 is never used.
+/** A match ended just before the last character. */
+const MATCHED = 1;
+/** No match can end later. */
+const DEAD = 2;
+const FLAGS = MATCHED | DEAD;
+const UNKNOWN = 0;
 
 const isWord = classSet("word");
 
@@ -48,6 +53,10 @@ function neighbourOf(code: number): Neighbour {
   if (code === EDGE) return "edge";
   if (code === NEWLINE) return "newline";
   return isWord(code) ? "word" : "other";
+}
+
+function wideKey(handle: number, code: number): number {
+  return ((handle & ~FLAGS) / ASCII_CODES) * 0x110000 + code;
 }
 
 function codeAfter(text: string, at: number): number {
@@ -65,8 +74,13 @@ export class Automaton {
   private readonly backward: boolean;
   private readonly constrained: boolean;
   private readonly looks = new Map<Test, Automaton>();
-  private readonly states = new Map<string, State>();
-  private starts: Partial<Record<Neighbour, State>> = {};
+  private states: State[] = [];
+  private readonly handles = new Map<string, number>();
+  /** The transitions on ASCII, and by handle and code those on other characters. */
+  private table = new Int32Array(8 * ASCII_CODES);
+  private readonly wide = new Map<number, number>();
+  /** By the character before the start. */
+  private readonly starts = new Map<number, number>();
   private cacheWords = 0;
 
   constructor(node: Node, direction: "forward" | "backward") {
@@ -84,14 +98,21 @@ export class Automaton {
     const { text } = subject;
     const { backward } = this;
     const ends: number[] = [];
-    let state = this.startAfter(backward ? codeAfter(text, from) : codeBefore(text, from));
+    const step = backward ? -1 : 1;
+    let handle = this.startAfter(backward ? codeAfter(text, from) : codeBefore(text, from));
     let at = from;
     for (;;) {
+      // The common case: known transitions on ASCII into states that neither match nor die.
+      for (const { table } = this; at !== limit; at += step) {
+        const unit = text.charCodeAt(backward ? at - 1 : at);
+        const next = unit < ASCII_CODES ? table[(handle & ~FLAGS) + unit] : UNKNOWN;
+        if (next === UNKNOWN || (next & FLAGS) !== 0) break;
+        handle = next;
+      }
       const code = backward ? codeBefore(text, at) : codeAfter(text, at);
-      state =
-        (code < ASCII_CODES ? state.ascii[code] : state.others?.get(code)) ?? this.advance(state, code, subject, at);
-      if ((state.matched && ends.push(at) === wanted) || at === limit || state.reached.length === 0) break;
-      at += (code > 0xffff ? 2 : 1) * (backward ? -1 : 1);
+      handle = this.known(handle, code) || this.advance(handle, code, subject, at);
+      if (((handle & MATCHED) !== 0 && ends.push(at) === wanted) || at === limit || (handle & DEAD) !== 0) break;
+      at += code > 0xffff ? 2 * step : step;
     }
     subject.spend(Math.abs(at - from) + STEPS_PER_VISIT);
     return ends;
@@ -107,47 +128,60 @@ export class Automaton {
    * Undefined if that takes more than the transitions on ASCII that earlier texts have made.
    */
   matchesKnown(bytes: Uint8Array, start: number, end: number): boolean | undefined {
-    let state = this.starts[this.constrained ? "edge" : "other"];
-    for (let at = start; at < end && state !== undefined; at++) {
-      state = bytes[at] < ASCII_CODES ? state.ascii[bytes[at]] : undefined;
-      if (state !== undefined && (state.matched || state.reached.length === 0)) return state.matched;
+    let handle = this.startAfter(EDGE);
+    const { table } = this;
+    for (let at = start; at <= end && handle !== UNKNOWN && (handle & FLAGS) === 0; at++) {
+      const code = at < end ? bytes[at] : EDGE;
+      handle = code < ASCII_CODES ? table[handle + code] : UNKNOWN;
     }
-    return state?.ascii[EDGE]?.matched;
+    return handle === UNKNOWN ? undefined : (handle & MATCHED) !== 0;
+  }
+
+  private known(handle: number, code: number): number {
+    if (code < ASCII_CODES) return this.table[(handle & ~FLAGS) + code];
+    return this.wide.get(wideKey(handle, code)) ?? UNKNOWN;
   }
 
   private neighbour(code: number): Neighbour {
     return this.constrained ? neighbourOf(code) : "other";
   }
 
-  private startAfter(code: number): State {
-    const last = this.neighbour(code);
-    const start = this.starts[last] ?? this.stateOf([this.nfa.start], last, false);
-    this.starts[last] = start;
-    return start;
-  }
-
-  private stateOf(reached: readonly number[], last: Neighbour, matched: boolean): State {
-    const key = `${last} ${matched} ${reached}`;
-    let state = this.states.get(key);
-    if (state === undefined) {
-      this.charge(ASCII_CODES + reached.length * 2);
-      state = { reached, last, matched, ascii: new Array(ASCII_CODES).fill(undefined) };
-      this.states.set(key, state);
+  private startAfter(code: number): number {
+    let handle = this.starts.get(code);
+    if (handle === undefined) {
+      handle = this.handleOf({ reached: [this.nfa.start], last: this.neighbour(code) });
+      this.starts.set(code, handle);
+      this.cacheWords += MAP_ENTRY_WORDS;
     }
-    return state;
+    return handle;
   }
 
-  /** Forgets all states once they grow too many. */
-  private charge(words: number): void {
-    this.cacheWords += words;
-    if (this.cacheWords <= CACHE_WORDS_MAX) return;
-    this.states.clear();
-    this.starts = {};
+  private handleOf(state: State): number {
+    const key = `${state.last} ${state.reached}`;
+    let handle = this.handles.get(key);
+    if (handle === undefined) {
+      handle = this.states.push(state) * ASCII_CODES;
+      this.handles.set(key, handle);
+      this.cacheWords += ASCII_CODES + state.reached.length * 2;
+    }
+    if (handle === this.table.length) {
+      const grown = new Int32Array(handle * 2);
+      grown.set(this.table);
+      this.table = grown;
+    }
+    return handle;
+  }
+
+  private forgetStates(): void {
+    this.states = [];
+    for (const map of [this.handles, this.wide, this.starts]) map.clear();
+    this.table.fill(UNKNOWN);
     this.cacheWords = 0;
   }
 
   /** Makes the transition on `code`, and keeps it unless it depended on look-around. */
-  private advance(state: State, code: number, subject: Subject, at: number): State {
+  private advance(handle: number, code: number, subject: Subject, at: number): number {
+    const state = this.states[(handle & ~FLAGS) / ASCII_CODES - 1];
     const coming = this.neighbour(code);
     const [before, after] = this.backward ? [coming, state.last] : [state.last, coming];
     const visited = new Set(state.reached);
@@ -165,22 +199,20 @@ export class Automaton {
       for (const each of next) visited.add(each);
     }
     subject.spend((visited.size + 1) * STEPS_PER_VISIT);
-    const target = this.stateOf(
-      [...reached].sort((a, b) => a - b),
-      coming,
-      visited.has(ACCEPT),
-    );
-    if (!looked) this.remember(state, code, target);
+    const isFull = this.cacheWords > CACHE_WORDS_MAX;
+    if (isFull) this.forgetStates();
+    const flags = (visited.has(ACCEPT) ? MATCHED : 0) | (reached.size === 0 ? DEAD : 0);
+    const target = this.handleOf({ reached: [...reached].sort((a, b) => a - b), last: coming }) | flags;
+    if (!looked && !isFull) this.remember(handle, code, target);
     return target;
   }
 
-  private remember(state: State, code: number, target: State): void {
+  private remember(handle: number, code: number, target: number): void {
     if (code < ASCII_CODES) {
-      state.ascii[code] = target;
+      this.table[(handle & ~FLAGS) + code] = target;
     } else {
-      this.charge(4);
-      state.others ??= new Map();
-      state.others.set(code, target);
+      this.wide.set(wideKey(handle, code), target);
+      this.cacheWords += MAP_ENTRY_WORDS;
     }
   }
 }

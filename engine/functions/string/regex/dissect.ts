@@ -47,6 +47,17 @@ function forget(groups: readonly number[], { captures }: Attempt): false {
   return false;
 }
 
+/** The positions that are in both lists, ascending. */
+function common(ascending: readonly number[], descending: readonly number[]): number[] {
+  const both: number[] = [];
+  let at = descending.length - 1;
+  for (const position of ascending) {
+    while (at > 0 && descending[at] < position) at--;
+    if (descending[at] === position) both.push(position);
+  }
+  return both;
+}
+
 function pair(left: Node, dissectLeft: Dissector, right: Node, preference: Preference): Dissector {
   const dissectRight = lazily(() => dissectorOf(right));
   const leftAutomaton = lazily(() => new Automaton(left, "forward"));
@@ -54,12 +65,14 @@ function pair(left: Node, dissectLeft: Dissector, right: Node, preference: Prefe
   const groups = groupsIn(left);
   return (attempt, start, end) => {
     const middles = leftAutomaton().ends(attempt.subject, start, end);
-    const rightStarts = new Set(rightAutomaton().ends(attempt.subject, end, middles[0]));
-    return inOrderOfPreference(middles, preference).some(
-      (middle) =>
-        rightStarts.has(middle) &&
-        ((dissectLeft(attempt, start, middle) && dissectRight()(attempt, middle, end)) || forget(groups, attempt)),
-    );
+    // The span as a whole matches, so a sole candidate must suit the right part too.
+    const suited =
+      middles.length === 1 ? middles : common(middles, rightAutomaton().ends(attempt.subject, end, middles[0]));
+    for (const middle of inOrderOfPreference(suited, preference)) {
+      if (dissectLeft(attempt, start, middle) && dissectRight()(attempt, middle, end)) return true;
+      forget(groups, attempt);
+    }
+    return false;
   };
 }
 
