@@ -25,6 +25,8 @@ export interface Ordering {
   readonly keys: readonly TargetKey[];
   /** For DISTINCT ON, how many of the first keys tell rows apart. */
   readonly distinct: "none" | "rows" | number;
+  /** The keys come from DISTINCT ON alone, with no ORDER BY. */
+  readonly implied?: boolean;
 }
 
 export function bindOrderBy({ sortClause }: SelectStmt, targets: Targets, scope: Scope): TargetKey[] {
@@ -48,7 +50,7 @@ function bindDistinctOn(nodes: readonly Node[], order: readonly TargetKey[], tar
     const expr = checkGroupable(targets.typed(position), scope, locationOf(nodes[i]));
     keys.push({ expr, position, descending: false, nullsFirst: false });
   }
-  return { keys: [...keys, ...order.slice(keys.length)], distinct: keys.length };
+  return { keys: [...keys, ...order.slice(keys.length)], distinct: keys.length, implied: order.length === 0 };
 }
 
 export function bindDistinct(select: SelectStmt, keys: readonly TargetKey[], targets: Targets, scope: Scope): Ordering {

@@ -48,12 +48,16 @@ function orderThenExpand({ input, targets, sets }: Selection, ordering: Ordering
   return computeTargets({ input: rows, targets: late, sets: calls }, scope);
 }
 
-/** One column for each target. As in Postgres, sets that no key needs are expanded after DISTINCT ON and the sort. */
+/** One column for each target. As in Postgres, sets that no key needs are expanded after an ORDER BY and its DISTINCT ON. */
 export function orderedTargets(selection: Selection, ordering: Ordering, scope: Scope): LogicalPlan {
   const { targets, sets } = selection;
   const keys = ordering.keys.map(({ position }) => targets[position].expr);
   const expandsLast =
-    sets.length > 0 && keys.length > 0 && ordering.distinct !== "rows" && setCallsIn(keys, sets).length === 0;
+    sets.length > 0 &&
+    keys.length > 0 &&
+    !ordering.implied &&
+    ordering.distinct !== "rows" &&
+    setCallsIn(keys, sets).length === 0;
   if (expandsLast) return orderThenExpand(selection, ordering, scope);
   return orderRows(computeTargets(selection, scope), ordering, scope);
 }
