@@ -18,6 +18,9 @@ export interface Load extends Pending {
 /** Each load decodes its dictionaries anew, so stretches share one unless this share of the fragment lies between. */
 const GAP_SHARE_MIN = 1 / 16;
 
+/** Making a page map can take a file handle and a megabyte, and a table can have thousands of leaves. */
+const MAPS_AT_ONCE = 16;
+
 function groupNearby(stretches: readonly Stretch[], fragmentRows: number): Stretch[][] {
   const groups: Stretch[][] = [];
   for (const [at, stretch] of stretches.entries()) {
@@ -95,14 +98,18 @@ export class LoadPlanner {
   }
 
   /** For each position of the request, a map for each leaf. None is needed for a whole row group. */
-  private pageMaps(footer: Footer, fragment: ParquetFragment, rows: RowRange): Promise<PageMap[][]> | [] {
+  private async pageMaps(footer: Footer, fragment: ParquetFragment, rows: RowRange): Promise<PageMap[][]> {
     const rowGroup = footer.rowGroups[fragment.rowGroup];
     if (rows.end - rows.start === rowGroup.rows) return [];
-    const ofColumn = (position: number): Promise<PageMap[]> => {
-      const chunks = chunksOf(footer, rowGroup, position);
-      return Promise.all(chunks.map((chunk) => pageMapOf(this.store, footer.object, chunk, rowGroup.rows)));
-    };
-    return Promise.all(this.request.positions.map(ofColumn));
+    const columns = this.request.positions.map((position) => chunksOf(footer, rowGroup, position));
+    const maps: PageMap[] = [];
+    for (const chunks = columns.flat(); chunks.length > 0; ) {
+      const loading = chunks
+        .splice(0, MAPS_AT_ONCE)
+        .map((chunk) => pageMapOf(this.store, footer.object, rowGroup, chunk));
+      maps.push(...(await Promise.all(loading)));
+    }
+    return columns.map((chunks) => maps.splice(0, chunks.length));
   }
 
   /** The sources become `previous`, which holds them. */

@@ -3,7 +3,7 @@ import { type Arena, kernels, withArena } from "../../../wasm/index.ts";
 import type { ObjectInfo } from "../../storage/object-store.ts";
 import { type ByteRange, type RangeStore, readRange } from "../../storage/ranges.ts";
 import { check, inFile } from "./faults.ts";
-import { type Chunk, metadataCache, type RowRange } from "./footer.ts";
+import { type Chunk, metadataCache, type RowGroup, type RowRange } from "./footer.ts";
 import { decodeLevels } from "./levels.ts";
 import { HEADER_MALFORMED, isData, type PageHeader, PageOpener, readPageHeader } from "./page.ts";
 import { asStruct, readStruct } from "./thrift.ts";
@@ -25,6 +25,8 @@ export interface PageRun {
 
 /** Read at a time in search of page headers. */
 const WINDOW_BYTES = 2 ** 20;
+/** Bytes of offset indexes that are read in one piece. */
+const SHARED_INDEX_BYTES_MAX = 64 * 1024;
 
 function parseOffsetIndex(bytes: Uint8Array, chunk: Chunk, rows: number): PageMap {
   const locations = readStruct(bytes).list(1, asStruct);
@@ -109,18 +111,29 @@ class PageWalk {
   }
 }
 
-export function pageMapOf(store: RangeStore, object: ObjectInfo, chunk: Chunk, rows: number): Promise<PageMap> {
+/** The offset indexes of a row group lie together, and a query that needs one tends to need several. */
+async function readOffsetIndex(
+  store: RangeStore,
+  object: ObjectInfo,
+  { chunks }: RowGroup,
+  index: ByteRange,
+): Promise<Uint8Array> {
+  const start = Math.min(chunks[0].offsetIndex?.start ?? index.start, index.start);
+  const end = Math.max(chunks.at(-1)?.offsetIndex?.end ?? index.end, index.end);
+  if (end - start > SHARED_INDEX_BYTES_MAX) return readRange(store, object, index);
+  const load = (): Promise<Uint8Array> => readRange(store, object, { start, end });
+  const all = await metadataCache.get(`${object.key}\0bytes ${start} ${end}`, object.version, load, () => end - start);
+  return all.subarray(index.start - start, index.end - start);
+}
+
+export function pageMapOf(store: RangeStore, object: ObjectInfo, rowGroup: RowGroup, chunk: Chunk): Promise<PageMap> {
   const load = async (): Promise<PageMap> => {
-    if (chunk.offsetIndex === undefined) return new PageWalk(store, object, chunk).map(rows);
-    const bytes = await readRange(store, object, chunk.offsetIndex);
-    return inFile(object.key, null, () => parseOffsetIndex(bytes, chunk, rows));
+    if (chunk.offsetIndex === undefined) return new PageWalk(store, object, chunk).map(rowGroup.rows);
+    const bytes = await readOffsetIndex(store, object, rowGroup, chunk.offsetIndex);
+    return inFile(object.key, null, () => parseOffsetIndex(bytes, chunk, rowGroup.rows));
   };
-  return metadataCache.get(
-    `${object.key}\0pages ${chunk.start}`,
-    object.version,
-    load,
-    (map) => map.offsets.length * 16,
-  );
+  const key = `${object.key}\0pages ${chunk.leaf.index} ${chunk.start} ${rowGroup.rows}`;
+  return metadataCache.get(key, object.version, load, (map) => map.offsets.length * 16);
 }
 
 /** The page in which `row` starts. */

@@ -63,13 +63,13 @@ function indexedPages(
   const { columnIndex } = chunk;
   const load = async (): Promise<IndexedPages> => {
     const [map, bytes] = await Promise.all([
-      pageMapOf(store, object, chunk, rowGroup.rows),
+      pageMapOf(store, object, rowGroup, chunk),
       readRange(store, object, columnIndex),
     ]);
     return inFile(object.key, footer.columns[column].name, () => parseColumnIndex(bytes, chunk, map.firstRows));
   };
   return metadataCache.get(
-    `${object.key}\0bounds ${chunk.start}`,
+    `${object.key}\0bounds ${column} ${chunk.start} ${rowGroup.rows}`,
     object.version,
     load,
     (pages) => pages.retainedBytes,

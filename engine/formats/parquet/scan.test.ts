@@ -52,6 +52,12 @@ describe("reading", () => {
     expect(await countersOf(opened, { positions: [] })).toMatchObject({ reads: 0 });
   });
 
+  it("takes a row group's offset indexes in one read", async () => {
+    const { reads } = await countersOf(await clustered(), { filter: idsBetween(500, 520) });
+    // The others are for the filter's column index and for the pages.
+    expect(reads).toBe(3);
+  });
+
   it("is one row group ahead, unless there is a limit", async () => {
     const opened = await clustered();
     for (const [limit, reads] of [
