@@ -17,43 +17,43 @@ import { pushFilters } from "./rules/push-filters.ts";
 import { pushLimits } from "./rules/push-limits.ts";
 import { pushSemiJoins } from "./rules/push-semi-joins.ts";
 import { reduceOuterJoins } from "./rules/reduce-outer-joins.ts";
+import { reduceToExtremes } from "./rules/reduce-to-extremes.ts";
 import type { OptimizerContext, Rule } from "./rules/rule.ts";
 import { simplifyAggregates } from "./rules/simplify-aggregates.ts";
-import { expressionsOf, hasSubquery, inputsOf, somePlan } from "./walk.ts";
-
-/** Whether there is more to it than one source and a chain of nodes over that. */
-function isCompound(plan: LogicalPlan): boolean {
-  return somePlan(plan, (node) => inputsOf(node).length > 1 || expressionsOf(node).some(hasSubquery));
-}
-
-/** Rules that have nothing to do in a simple query. */
-function ifCompound(...rules: Rule[]): Rule {
-  return (plan, context) => (isCompound(plan) ? applyAll(rules, plan, context) : plan);
-}
+import { expressionsOf, hasSubquery, somePlan } from "./walk.ts";
 
 function applyAll(rules: readonly Rule[], plan: LogicalPlan, context: OptimizerContext): LogicalPlan {
   return rules.reduce((current, rule) => rule(current, context), plan);
 }
 
+/** Spares most queries the rules that have work only where there is a certain kind of node. */
+function ifAny(test: (node: LogicalPlan) => boolean, ...rules: Rule[]): Rule {
+  return (plan, context) => (somePlan(plan, test) ? applyAll(rules, plan, context) : plan);
+}
+
+function isNesting(node: LogicalPlan): boolean {
+  return (node.kind === "join" && node.lateral) || expressionsOf(node).some(hasSubquery);
+}
+
+function isJoin(node: LogicalPlan): boolean {
+  return node.kind === "join";
+}
+
+function isOuterJoin(node: LogicalPlan): boolean {
+  return node.kind === "join" && node.type !== "inner";
+}
+
 const RULES: readonly Rule[] = [
   foldConstants,
-  ifCompound(
-    // Subqueries are joined to rows that are already filtered, cut to their limit and estimated.
-    inlineCtes,
-    pruneColumns,
-    reduceOuterJoins,
-    pushFilters,
-    deferSubqueries,
-    linkReaders,
-    decorrelate,
-    inlineCtes,
-    reduceOuterJoins,
-  ),
+  inlineCtes,
+  // A subquery is joined to rows that are already filtered, cut to their limit and estimated.
+  ifAny(isNesting, pruneColumns, reduceOuterJoins, pushFilters, deferSubqueries, linkReaders, decorrelate, inlineCtes),
+  ifAny(isOuterJoin, reduceOuterJoins),
   pushFilters,
   propagateEmpty,
   simplifyAggregates,
   dropSorts,
-  ifCompound(pruneColumns, liftProjects, linkReaders, pushSemiJoins, orderJoins),
+  ifAny(isJoin, pruneColumns, liftProjects, linkReaders, reduceToExtremes, pushSemiJoins, orderJoins),
   filterScans,
   orderConjuncts,
   pushLimits,

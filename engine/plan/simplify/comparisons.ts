@@ -9,7 +9,7 @@ import { isVolatile } from "../walk.ts";
 import { negate } from "./logic.ts";
 import { losslessOperand, type Preimage, preimageOf } from "./preimage.ts";
 
-const MIRRORED: Readonly<Record<CompareExpr["op"], CompareExpr["op"]>> = {
+export const MIRRORED = {
   "=": "=",
   "<>": "<>",
   "<": ">",
@@ -17,7 +17,7 @@ const MIRRORED: Readonly<Record<CompareExpr["op"], CompareExpr["op"]>> = {
   ">": "<",
   ">=": "<=",
   notDistinct: "notDistinct",
-};
+} as const;
 
 function compareWithPreimage(op: Comparison, preimage: Preimage, environment: Environment): Expr {
   const { operand } = preimage;
