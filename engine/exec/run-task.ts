@@ -9,6 +9,9 @@ import type { Frames, Task, TaskHost, TaskReport } from "./task.ts";
 /** What a stopped task ends with. Nobody is left to show it to. */
 export const TASK_STOPPED = new SqlError(SqlState.queryCanceled, "the task was stopped");
 
+/** How often a sleeping task looks whether it was stopped. */
+const NAP_MS = 20;
+
 export interface TaskConnection {
   readonly inputs: readonly Frames[];
   readonly emit: Emit;
@@ -22,7 +25,19 @@ export interface TaskConnection {
 export async function runTask(task: Task, host: TaskHost, connection: TaskConnection): Promise<void> {
   const { inputs, emit, report, state } = connection;
   const arena = new Arena();
-  const compilerFor: TaskContext["compilerFor"] = (columns) => new Compiler(columns, task.environment, arena);
+  let owedMs = 0;
+  const delay = (milliseconds: number): void => {
+    owedMs += milliseconds;
+  };
+  const sleep = async (): Promise<void> => {
+    const end = performance.now() + owedMs;
+    owedMs = 0;
+    while (performance.now() < end) {
+      await new Promise((resolve) => setTimeout(resolve, Math.min(NAP_MS, end - performance.now())));
+      if (state.stopped) throw TASK_STOPPED;
+    }
+  };
+  const compilerFor: TaskContext["compilerFor"] = (columns) => new Compiler(columns, task.environment, arena, delay);
   try {
     const { root } = task.stage;
     const output = new OutputWriter(task, compilerFor(root.columns), emit, arena);
@@ -38,7 +53,7 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
       compilerFor,
       pause() {
         if (state.stopped) throw TASK_STOPPED;
-        return host.pause();
+        return owedMs > 0 ? sleep() : host.pause();
       },
       reach: (leaf, index) => output.reach(leaf.id * 2 ** 32 + index),
     };

@@ -29,6 +29,8 @@ export interface CallContext {
   readonly environment: Environment;
   /** Lasts for the task. */
   readonly arena: Arena;
+  /** Makes the task wait before it goes on from this batch. Absent where nothing can wait. */
+  readonly delay?: (milliseconds: number) => void;
 }
 
 export interface SignatureOptions {

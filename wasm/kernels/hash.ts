@@ -38,5 +38,6 @@ export interface HashKernels {
     rows: number,
     codes: Pointer,
   ): void;
+  runsSpread(starts: Pointer, rows: number, runIds: Pointer, ids: Pointer): void;
   codesLookUp(codes: Pointer, rows: number, known: Pointer, ids: Pointer, missing: Pointer): number;
 }

@@ -8,6 +8,7 @@ import type { Environment } from "../../environment.ts";
 import type { CallContext } from "../../functions/signature.ts";
 import { conjuncts, constant } from "../../plan/build.ts";
 import type { Column, ColumnId, CompareExpr, Expr } from "../../plan/expr.ts";
+import { exprKey } from "../../plan/expr-key.ts";
 import { canFail } from "../../plan/walk.ts";
 import { definitionOf } from "../../types/registry.ts";
 import { INT4, type SqlType } from "../../types/type.ts";
@@ -18,6 +19,7 @@ import { overDictionary } from "./dictionary.ts";
 import type { Evaluator, Operand, Operation } from "./evaluator.ts";
 import { inListOperation } from "./in-list.ts";
 import { caseWhen, connective, firstNotNull } from "./logic.ts";
+import { tabulated, tabulatedColumn } from "./tabulate.ts";
 import { unpackedCall } from "./unpack.ts";
 
 function isCheap(expr: Expr): boolean {
@@ -42,15 +44,20 @@ export class Compiler {
   /** Calls that have been compiled, by their structure, and a number for each evaluator to describe it by. */
   private readonly shared = new Map<string, Evaluator>();
   private readonly numbers = new Map<Evaluator, number>();
+  private readonly delay: CallContext["delay"];
+  /** Inside an expression that is tabulated as a whole. */
+  private tabulating = false;
 
-  constructor(columns: readonly Column[], environment: Environment, arena: Arena) {
+  constructor(columns: readonly Column[], environment: Environment, arena: Arena, delay?: CallContext["delay"]) {
+    this.delay = delay;
     this.positions = new Map(columns.map((column, index) => [column.id, index]));
     this.environment = environment;
     this.arena = arena;
   }
 
   contextFor(args: readonly Expr[], resultType: SqlType): CallContext {
-    return { argumentTypes: args.map((arg) => arg.type), resultType, environment: this.environment, arena: this.arena };
+    const { environment, arena, delay } = this;
+    return { argumentTypes: args.map((arg) => arg.type), resultType, environment, arena, delay };
   }
 
   /** The operands of a WHERE clause. */
@@ -59,10 +66,26 @@ export class Compiler {
   }
 
   compile(expr: Expr): Evaluator {
+    const column = this.tabulating ? undefined : tabulatedColumn(expr);
+    if (column === undefined) return this.direct(expr);
+    return this.share(`table ${exprKey(expr)}`, () => {
+      this.tabulating = true;
+      const evaluate = this.direct(expr);
+      this.tabulating = false;
+      return remembered(tabulated(evaluate, this.positionOf(column.id), this.arena));
+    });
+  }
+
+  private positionOf(id: ColumnId): number {
+    const position = this.positions.get(id);
+    if (position === undefined) throw new Error(`column #${id} is not in the operator's input`);
+    return position;
+  }
+
+  private direct(expr: Expr): Evaluator {
     switch (expr.kind) {
       case "column": {
-        const position = this.positions.get(expr.id);
-        if (position === undefined) throw new Error(`column #${expr.id} is not in the operator's input`);
+        const position = this.positionOf(expr.id);
         return this.share(`#${position}`, () => (batch) => batch.column(position));
       }
       case "constant": {

@@ -18,7 +18,7 @@ import type { Operation } from "./evaluator.ts";
 const COMPARED_CODES_MAX = 4;
 
 /** Turns the codes of a batch into its result. */
-type Translator = (codes: PlainVector, rows: number, scratch: Arena) => Vector;
+export type Translator = (codes: PlainVector, rows: number, scratch: Arena) => Vector;
 
 function matchCodes(wanted: readonly number[], codes: PlainVector, rows: number, scratch: Arena): Pointer {
   const code = scratch.allocate(4);
@@ -48,7 +48,8 @@ function comparingTranslator(results: PlainVector, size: number, arena: Arena): 
   };
 }
 
-function translatorFor(results: PlainVector, size: number, arena: Arena): Translator {
+/** `results` is flat, with a row for each code. */
+export function translatorFor(results: PlainVector, size: number, arena: Arena): Translator {
   if (results.lane === Lane.bytes) {
     const dictionary = { values: withValidity(results, 0), size };
     const present = flatVector(Lane.bit, results.validity);

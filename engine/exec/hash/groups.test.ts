@@ -117,3 +117,20 @@ test("a table keeps its numbers as it grows", () => {
     expect(idsAt(table.find(keysFrom(97_000), 5000, arena), 5000)).toEqual(expected);
   });
 });
+
+test("keys that come in runs get the same groups as scattered ones", () => {
+  withArena((arena) => {
+    const [groups, model] = [new Groups([INT4, INT4], arena), modelOf([INT4, INT4])];
+    for (const length of [40, 3, 9]) {
+      const rows = Array.from({ length: 203 }, (_, row) => [(Math.floor(row / length) % 7) * 1e8, row < 100 ? 1 : 2]);
+      const keys = [0, 1].map((at) =>
+        vectorOf(
+          rows.map((row) => row[at]),
+          INT4,
+          arena,
+        ),
+      );
+      expect(idsAt(groups.assign(keys, rows.length, arena), rows.length)).toEqual(rows.map(model.assign));
+    }
+  });
+});

@@ -1,16 +1,19 @@
 import type { Arena, Pointer } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { BatchBuilder } from "../../columnar/builder.ts";
+import type { Selection } from "../../columnar/mask.ts";
 import type { Vector } from "../../columnar/vector.ts";
 import { definitionOf } from "../../types/registry.ts";
 import type { SqlType } from "../../types/type.ts";
 import { CodeCache } from "./code-cache.ts";
 import { KeyTable } from "./key-table.ts";
+import { RunFinder } from "./runs.ts";
 
 /** Gives rows their group's number, and keeps each group's keys as its first row had them. */
 export class Groups {
   private readonly table: KeyTable;
   private readonly cache: CodeCache;
+  private readonly runs = new RunFinder();
   private readonly firstRows: BatchBuilder;
 
   constructor(types: readonly SqlType[], arena: Arena) {
@@ -44,6 +47,9 @@ export class Groups {
         this.firstRows.append(added.rows === batch.rows ? batch : batch.select(added, scratch), scratch);
       return ids;
     };
-    return this.cache.lookUp(keys, rows, scratch, (missing) => hash(all.select(missing, scratch))) ?? hash(all);
+    const hashSome = (some: Selection): Pointer => hash(all.select(some, scratch));
+    return (
+      this.cache.lookUp(keys, rows, scratch, hashSome) ?? this.runs.lookUp(keys, rows, scratch, hashSome) ?? hash(all)
+    );
   }
 }

@@ -43,9 +43,9 @@ export function openOperator(operator: Operator, context: TaskContext): Source {
     try {
       for await (const batch of run(arena)) {
         rows += batch.rows;
-        if (batch.rows > 0) yield batch;
         const paused = context.pause();
         if (paused !== undefined) await paused;
+        if (batch.rows > 0) yield batch;
       }
     } finally {
       counts.set(operator.id, rows);

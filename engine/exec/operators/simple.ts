@@ -11,6 +11,7 @@ import type {
   UnionOperator,
   ValuesOperator,
 } from "../../plan/physical.ts";
+import { isVolatile } from "../../plan/walk.ts";
 import { evaluateConstant } from "../constant.ts";
 import type { Run, TaskContext } from "../context.ts";
 import { rowsPassing } from "../expr/logic.ts";
@@ -45,11 +46,15 @@ export function project({ input, outputs }: ProjectOperator, context: TaskContex
   const source = context.open(input);
   const compiler = context.compilerFor(input.columns);
   const evaluators = outputs.map((output) => compiler.compile(output.expr));
+  // A volatile function runs for its effect, whether or not its result is read.
+  const eager = [...outputs.keys()].filter((index) => isVolatile(outputs[index].expr));
   const scratch = context.arena.child();
   return async function* () {
     for await (const batch of source()) {
       scratch.reset();
-      yield new Batch(batch.rows, (index) => evaluators[index](batch, scratch));
+      const projected = new Batch(batch.rows, (index) => evaluators[index](batch, scratch));
+      for (const index of eager) projected.column(index);
+      yield projected;
     }
   };
 }

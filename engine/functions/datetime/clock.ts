@@ -7,7 +7,7 @@ import { timestampSubject } from "./format/patterns.ts";
 import { outputTemplate } from "./format/write.ts";
 import { zoneOf } from "./stamps.ts";
 
-function clockTimestamp(): bigint {
+export function clockTimestamp(): bigint {
   return BigInt(Math.round((performance.timeOrigin + performance.now()) * 1000)) + UNIX_EPOCH;
 }
 

@@ -11,6 +11,7 @@ import { MAKE_FUNCTIONS } from "./make.ts";
 import { OPERATORS } from "./operators.ts";
 import { OVERLAP_FUNCTIONS } from "./overlaps.ts";
 import { SERIES_FUNCTIONS } from "./series.ts";
+import { SLEEP_FUNCTIONS } from "./sleep.ts";
 import { TRUNCATE_FUNCTIONS } from "./truncate.ts";
 
 export const DATETIME_FUNCTIONS: readonly Entry[] = [
@@ -27,4 +28,5 @@ export const DATETIME_FUNCTIONS: readonly Entry[] = [
   ...MAKE_FUNCTIONS,
   ...SERIES_FUNCTIONS,
   ...FORMAT_FUNCTIONS,
+  ...SLEEP_FUNCTIONS,
 ];

@@ -230,3 +230,18 @@ export fn codesLookUp(codes: lib.In(u32), rows: usize, known: lib.Out(u32), ids:
     }
     return count;
 }
+
+/// Gives each row the id of its run. `starts` marks the first row of each run, and so row 0.
+export fn runsSpread(starts: [*]const u8, rows: usize, run_ids: lib.In(u32), ids: lib.Out(u32)) void {
+    var run: usize = std.math.maxInt(usize);
+    for (starts[0 .. (rows + 7) / 8], 0..) |bits, byte| {
+        if (bits == 0) {
+            ids[byte * 8 ..][0..8].* = @as(@Vector(8, u32), @splat(run_ids[run]));
+            continue;
+        }
+        inline for (0..8) |i| {
+            run +%= bits >> i & 1;
+            ids[byte * 8 + i] = run_ids[run];
+        }
+    }
+}
