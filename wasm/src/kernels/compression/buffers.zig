@@ -24,6 +24,17 @@ pub const Source = struct {
         return lib.load(u32, (try self.take(len)).ptr) & (~@as(u32, 0) >> @intCast(32 - 8 * len));
     }
 
+    /// Seven bits a byte, the least significant first.
+    pub inline fn varint(self: *Source) Error!u64 {
+        var value: u64 = 0;
+        for (0..10) |index| {
+            const byte = try self.int(u8);
+            value |= @as(u64, byte & 0x7f) << @intCast(7 * index);
+            if (byte < 0x80) return value;
+        }
+        return error.Corrupt;
+    }
+
     /// Steps over a frame that zstd and LZ4 set aside for other data, if `magic` starts one.
     pub fn skipsFrame(self: *Source, magic: u32) Error!bool {
         if (magic >> 4 != 0x184d2a5) return false;

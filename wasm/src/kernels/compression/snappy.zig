@@ -6,7 +6,7 @@ const Error = buffers.Error;
 pub fn decode(input: *buffers.Source, output: *buffers.Window) Error!void {
     var source = input.*;
     var window = output.*;
-    const declared = try readVarint(&source);
+    const declared = try source.varint();
     while (source.rest.len > 0) {
         const tag: usize = try source.int(u8);
         const size = tag >> 2;
@@ -22,14 +22,4 @@ pub fn decode(input: *buffers.Source, output: *buffers.Window) Error!void {
     }
     if (window.written().len != declared) return error.Corrupt;
     output.* = window;
-}
-
-inline fn readVarint(source: *buffers.Source) Error!u64 {
-    var value: u64 = 0;
-    for (0..5) |index| {
-        const byte = try source.int(u8);
-        value |= @as(u64, byte & 0x7f) << @intCast(7 * index);
-        if (byte < 0x80) return value;
-    }
-    return error.Corrupt;
 }

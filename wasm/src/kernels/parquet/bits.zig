@@ -1,20 +1,10 @@
-//! Varints and bit-packed integers, least significant bits first.
+//! Bit-packed integers, least significant bits first.
 
 const lib = @import("lib");
 const buffers = @import("../compression/buffers.zig");
 
 pub const Error = buffers.Error;
 pub const Source = buffers.Source;
-
-pub inline fn varint(source: *Source) Error!u64 {
-    var value: u64 = 0;
-    for (0..10) |index| {
-        const byte = try source.int(u8);
-        value |= @as(u64, byte & 0x7f) << @intCast(7 * index);
-        if (byte < 0x80) return value;
-    }
-    return error.Corrupt;
-}
 
 /// The bytes that hold `count` packed values.
 pub inline fn takePacked(source: *Source, width: u32, count: usize) Error![*]const u8 {

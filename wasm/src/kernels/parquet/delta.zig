@@ -4,12 +4,12 @@ const bits = @import("bits.zig");
 const Error = bits.Error;
 
 inline fn zigzag(comptime T: type, source: *bits.Source) Error!T {
-    const value = try bits.varint(source);
+    const value = try source.varint();
     return @truncate((value >> 1) ^ (0 -% (value & 1)));
 }
 
 inline fn size(source: *bits.Source) Error!usize {
-    const value = try bits.varint(source);
+    const value = try source.varint();
     return if (value >> 31 == 0) @intCast(value) else error.Corrupt;
 }
 

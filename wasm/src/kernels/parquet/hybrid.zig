@@ -13,7 +13,7 @@ const Run = struct {
 
 /// The last run may promise more values than are `wanted`, and need not hold them.
 inline fn nextRun(source: *bits.Source, width: u32, wanted: usize) Error!Run {
-    const header = try bits.varint(source);
+    const header = try source.varint();
     if (header >> 32 != 0) return error.Corrupt;
     if (header & 1 == 0) {
         const value = if (width == 0) 0 else try source.sized((width + 7) / 8);
