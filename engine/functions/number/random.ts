@@ -102,8 +102,11 @@ function decimalUpTo(greatest: bigint, scale: number, generator: Generator): big
   const groups = Math.ceil((String(greatest).length + padding) / GROUP_DIGITS);
   const pieces = laterPieces(Math.max(groups - 4, 0), padding);
   const leading = greatest / powerOfTen(pieces.reduce((sum, digits) => sum + digits, 0));
-  const append = (drawn: bigint, digits: number): bigint =>
-    drawn * powerOfTen(digits) + upTo(powerOfTen(digits) - 1n, generator);
+  const append = (drawn: bigint, digits: number): bigint => {
+    const piece = String(upTo(powerOfTen(digits) - 1n, generator)).padStart(digits, "0");
+    // A piece of several groups is laid down from its lowest group up.
+    return BigInt(drawn + (piece.match(/.{1,4}/g) as string[]).reverse().join(""));
+  };
   for (;;) {
     const drawn = pieces.reduce(append, upTo(leading, generator));
     if (drawn <= greatest) return drawn;

@@ -1,7 +1,10 @@
 // Variance, correlation and regression on floats. Each is a formula over the moments, which calls on the same columns share.
 import { viewOf } from "../../../types/bytes.ts";
 import type { Value } from "../../../types/value.ts";
-import type { AggregateFunction, Reducer } from "../../aggregate.ts";
+import { coalesce, constant, isNull } from "../../../plan/build.ts";
+import type { AggregateCall, Expr } from "../../../plan/expr.ts";
+import { INT8 } from "../../../types/type.ts";
+import { type AggregateFunction, aggregate, type Reducer, type Splitter } from "../../aggregate.ts";
 import type { Entry } from "../../entry.ts";
 import { scalar } from "../../scalar.ts";
 import type { DeclaredType } from "../../signature.ts";
@@ -91,6 +94,16 @@ const REGRESSIONS: Readonly<Record<string, Formula>> = {
   regr_r2: ({ xx, yy, xy }) => (xx === 0 ? null : yy === 0 ? 1 : (xy * xy) / (xx * yy)),
 };
 
+function counting(): Reducer<[number, number], bigint> {
+  let count = 0;
+  return { add: () => void count++, result: () => BigInt(count) };
+}
+
+function countPairs({ args: [y, x] }: AggregateCall, { part }: Splitter): Expr {
+  const paired: Expr = { kind: "case", type: y.type, args: [isNull(x), constant(null, y.type), y] };
+  return coalesce(part("count", [paired], "sum_int8"), constant(0n, INT8));
+}
+
 export const FLOAT_STATISTICS: readonly Entry[] = [
   ...PARTS.map(
     (part) =>
@@ -106,18 +119,5 @@ export const FLOAT_STATISTICS: readonly Entry[] = [
     ),
   ),
   ...Object.entries(REGRESSIONS).flatMap(([name, formula]) => statistic(name, PAIRS, formula)),
-  scalar("count_of_moments", ["bytea"], "int8", (bytes) => BigInt(readMoments(viewOf(bytes)).count), {
-    internal: true,
-    total: true,
-  }),
-  {
-    ...overMoments(
-      "regr_count",
-      PAIRS[0],
-      "int8",
-      (moments) => ({ ...moments, count: moments.count + 1 }),
-      ({ count }) => BigInt(count),
-    ),
-    split: (call, splitter) => splitter.call("count_of_moments", splitter.part("moments", call.args, "merge_moments")),
-  },
+  aggregate("regr_count", PAIRS[0], "int8", counting, { split: countPairs }),
 ];
