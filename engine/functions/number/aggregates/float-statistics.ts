@@ -1,9 +1,10 @@
 // Variance, correlation and regression on floats. Each is a formula over the moments, which calls on the same columns share.
-import { viewOf } from "../../../types/bytes.ts";
-import type { Value } from "../../../types/value.ts";
+
 import { coalesce, constant, isNull } from "../../../plan/build.ts";
 import type { AggregateCall, Expr } from "../../../plan/expr.ts";
+import { viewOf } from "../../../types/bytes.ts";
 import { INT8 } from "../../../types/type.ts";
+import type { Value } from "../../../types/value.ts";
 import { type AggregateFunction, aggregate, type Reducer, type Splitter } from "../../aggregate.ts";
 import type { Entry } from "../../entry.ts";
 import { scalar } from "../../scalar.ts";
