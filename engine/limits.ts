@@ -167,6 +167,9 @@ export const FILTER_GROUPS_MAX = 16;
 /** Nodes that inlining may add to an expression at a time. Nested subqueries could otherwise double it at each level. */
 export const INLINED_NODES_MAX = 100;
 
+/** How deep in an expression a column is still inlined, so that a long chain of views is planned in linear time. */
+export const INLINED_DEPTH_MAX = 12;
+
 /** Relations whose join orders are all tried. The work triples with each one more; nine take a few milliseconds. */
 export const EXACT_JOIN_RELATIONS_MAX = 9;
 

@@ -70,7 +70,19 @@ function deriveProfile(plan: LogicalPlan, id: ColumnId): Profile {
   const output = outputs.find(({ column }) => column.id === id);
   if (output !== undefined) return profileOfExpr(output.expr, profilesOf(inputs[0]));
   const input = inputs.find((each) => columnIds(each).has(id));
-  return input === undefined ? opaqueProfile(estimateRows(plan)) : profilesOf(input)(id);
+  if (input === undefined) return opaqueProfile(estimateRows(plan));
+  const profile = profilesOf(input)(id);
+  return plan.kind === "join" && plan.type === "semi" ? matchedProfile(plan, id, profile) : profile;
+}
+
+/** A semi join's key keeps no more values than the right input has. */
+function matchedProfile({ left, right, condition }: Join, id: ColumnId, profile: Profile): Profile {
+  for (const part of conjuncts(condition)) {
+    const key = joinKey(part, columnIds(left), columnIds(right));
+    if (key?.[0].kind !== "column" || key[0].id !== id) continue;
+    return { ...profile, distinct: Math.min(profile.distinct, estimateDistinct(right, key[1])) };
+  }
+  return profile;
 }
 
 const definitions = new WeakMap<LogicalPlan, LogicalPlan>();

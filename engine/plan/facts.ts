@@ -6,7 +6,8 @@ import { memoize } from "./walk.ts";
 
 function subjectOf(predicate: Expr): ColumnId | undefined {
   const [subject, bound] = predicate.args;
-  const isFact = predicate.kind === "in" || (predicate.kind === "compare" && bound.kind === "constant");
+  const isFact =
+    predicate.kind === "in" || (predicate.kind === "compare" && predicate.op !== "<>" && bound.kind === "constant");
   return isFact && subject.kind === "column" ? subject.id : undefined;
 }
 

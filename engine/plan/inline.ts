@@ -1,5 +1,5 @@
 // Replacing columns with their definitions, where that is safe.
-import { INLINED_NODES_MAX } from "../limits.ts";
+import { INLINED_DEPTH_MAX, INLINED_NODES_MAX } from "../limits.ts";
 import type { ColumnId, Expr } from "./expr.ts";
 import { hasSubquery, isVolatile, someExpr, substitute } from "./walk.ts";
 
@@ -15,11 +15,13 @@ export function isCopyable(expr: Expr): boolean {
 /** For an expression without subqueries. False if a definition may not be copied, or if they would add too much. */
 export function canInline(expr: Expr, definitions: ReadonlyMap<ColumnId, Expr>): boolean {
   let added = 0;
-  return !someExpr(expr, (node) => {
+  const fits = (node: Expr, depth: number): boolean => {
     const definition = node.kind === "column" ? definitions.get(node.id) : undefined;
-    if (definition === undefined || isTrivial(definition)) return false;
-    return someExpr(definition, () => ++added > INLINED_NODES_MAX) || !isCopyable(definition);
-  });
+    if (definition === undefined || isTrivial(definition)) return node.args.every((arg) => fits(arg, depth + 1));
+    if (depth > INLINED_DEPTH_MAX || someExpr(definition, () => ++added > INLINED_NODES_MAX)) return false;
+    return isCopyable(definition);
+  };
+  return fits(expr, 0);
 }
 
 export function inlineWithin(expr: Expr, definitions: ReadonlyMap<ColumnId, Expr>): Expr | undefined {

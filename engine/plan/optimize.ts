@@ -18,6 +18,7 @@ import { pushLimits } from "./rules/push-limits.ts";
 import { pushSemiJoins } from "./rules/push-semi-joins.ts";
 import { reduceOuterJoins } from "./rules/reduce-outer-joins.ts";
 import { reduceToExtremes } from "./rules/reduce-to-extremes.ts";
+import { restrictRightInputs } from "./rules/restrict-right-inputs.ts";
 import type { OptimizerContext, Rule } from "./rules/rule.ts";
 import { simplifyAggregates } from "./rules/simplify-aggregates.ts";
 import { expressionsOf, hasSubquery, somePlan } from "./walk.ts";
@@ -39,7 +40,7 @@ function isJoin(node: LogicalPlan): boolean {
   return node.kind === "join";
 }
 
-function isOuterJoin(node: LogicalPlan): boolean {
+function isOneSidedJoin(node: LogicalPlan): boolean {
   return node.kind === "join" && node.type !== "inner";
 }
 
@@ -48,12 +49,15 @@ const RULES: readonly Rule[] = [
   inlineCtes,
   // A subquery is joined to rows that are already filtered, cut to their limit and estimated.
   ifAny(isNesting, pruneColumns, reduceOuterJoins, pushFilters, deferSubqueries, linkReaders, decorrelate, inlineCtes),
-  ifAny(isOuterJoin, reduceOuterJoins),
+  ifAny(isOneSidedJoin, reduceOuterJoins),
   pushFilters,
   propagateEmpty,
   simplifyAggregates,
   dropSorts,
-  ifAny(isJoin, pruneColumns, liftProjects, linkReaders, reduceToExtremes, pushSemiJoins, orderJoins),
+  // Limits go first, since a join that is turned round no longer lets them through.
+  ifAny(isJoin, pushLimits, pruneColumns, liftProjects, linkReaders),
+  ifAny(isOneSidedJoin, reduceToExtremes, restrictRightInputs, pushSemiJoins),
+  ifAny(isJoin, orderJoins),
   filterScans,
   orderConjuncts,
   pushLimits,

@@ -34,6 +34,8 @@ export function isUniqueOn(plan: LogicalPlan, ids: ReadonlySet<ColumnId>): boole
     }
     case "limit":
       return (boundsOf(plan)?.count ?? 2) <= 1 || isUniqueOn(plan.input, ids);
+    case "topN":
+      return plan.count <= 1 || isUniqueOn(plan.input, ids);
     case "join":
       return ["semi", "anti", "mark", "single"].includes(plan.type) && isUniqueOn(plan.left, ids);
     case "filter":

@@ -1,7 +1,7 @@
 // The simple way out of a correlation: the predicates that hold it rise to the top, to become a join's condition.
 import { and, type ColumnFactory, conjuncts, reference } from "../build.ts";
-import { extend, filter, join, passThrough, renaming } from "../construct.ts";
-import { estimateMatches, estimateRows, joinKey } from "../estimate.ts";
+import { extend, filter, passThrough } from "../construct.ts";
+import { joinKey } from "../estimate.ts";
 import type { Column, ColumnId, Expr } from "../expr.ts";
 import {
   type Aggregate,
@@ -14,14 +14,10 @@ import {
   type Window,
 } from "../logical.ts";
 import { partition, refersTo } from "../predicates.ts";
-import { columnIds, expressionsOf, referencedColumns, substitute } from "../walk.ts";
+import { columnIds, expressionsOf, referencedColumns } from "../walk.ts";
 import { isCorrelated, isTotal, type Link, type Unnested } from "./correlation.ts";
 import { aggregatePerGroup, limitPerGroup, windowPerGroup } from "./per-group.ts";
 import { SharedPlan } from "./shared-plan.ts";
-
-/** Groups are restricted to the outer keys if that is thought to leave less than this share, of more rows than this. */
-const RESTRICTED_SHARE_MAX = 0.25;
-const RESTRICTED_ROWS_MIN = 1000;
 
 class PullUp {
   readonly outer: SharedPlan;
@@ -95,22 +91,11 @@ class PullUp {
       groups.set(column.id, column);
       conditions.push({ ...equality, args: [outer, reference(column)] });
     }
-    const node = { ...plan, input: extend(this.restricted(below.inner, equalities), computed) };
+    const node = { ...plan, input: extend(this.outer.restrict(below.inner, equalities), computed) };
     const columns = [...groups.values()];
     if (node.kind === "aggregate") return { inner: aggregatePerGroup(node, columns), conditions };
     if (node.kind === "window") return { inner: windowPerGroup(node, columns), conditions };
     return { inner: limitPerGroup(node, columns, this.factory), conditions };
-  }
-
-  /** Leaves out the groups that no outer row asks for, if they are most. */
-  private restricted(input: LogicalPlan, equalities: readonly Expr[]): LogicalPlan {
-    if (input.kind === "sort") return { ...input, input: this.restricted(input.input, equalities) };
-    if (equalities.length === 0 || estimateRows(input) < RESTRICTED_ROWS_MIN) return input;
-    const { definition } = this.outer;
-    const condition = and(equalities);
-    if (estimateMatches({ left: input, right: definition, condition }).leftShare > RESTRICTED_SHARE_MAX) return input;
-    const wanted = this.outer.read();
-    return join("semi", input, wanted, [substitute(condition, renaming(columnsOf(definition), wanted.columns))]);
   }
 }
 

@@ -1,14 +1,19 @@
 // Lets decorrelation read a plan twice: once to join with, once for the values that a subquery needs.
 import { COPIED_PLAN_NODES_MAX, SHARED_OUTER_ROWS_MAX } from "../../limits.ts";
-import type { ColumnFactory } from "../build.ts";
+import { and, type ColumnFactory } from "../build.ts";
+import { join, renaming } from "../construct.ts";
 import { freshColumns, freshSharedId } from "../copy.ts";
-import { estimateAs, estimateRows } from "../estimate.ts";
-import type { Column } from "../expr.ts";
+import { estimateAs, estimateMatches, estimateRows } from "../estimate.ts";
+import type { Column, Expr } from "../expr.ts";
 import { columnsOf, type LogicalPlan, type SharedScan } from "../logical.ts";
-import { hasVolatile, somePlan } from "../walk.ts";
+import { hasVolatile, somePlan, substitute } from "../walk.ts";
 
 /** The nodes whose rows depend neither on the order of their input nor on how it is split between threads. */
 const REPEATABLE = new Set(["scan", "values", "sharedScan", "filter", "project", "join", "union", "expand", "sort"]);
+
+/** An input is restricted to a plan's keys if that is thought to leave less than this share, of more rows than this. */
+const RESTRICTED_SHARE_MAX = 0.25;
+const RESTRICTED_ROWS_MIN = 1000;
 
 function isRepeatable(plan: LogicalPlan): boolean {
   let nodes = 0;
@@ -34,6 +39,17 @@ export class SharedPlan {
   read(): SharedScan {
     this.isRead = true;
     return this.reader(freshColumns(columnsOf(this.definition), this.factory));
+  }
+
+  /** `input` without the rows that match none of this plan's, if they are most. It may keep any of them. */
+  restrict(input: LogicalPlan, equalities: readonly Expr[]): LogicalPlan {
+    if (input.kind === "sort") return { ...input, input: this.restrict(input.input, equalities) };
+    if (equalities.length === 0 || estimateRows(input) < RESTRICTED_ROWS_MIN) return input;
+    const { definition } = this;
+    const condition = and(equalities);
+    if (estimateMatches({ left: input, right: definition, condition }).leftShare > RESTRICTED_SHARE_MAX) return input;
+    const wanted = this.read();
+    return join("semi", input, wanted, [substitute(condition, renaming(columnsOf(definition), wanted.columns))]);
   }
 
   /** The rows under their own columns. To be asked once, after every `read`. */

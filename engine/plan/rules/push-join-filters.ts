@@ -3,10 +3,11 @@ import { and } from "../build.ts";
 import { filter } from "../construct.ts";
 import { joinKey } from "../estimate.ts";
 import type { ColumnId, Expr } from "../expr.ts";
+import { exprKey } from "../expr-key.ts";
 import { factsOf, transferFacts } from "../facts.ts";
 import type { Join, JoinType, LogicalPlan } from "../logical.ts";
 import { implication, isHarmless, refersTo, withoutRepeats } from "../predicates.ts";
-import { canFail, columnIds, hasSubquery, isVolatile, sameExpr } from "../walk.ts";
+import { canFail, columnIds, hasSubquery, isVolatile } from "../walk.ts";
 
 export interface Pusher {
   push(plan: LogicalPlan, predicates: readonly Expr[]): LogicalPlan;
@@ -84,11 +85,13 @@ function learned(
   side: Side,
   pusher: Pusher,
 ): Expr[] {
-  const known = factsOf(inputs[side]);
-  return keys
-    .flatMap((key) => (isHarmless(key[side]) ? transferFacts(factsOf(inputs[1 - side]), key[1 - side], key[side]) : []))
-    .flatMap((fact) => pusher.normalize(fact))
-    .filter((fact) => !known.some((each) => sameExpr(each, fact)));
+  const other = 1 - side;
+  const facts = keys
+    .filter((key) => isHarmless(key[side]))
+    .flatMap((key) => transferFacts(factsOf(inputs[other]), key[other], key[side]));
+  if (facts.length === 0) return facts;
+  const known = new Set(factsOf(inputs[side]).map(exprKey));
+  return withoutRepeats(facts.flatMap((fact) => pusher.normalize(fact))).filter((fact) => !known.has(exprKey(fact)));
 }
 
 export function pushIntoJoin(plan: Join, predicates: readonly Expr[], pusher: Pusher): LogicalPlan {

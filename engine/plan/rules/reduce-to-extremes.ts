@@ -9,8 +9,8 @@ import { MIRRORED } from "../simplify/comparisons.ts";
 import { columnIds, transformUp } from "../walk.ts";
 import type { OptimizerContext } from "./rule.ts";
 
-/** With fewer rows for each key, testing the pairs costs less than aggregating them. */
-const ROWS_PER_KEY_MIN = 16;
+/** With fewer rows for each key on either side, testing the pairs costs less than aggregating them. */
+const ROWS_PER_KEY_MIN = 4;
 
 /** `outer op inner`, over the left and the right input. */
 interface Inequality {
@@ -70,7 +70,8 @@ function reduceJoin(plan: Join, factory: ColumnFactory): Join {
   // The NULLs make a group of their own, so a mark is still unknown where it was, and false for no rows.
   addKey(isNull(inequality.inner));
   const reduced: Aggregate = { kind: "aggregate", input: right, keys, aggregates, groupingSets: null };
-  if (aggregates.length === 0 || estimateRows(right) < ROWS_PER_KEY_MIN * estimateRows(reduced)) return plan;
+  const fewerRows = Math.min(estimateRows(left), estimateRows(right));
+  if (aggregates.length === 0 || fewerRows < ROWS_PER_KEY_MIN * estimateRows(reduced)) return plan;
 
   const test = or(aggregates.map(({ column }) => compare(inequality.op, inequality.outer, reference(column))));
   if (mark === null || others.length > 0) return { ...plan, right: reduced, condition: and([...conditions, test]) };
