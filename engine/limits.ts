@@ -136,11 +136,14 @@ export const THREADS_MAX = 256;
 /** States in the automaton of a regular expression, whose nested bounds multiply. */
 export const REGEX_STATES_MAX = 100_000;
 
-/** Steps that a regular expression may take on one value, about a second's worth, beyond those allowed per character. */
-export const REGEX_STEPS_MAX = 100_000_000;
+/** Steps that a regular expression or LIKE may take on one value, a second or two, beyond those per character. */
+export const PATTERN_STEPS_MAX = 100_000_000;
 
 /** Steps allowed for each character of the text, so that no search in linear time meets the limit. */
-export const REGEX_STEPS_PER_CHARACTER = 64;
+export const PATTERN_STEPS_PER_CHARACTER = 64;
+
+/** Items that a JSON path may visit in one document: `.**` after `.**` multiplies them without end. */
+export const JSON_PATH_STEPS_MAX = 10_000_000;
 
 /** Compiled regular expressions that a thread keeps, as in Postgres. */
 export const REGEXES_CACHED_MAX = 32;

@@ -101,7 +101,13 @@ function lengthIn(bytes: Uint8Array, name: string): number {
   return encodingOf(name, "") === "UTF8" ? characterCount(checkedText(bytes)) : bytes.length;
 }
 
+function toAscii(): never {
+  throw notSupported("encoding conversion from UTF8 to ASCII");
+}
+
 export const CONVERT_FUNCTIONS = [
+  // Postgres refuses this too in a UTF-8 database.
+  scalar("to_ascii", ["text"], "text", toAscii),
   scalar("convert_from", ["bytea", "name"], "text", (bytes, name) => decodeFrom(bytes, encodingOf(name, "source "))),
   scalar("convert_to", ["text", "name"], "bytea", (text, name) => encodeTo(text, encodingOf(name, "destination "))),
   scalar("convert", ["bytea", "name", "name"], "bytea", convert),

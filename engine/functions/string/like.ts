@@ -4,9 +4,11 @@ import { invertMask } from "../../columnar/mask.ts";
 import { bytesVector } from "../../columnar/values.ts";
 import { flatVector, type PlainVector } from "../../columnar/vector.ts";
 import { SqlError, SqlState } from "../../errors.ts";
+import { PATTERN_STEPS_PER_CHARACTER } from "../../limits.ts";
 import { encodeUtf8 } from "../../types/bytes.ts";
 import { characterCount, unitsAt } from "../../types/string/characters.ts";
 import { type Kernel, type KernelCall, type ScalarFunction, scalar } from "../scalar.ts";
+import { Subject } from "./budget.ts";
 import { toLower } from "./case.ts";
 import { changeCase, constantText } from "./kernels.ts";
 import { fromLatin1, toLatin1 } from "./latin1.ts";
@@ -39,26 +41,30 @@ function matchAt(text: string, start: number, piece: Piece): number {
 }
 
 /** Where the first match at or after `from` ends, taking only one that ends the text if `last`; otherwise -1. */
-function search(text: string, from: number, piece: Piece, last: boolean): number {
+function search(subject: Subject, from: number, piece: Piece, last: boolean): number {
+  const { text } = subject;
+  const span = piece.join("_").length;
   for (let at = from; at <= text.length; at += unitsAt(text, at)) {
     at = text.indexOf(piece[0], at);
     if (at < 0) break;
+    subject.spend(span);
     const end = matchAt(text, at, piece);
     if (last ? end === text.length : end >= 0) return end;
   }
   return -1;
 }
 
-export function matchesLike(text: string, pattern: string): boolean {
+function matchesLike(text: string, pattern: string): boolean {
   const pieces = piecesOf(pattern);
   if (pieces === undefined) {
     // Postgres only notices the stray escape if matching gets that far.
     if (!matchesLike(text, `${pattern.slice(0, -1)}_%`)) return false;
     throw new SqlError(SqlState.invalidEscapeSequence, "LIKE pattern must not end with escape character");
   }
+  const subject = new Subject(text, "LIKE pattern");
   let at = matchAt(text, 0, pieces[0]);
   for (let index = 1; index < pieces.length && at >= 0; index++) {
-    at = search(text, at, pieces[index], index === pieces.length - 1);
+    at = search(subject, at, pieces[index], index === pieces.length - 1);
   }
   return at === text.length;
 }
@@ -80,6 +86,8 @@ function likeKernel(ignoreCase: boolean, negated: boolean): Kernel {
   return (call) => {
     const pattern = constantText(call.args[1]);
     const pieces = pattern === undefined ? undefined : piecesOf(ignoreCase ? toLower(pattern) : pattern);
+    // The kernel counts no steps, so it takes only pieces that are too short to run out of them.
+    if (pieces?.some((piece) => piece.join("_").length > PATTERN_STEPS_PER_CHARACTER)) return undefined;
     return pieces && matchPieces(ignoreCase ? changeCase(call, false, toLower) : call.args[0], pieces, negated, call);
   };
 }

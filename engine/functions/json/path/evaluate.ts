@@ -1,6 +1,7 @@
 // Evaluates a path lazily, so that a caller who wants one item meets no error that lies beyond it.
 
 import { SqlError, SqlState } from "../../../errors.ts";
+import { JSON_PATH_STEPS_MAX } from "../../../limits.ts";
 import { isJsonArray, isJsonObject, objectOf } from "../../../types/json/jsonb.ts";
 import {
   type Accessor,
@@ -20,6 +21,7 @@ import {
   subtractNumerics,
 } from "../../../types/number/numeric.ts";
 import type { Decimal, JsonNode, Numeric } from "../../../types/value.ts";
+import { Budget } from "../../string/budget.ts";
 import { unlessDataError } from "../faults.ts";
 import { compareItems, matchesRegex } from "./compare.ts";
 import { type Item, nodeOf, type Setting, type Variables } from "./item.ts";
@@ -47,10 +49,16 @@ function childrenOf(node: JsonNode): readonly JsonNode[] | undefined {
 }
 
 /** `{last}` alone means the scalars at any depth. */
-function* descendants(item: Item, first: number, last: number, level: number): Generator<Item> {
-  const children = childrenOf(nodeOf(item));
-  if (level >= first || (first === Infinity && last === Infinity && level > 0 && children === undefined)) yield item;
-  if (level < last) for (const child of children ?? []) yield* descendants(child, first, last, level + 1);
+function* descendants(item: Item, first: number, last: number, budget: Budget): Generator<Item> {
+  const leavesOnly = first === Infinity && last === Infinity;
+  const stack = [{ item, level: 0 }];
+  for (let top = stack.pop(); top !== undefined; top = stack.pop()) {
+    budget.spend(1);
+    const { level } = top;
+    const children = childrenOf(nodeOf(top.item));
+    if (level >= first || (leavesOnly && level > 0 && children === undefined)) yield top.item;
+    if (level < last) for (const child of children?.toReversed() ?? []) stack.push({ item: child, level: level + 1 });
+  }
 }
 
 /** Accessors after `.**` meet items of every kind, so they are lenient in strict mode too. */
@@ -74,6 +82,7 @@ export class Evaluation {
   private readonly root: JsonNode;
   private readonly variables: Variables;
   private readonly setting: Setting;
+  private readonly budget = new Budget(JSON_PATH_STEPS_MAX, "JSON path");
   /** For `.keyvalue()`: the root is 0, and other objects are numbered as they are met. */
   private readonly objectIds: Map<JsonNode, number>;
 
@@ -100,7 +109,12 @@ export class Evaluation {
     } else if (path.kind === "access") {
       const inner = followsDescendants(path.base) ? { ...place, lenient: true } : place;
       const bases = unwraps(path.accessor) ? this.unwrapped(path.base, place) : this.items(path.base, place);
-      for (const item of bases) yield* this.access(item, path.accessor, inner);
+      for (const item of bases) {
+        for (const found of this.access(item, path.accessor, inner)) {
+          this.budget.spend(1);
+          yield found;
+        }
+      }
     } else if (path.kind === "sign") {
       for (const item of [...this.unwrapped(path.operand, place)]) {
         if (!isNumber(item)) {
@@ -170,7 +184,7 @@ export class Evaluation {
           ? this.elements(array, accessor.subscripts, place)
           : needs(SqlState.sqlJsonArrayNotFound, "array accessor", "array");
       case "descendants":
-        return descendants(item, accessor.first, accessor.last, 0);
+        return descendants(item, accessor.first, accessor.last, this.budget);
       case "filter":
         return this.holds(accessor.condition, { ...place, current: item }) ? [item] : [];
       case "method":
@@ -258,6 +272,7 @@ export class Evaluation {
     const deciding = this.path.strict ? null : true;
     let outcome: boolean | null = false;
     for (const item of items) {
+      this.budget.spend(1);
       const holds = test(item);
       if (holds === deciding) return holds;
       if (holds !== false) outcome = holds;

@@ -1,28 +1,8 @@
 // A deterministic automaton whose states are made as the text calls for them.
-import { SqlError, SqlState } from "../../../errors.ts";
-import { REGEX_STEPS_MAX, REGEX_STEPS_PER_CHARACTER } from "../../../limits.ts";
+import type { Subject } from "../budget.ts";
 import { ACCEPT, buildNfa, type Nfa, type Test } from "./nfa.ts";
 import { classSet, NEWLINE } from "./sets.ts";
 import type { Neighbour, Node } from "./syntax.ts";
-
-/** A text, and the work that may still be spent on it. */
-export class Subject {
-  readonly text: string;
-  private steps: number;
-
-  constructor(text: string) {
-    this.text = text;
-    this.steps = REGEX_STEPS_MAX + text.length * REGEX_STEPS_PER_CHARACTER;
-  }
-
-  spend(steps: number): void {
-    this.steps -= steps;
-    if (this.steps >= 0) return;
-    throw new SqlError(SqlState.statementTooComplex, "regular expression takes too many steps to match", {
-      hint: "Use fewer back-references, look-around constraints or nested quantifiers.",
-    });
-  }
-}
 
 /** Stands for the character beyond either end. Text never holds it. */
 const EDGE = 0;

@@ -1,7 +1,9 @@
 // Divides a match among the parts of its pattern, which finds the groups and checks back-references.
 // As in Postgres, each part takes the most, or the least, that leaves the parts after it a match.
+
+import type { Subject } from "../budget.ts";
 import { toLower } from "../case.ts";
-import { Automaton, type Subject } from "./automaton.ts";
+import { Automaton } from "./automaton.ts";
 import type { Group, Node, Preference, Repeat } from "./syntax.ts";
 import { combined, isSimple, type Traits, traitsOf } from "./traits.ts";
 

@@ -9,7 +9,8 @@
 import { SqlError, SqlState } from "../../../errors.ts";
 import { REGEXES_CACHED_MAX } from "../../../limits.ts";
 import { unitsAt } from "../../../types/string/characters.ts";
-import { Automaton, Subject } from "./automaton.ts";
+import { Subject } from "../budget.ts";
+import { Automaton } from "./automaton.ts";
 import { type Captures, type Dissector, dissectorOf, inOrderOfPreference, lazily, type Span } from "./dissect.ts";
 import { type Pattern, parsePattern } from "./parser.ts";
 import { Constraint, DEFAULT_OPTIONS, type Node, OPTION_LETTERS, type Options } from "./syntax.ts";
@@ -20,6 +21,8 @@ export interface Match extends Span {
   /** Empty unless groups were asked for. */
   readonly captures: Captures;
 }
+
+const SPENDER = "regular expression";
 
 const ANYTHING: Node = {
   kind: "repeat",
@@ -65,7 +68,7 @@ export class Regex {
   test(text: string): boolean {
     return this.traits.backReferences
       ? !this.matches(text, 0, false).next().done
-      : this.finder.matchesAt(new Subject(text), 0);
+      : this.finder.matchesAt(new Subject(text, SPENDER), 0);
   }
 
   /** Like `test` on the UTF-8 in `bytes`, but undefined where only `test` can tell. Each `test` makes that rarer. */
@@ -76,7 +79,7 @@ export class Regex {
 
   /** The matches from `from` on that do not overlap. After an empty one, the search moves on by a character. */
   *matches(text: string, from: number, withGroups: boolean): Generator<Match, undefined> {
-    const subject = new Subject(text);
+    const subject = new Subject(text, SPENDER);
     const starts = this.anchored ? [0] : this.startFinder().ends(subject, text.length, from).reverse();
     let earliest = from;
     for (const start of starts) {
