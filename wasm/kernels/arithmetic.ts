@@ -1,7 +1,7 @@
 import type { Pointer } from "../heap.ts";
 import type { Lane } from "../lane.ts";
 
-export const IntegerOp = { add: 0, subtract: 1, multiply: 2, and: 3, or: 4, xor: 5, max: 6 } as const;
+export const IntegerOp = { add: 0, subtract: 1, multiply: 2, and: 3, or: 4, xor: 5, max: 6, min: 7 } as const;
 export type IntegerOp = (typeof IntegerOp)[keyof typeof IntegerOp];
 
 export const RoundingMode = { nearest: 0, trunc: 1, floor: 2, ceil: 3 } as const;
@@ -35,5 +35,6 @@ export interface ArithmeticKernels {
     lane: Lane,
     ...rest: [...Operands, validity: Pointer, rows: number, result: Pointer]
   ): 0 | 1;
+  floatRoots(values: Pointer, validity: Pointer, rows: number, result: Pointer): 0 | 1;
   floatMap(op: FloatMap, lane: Lane, values: Pointer, rows: number, result: Pointer): void;
 }

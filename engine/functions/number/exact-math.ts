@@ -1,10 +1,13 @@
 // Divisors, factorials, and what can be asked of a numeric's sign and scale.
+
+import { Lane } from "../../../wasm/index.ts";
 import { coefficientAt, decimalOf, magnitudeOf, trimScale } from "../../types/number/decimal.ts";
 import { numericOverflow, outOfRange } from "../../types/number/faults.ts";
 import { checkedDecimal, isDecimal, signOf } from "../../types/number/numeric.ts";
 import type { Numeric } from "../../types/value.ts";
-import { type ScalarFunction, scalar } from "../scalar.ts";
+import { type Kernel, type ScalarFunction, scalar } from "../scalar.ts";
 import { BIGINT, checked, INTEGER } from "./integers.ts";
+import { clampIntegers } from "./lanes.ts";
 
 function gcd(a: bigint, b: bigint): bigint {
   let [larger, smaller] = [magnitudeOf(a), magnitudeOf(b)];
@@ -46,13 +49,19 @@ function factorial(count: bigint): Numeric {
   return decimalOf(productOfRange(1n, count));
 }
 
+const signKernel: Kernel = ({ args: [vector], rows, arena }) =>
+  vector.lane === Lane.bytes ? undefined : clampIntegers(vector, -1, 1, rows, arena);
+
 const TOTAL = { total: true };
 
 export const EXACT_MATH: readonly ScalarFunction[] = [
   ...overloads("gcd", gcd),
   ...overloads("lcm", lcm),
   scalar("factorial", ["int8"], "numeric", factorial),
-  scalar("sign", ["numeric"], "numeric", (value) => (value === "NaN" ? value : decimalOf(signOf(value))), TOTAL),
+  scalar("sign", ["numeric"], "numeric", (value) => (value === "NaN" ? value : decimalOf(signOf(value))), {
+    ...TOTAL,
+    kernel: signKernel,
+  }),
   scalar("scale", ["numeric"], "int4", (value) => (isDecimal(value) ? value.scale : null), TOTAL),
   scalar("min_scale", ["numeric"], "int4", (value) => (isDecimal(value) ? trimScale(value).scale : null), TOTAL),
   scalar("trim_scale", ["numeric"], "numeric", (value) => (isDecimal(value) ? trimScale(value) : value), TOTAL),

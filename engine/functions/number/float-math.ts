@@ -1,8 +1,10 @@
 // Roots, powers, logarithms and the special functions, on double precision.
-import { kernels } from "../../../wasm/index.ts";
+
+import { kernels, Lane } from "../../../wasm/index.ts";
+import { flatVector } from "../../columnar/vector.ts";
 import { floatOverflow } from "../../types/number/faults.ts";
 import { binaryExponent } from "../../types/number/float.ts";
-import { type ScalarFunction, scalar } from "../scalar.ts";
+import { type Kernel, type ScalarFunction, scalar } from "../scalar.ts";
 import { checkLogarithmArgument, checkPowerArguments, checkRootArgument } from "./domain.ts";
 import { inRange, onDoubles } from "./floats.ts";
 
@@ -10,6 +12,11 @@ function sqrt(x: number): number {
   checkRootArgument(x);
   return Math.sqrt(x);
 }
+
+const sqrtKernel: Kernel = ({ args, rows, validity, arena }) => {
+  const data = arena.lane(Lane.f64, rows);
+  return kernels.floatRoots(args[0].data, validity, rows, data) ? flatVector(Lane.f64, data, validity) : undefined;
+};
 
 /** A polynomial near the cube root from 1/2 to 1, highest power first. */
 const CUBE_ROOT_GUESS = [
@@ -84,7 +91,7 @@ const TOTAL = { total: true };
 export const FLOAT_MATH: readonly ScalarFunction[] = [
   scalar("pi", [], "float8", () => Math.PI, TOTAL),
   onDoubles("sign", 1, (x) => Math.sign(x) || 0, TOTAL),
-  ...["sqrt", "|/"].map((name) => onDoubles(name, 1, sqrt)),
+  ...["sqrt", "|/"].map((name) => scalar(name, ["float8"], "float8", sqrt, { kernel: sqrtKernel })),
   ...["cbrt", "||/"].map((name) => onDoubles(name, 1, cbrt, TOTAL)),
   ...["power", "pow", "^"].map((name) => onDoubles(name, 2, power)),
   onDoubles("exp", 1, exp),

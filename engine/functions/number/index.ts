@@ -12,6 +12,7 @@ import { INTEGER_OPERATORS } from "./integer-operators.ts";
 import { NUMERIC_MATH } from "./numeric-math.ts";
 import { NUMERIC_OPERATORS } from "./numeric-operators.ts";
 import { RANDOM_FUNCTIONS } from "./random.ts";
+import { ROUNDED_QUOTIENTS } from "./rounded-quotient.ts";
 import { NUMBER_SERIES } from "./series.ts";
 import { TRIGONOMETRY } from "./trigonometry.ts";
 import { WIDTH_BUCKET } from "./width-bucket.ts";
@@ -21,6 +22,7 @@ export const NUMBER_FUNCTIONS: readonly Entry[] = [
   ...INTEGER_OPERATORS,
   ...FLOAT_OPERATORS,
   ...NUMERIC_OPERATORS,
+  ...ROUNDED_QUOTIENTS,
   ...FLOAT_MATH,
   ...TRIGONOMETRY,
   ...NUMERIC_MATH,

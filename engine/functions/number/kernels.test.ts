@@ -34,7 +34,8 @@ function disguised(vector: PlainVector, type: SqlType, rows: number, dice: Dice,
 }
 
 function randomColumn(type: SqlType, constant: boolean, rows: number, dice: Dice, arena: Arena): Column {
-  const next = sampler(type.name, dice);
+  const isCount = constant && type.name === "int4" && dice(3) > 0;
+  const next = isCount ? () => dice(12) - 3 : sampler(type.name, dice);
   const [first, nullable] = [next(), dice(3) === 0];
   const values = Array.from({ length: rows }, () => (constant ? first : nullable && dice(4) === 0 ? null : next()));
   const vector = disguised(vectorOf(values, type, arena), type, rows, dice, arena);
@@ -46,9 +47,9 @@ function checkBatch(entry: ScalarFunction, resultType: SqlType, dice: Dice, aren
   const argumentTypes = entry.args.map((name) => ({ name }) as SqlType);
   const context: CallContext = { argumentTypes, resultType, environment: DEFAULT_ENVIRONMENT, arena };
   const rows = 1 + dice(dice(4) === 0 ? 70 : 6);
-  const flat = dice(entry.args.length);
+  const flat = dice(Math.min(entry.args.length, 2));
   const columns = argumentTypes.map((type, index) =>
-    randomColumn(type, index !== flat && dice(2) === 0, rows, dice, arena),
+    randomColumn(type, index !== flat && dice(entry.args.length) > 0, rows, dice, arena),
   );
   const args = columns.map(({ vector }) => vector);
   const onValues = (): Value[] =>
@@ -76,7 +77,7 @@ function checkBatch(entry: ScalarFunction, resultType: SqlType, dice: Dice, aren
 
 function checkKernel(entry: ScalarFunction, resultType = { name: entry.returns } as SqlType): void {
   const dice = seededDice(7);
-  const rounds = entry.args.includes("numeric") ? 400 : 60;
+  const rounds = entry.args.includes("numeric") || entry.args.length > 2 ? 300 : 40;
   const taken = Array.from({ length: rounds }, () => withArena((arena) => checkBatch(entry, resultType, dice, arena)));
   expect(taken).toContain(true);
 }

@@ -124,6 +124,23 @@ export function absIntegers(vector: PlainVector, rows: number, arena: Arena): Pl
   );
 }
 
+/** Moves the values outside a range, which includes 0 and fits 32 bits, to its ends. */
+export function clampIntegers(vector: PlainVector, min: number, max: number, rows: number, arena: Arena): PlainVector {
+  const needed = laneFor(min, max) as Lane;
+  const lane = Math.max(vector.lane, needed) as Lane;
+  const raised = combineInLane(IntegerOp.max, vector, integerConstant(BigInt(min), arena), lane, vector, rows, arena);
+  const clamped = combineInLane(
+    IntegerOp.min,
+    raised,
+    integerConstant(BigInt(max), arena),
+    lane,
+    { min, max },
+    rows,
+    arena,
+  );
+  return resize(clamped, needed, rows, arena);
+}
+
 function quotientBounds(a: Bounds, b: Bounds): Bounds {
   const least = Math.max(b.min, -b.max, 1);
   const [low, high] = [Math.floor(Math.min(a.min, 0) / least), Math.ceil(Math.max(a.max, 0) / least)];

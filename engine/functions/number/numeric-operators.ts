@@ -76,6 +76,10 @@ const productKernel: Kernel = (call) => {
   return atScale(product, scale) ?? combineAsText(NumericOp.multiply, call);
 };
 
+export function quotientKernel(call: KernelCall): PlainVector | undefined {
+  return combineAsText(NumericOp.divide, call);
+}
+
 const remainderKernel: Kernel = (call) => {
   const operands = alignedOperands(call);
   return operands && atScale(divideIntegerVectors("remainder", ...operands, call.rows, call.arena), operands[0].scale);
@@ -124,7 +128,7 @@ export const NUMERIC_OPERATORS: readonly ScalarFunction[] = [
   scalar("+", PAIR, "numeric", addNumerics, { kernel: sumKernel("add") }),
   scalar("-", PAIR, "numeric", subtractNumerics, { kernel: sumKernel("subtract") }),
   scalar("*", PAIR, "numeric", multiplyNumerics, { kernel: productKernel }),
-  scalar("/", PAIR, "numeric", divideNumerics, { kernel: (call) => combineAsText(NumericOp.divide, call) }),
+  scalar("/", PAIR, "numeric", divideNumerics, { kernel: quotientKernel }),
   ...["%", "mod"].map((name) => scalar(name, PAIR, "numeric", remainderOfNumerics, { kernel: remainderKernel })),
   scalar("div", PAIR, "numeric", divideNumericsWhole, { kernel: wholeQuotientKernel }),
   scalar("+", ["numeric"], "numeric", (value) => value, RELABEL),

@@ -1,6 +1,7 @@
 import { Lane, memory } from "../../../wasm/index.ts";
+import { IntegerOp } from "../../../wasm/kernels/arithmetic.ts";
 import { numberReader } from "../../columnar/values.ts";
-import { bitAt, flatVector } from "../../columnar/vector.ts";
+import { bitAt, flatVector, type PlainVector } from "../../columnar/vector.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { decimalOf, divideDecimals, multiplyDecimals, subtractDecimals } from "../../types/number/decimal.ts";
 import { compareNumerics, isDecimal } from "../../types/number/numeric.ts";
@@ -9,6 +10,8 @@ import type { Datum, Decimal, Numeric, SqlArray } from "../../types/value.ts";
 import { type Kernel, type ScalarFunction, scalar } from "../scalar.ts";
 import type { CallContext } from "../signature.ts";
 import { INTEGER, integerOverflow } from "./integers.ts";
+import { clampIntegers, combineIntegers, divideIntegerVectors, integerConstant } from "./lanes.ts";
+import { alignNumerics, atScale } from "./vectors.ts";
 
 function checkHistogram(count: number, anyNaN: boolean, finiteBounds: boolean, equalBounds: boolean): void {
   const refuse = (message: string): never => {
@@ -57,6 +60,22 @@ function numericBucket(value: Numeric, first: Numeric, last: Numeric, count: num
   return Number(divideDecimals(multiplyDecimals(offset, decimalOf(count)), width, 0, "trunc").coefficient) + 1;
 }
 
+/** floor(count * (value - first) / (last - first)) + 1, held between 0 and count + 1. */
+const numericKernel: Kernel = ({ args: [values, first, last, counts], rows, arena }) => {
+  const count = counts.form === "constant" ? numberReader(counts)(0) : 0;
+  if (count <= 0 || count >= 2 ** 31 - 1) return undefined;
+  const fromFirst = (end: PlainVector): PlainVector | undefined => {
+    const operands = alignNumerics(end, first, rows, arena);
+    return operands && atScale(combineIntegers(IntegerOp.subtract, ...operands, rows, arena), operands[0].scale);
+  };
+  const [offsets, width] = [fromFirst(values), fromFirst(last)];
+  const aligned = offsets && width && alignNumerics(offsets, width, rows, arena);
+  const stretched = aligned && combineIntegers(IntegerOp.multiply, aligned[0], counts, rows, arena);
+  const below = stretched && divideIntegerVectors("floor", stretched, aligned[1], rows, arena);
+  const buckets = below && combineIntegers(IntegerOp.add, below, integerConstant(1n, arena), rows, arena);
+  return buckets && clampIntegers(buckets, 0, count + 1, rows, arena);
+};
+
 function thresholdBucket(value: Datum, { dimensions, elements }: SqlArray, { argumentTypes }: CallContext): number {
   if (dimensions.length > 1)
     throw new SqlError(SqlState.arraySubscriptError, "thresholds must be one-dimensional array");
@@ -73,6 +92,6 @@ function thresholdBucket(value: Datum, { dimensions, elements }: SqlArray, { arg
 
 export const WIDTH_BUCKET: readonly ScalarFunction[] = [
   scalar("width_bucket", ["float8", "float8", "float8", "int4"], "int4", floatBucket, { kernel: floatKernel }),
-  scalar("width_bucket", ["numeric", "numeric", "numeric", "int4"], "int4", numericBucket),
+  scalar("width_bucket", ["numeric", "numeric", "numeric", "int4"], "int4", numericBucket, { kernel: numericKernel }),
   scalar("width_bucket", ["anycompatible", "anycompatiblearray"], "int4", thresholdBucket),
 ];

@@ -12,6 +12,7 @@ import type { OptimizerContext } from "../rules/rule.ts";
 import { mapArgs } from "../walk.ts";
 import { simplifyComparison, simplifyIn, simplifyQuantified } from "./comparisons.ts";
 import { isNullConstant, negate, simplifyCase, simplifyCoalesce, simplifyConnective } from "./logic.ts";
+import { fuseRoundedQuotient } from "./rounded-quotient.ts";
 
 export interface SimplifyOptions extends Pick<OptimizerContext, "parameters" | "environment"> {
   /** Throws the errors of immutable functions on constants. Otherwise they are left for a row to reach. */
@@ -56,6 +57,8 @@ function simplifyNode(expr: Expr, options: SimplifyOptions): Expr {
   switch (expr.kind) {
     case "not":
       return negate(first);
+    case "call":
+      return fuseRoundedQuotient(expr);
     case "cast":
       return typeKey(first.type) === typeKey(expr.type) ? first : expr;
     case "field":

@@ -7,7 +7,7 @@ const Lane = lib.Lane;
 const Blocks = operand.Blocks;
 const Rounding = operand.Rounding;
 
-const IntegerOp = enum(u32) { add, subtract, multiply, @"and", @"or", xor, max };
+const IntegerOp = enum(u32) { add, subtract, multiply, @"and", @"or", xor, max, min };
 
 inline fn combine(comptime op: IntegerOp, a: anytype, b: @TypeOf(a)) @TypeOf(a) {
     return switch (op) {
@@ -18,6 +18,7 @@ inline fn combine(comptime op: IntegerOp, a: anytype, b: @TypeOf(a)) @TypeOf(a) 
         .@"or" => a | b,
         .xor => a ^ b,
         .max => @max(a, b),
+        .min => @min(a, b),
     };
 }
 
@@ -228,4 +229,13 @@ export fn floatMap(op: FloatMap, lane: Lane, values: [*]const u8, rows: usize, r
             else => unreachable,
         },
     }
+}
+
+/// False if a valid row is negative.
+export fn floatRoots(values: lib.In(f64), validity: lib.Validity, rows: usize, result: lib.Out(f64)) bool {
+    for (values[0..rows], result, 0..) |value, *root, row| {
+        if (value < 0 and lib.isValid(validity, row)) return false;
+        root.* = @sqrt(value);
+    }
+    return true;
 }
