@@ -1,5 +1,6 @@
-// `npm run bench -- [PART...]`. Without a part, all run.
+// `npm run bench -- [PART...]`. Without a part, all but the operators run.
 import { flightsSuite } from "./flights.ts";
+import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
 import { runSuite } from "./suite.ts";
 import { tpchSuite } from "./tpch.ts";
@@ -8,10 +9,11 @@ import { tpchSuite } from "./tpch.ts";
 const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   flights: async () => runSuite(await flightsSuite()),
   process: () => measureProcess().then(() => []),
+  operators: async () => runSuite(await operatorSuite()),
   tpch: async () => runSuite(await tpchSuite()),
 };
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : ["flights", "process", "tpch"];
 const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));
 if (unknown !== undefined) {
   console.error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
