@@ -40,6 +40,17 @@ export function compare(op: CompareExpr["op"], left: Expr, right: Expr): Compare
   return { kind: "compare", type: BOOL, args: [left, right], op };
 }
 
+/** The comparison that says the same with its operands swapped. */
+export const MIRRORED = {
+  "=": "=",
+  "<>": "<>",
+  "<": ">",
+  "<=": ">=",
+  ">": "<",
+  ">=": "<=",
+  notDistinct: "notDistinct",
+} as const;
+
 function connect(kind: "and" | "or", operands: readonly Expr[], identity: ConstantExpr): Expr {
   const args = operands
     .flatMap((operand) => (operand.kind === kind ? operand.args : [operand]))

@@ -97,7 +97,7 @@ export function definitionRead(reader: LogicalPlan): LogicalPlan | undefined {
 }
 
 /** The share of a table's rows that pass a scan's filter. */
-export function scanSelectivity({ table, filter }: Pick<Scan, "table" | "filter">): number {
+function scanSelectivity({ table, filter }: Pick<Scan, "table" | "filter">): number {
   if (filter === null) return 1;
   const predicate = filterGroupsToExpr(filter, (id) => reference({ id, ...table.columns[id] }));
   return selectivity(predicate, (position) => tableProfile(table, position));

@@ -20,7 +20,7 @@ export function columnIdsAmong(exprs: readonly Expr[]): Set<ColumnId> {
 }
 
 /** Whether no two rows agree on these columns. With none, whether there is one row at most. */
-export function isUniqueOn(plan: LogicalPlan, ids: ReadonlySet<ColumnId>): boolean {
+function isUniqueOn(plan: LogicalPlan, ids: ReadonlySet<ColumnId>): boolean {
   switch (plan.kind) {
     case "values":
       return plan.rows.length <= 1;

@@ -22,7 +22,7 @@ export function memoize<Key extends object, Result>(derive: (key: Key) => Result
   };
 }
 
-export function mapList<T>(items: readonly T[], rewrite: Rewrite<T>): readonly T[] {
+function mapList<T>(items: readonly T[], rewrite: Rewrite<T>): readonly T[] {
   let changed: T[] | undefined;
   for (let i = 0; i < items.length; i++) {
     const item = rewrite(items[i]);
@@ -184,7 +184,7 @@ export function inputsOf(plan: LogicalPlan): readonly LogicalPlan[] {
 }
 
 /** `inputs` are in the order of `inputsOf`. */
-export function withInputs(plan: LogicalPlan, inputs: readonly LogicalPlan[]): LogicalPlan {
+function withInputs(plan: LogicalPlan, inputs: readonly LogicalPlan[]): LogicalPlan {
   const [first, second] = inputs;
   switch (plan.kind) {
     case "scan":

@@ -13,6 +13,7 @@ import {
   type Vector,
 } from "../../columnar/vector.ts";
 import { alignNumerics } from "../../functions/number/vectors.ts";
+import { MIRRORED } from "../../plan/build.ts";
 import type { Comparison } from "../../plan/expr.ts";
 import type { SqlType } from "../../types/type.ts";
 import { jointValidity } from "./call.ts";
@@ -24,15 +25,6 @@ const KERNEL_FORMS: Readonly<Record<Comparison, { op: CompareOp; invert: boolean
   ">=": { op: CompareOp.lt, invert: true },
   ">": { op: CompareOp.gt, invert: false },
   "<=": { op: CompareOp.gt, invert: true },
-};
-
-const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
-  "=": "=",
-  "<>": "<>",
-  "<": ">",
-  "<=": ">=",
-  ">": "<",
-  ">=": "<=",
 };
 
 /** The answer for every row, if the integers' bounds settle it. */

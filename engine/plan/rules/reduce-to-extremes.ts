@@ -1,11 +1,10 @@
 import { overloadsOf } from "../../functions/registry.ts";
 import { keyOf } from "../../functions/signature.ts";
-import { and, type ColumnFactory, compare, conjuncts, isNull, or, reference, TRUE } from "../build.ts";
+import { and, type ColumnFactory, compare, conjuncts, isNull, MIRRORED, or, reference, TRUE } from "../build.ts";
 import { estimateRows, joinKey } from "../estimate.ts";
 import type { Comparison, Expr } from "../expr.ts";
 import type { Aggregate, Join, LogicalPlan, Output } from "../logical.ts";
 import { isHarmless, partition, refersTo } from "../predicates.ts";
-import { MIRRORED } from "../simplify/comparisons.ts";
 import { columnIds, transformUp } from "../walk.ts";
 import type { OptimizerContext } from "./rule.ts";
 

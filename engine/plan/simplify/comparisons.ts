@@ -2,22 +2,12 @@
 import type { Environment } from "../../environment.ts";
 import { BOOL, sameType } from "../../types/type.ts";
 import type { SqlArray, Value } from "../../types/value.ts";
-import { and, compare, constant, isNull, or } from "../build.ts";
+import { and, compare, constant, isNull, MIRRORED, or } from "../build.ts";
 import type { CompareExpr, Comparison, Expr, InExpr, QuantifiedExpr } from "../expr.ts";
 import { functionName } from "../print-expr.ts";
 import { isVolatile } from "../walk.ts";
 import { negate } from "./logic.ts";
 import { losslessOperand, type Preimage, preimageOf } from "./preimage.ts";
-
-export const MIRRORED = {
-  "=": "=",
-  "<>": "<>",
-  "<": ">",
-  "<=": ">=",
-  ">": "<",
-  ">=": "<=",
-  notDistinct: "notDistinct",
-} as const;
 
 function compareWithPreimage(op: Comparison, preimage: Preimage, environment: Environment): Expr {
   const { operand } = preimage;
