@@ -2,7 +2,7 @@
 import { Lane } from "../../../wasm/index.ts";
 import { outOfRange } from "../../types/number/faults.ts";
 
-export type IntegerName = "int2" | "int4" | "int8";
+type IntegerName = "int2" | "int4" | "int8";
 
 export interface IntegerType {
   readonly name: IntegerName;
@@ -11,7 +11,7 @@ export interface IntegerType {
   readonly lane: Lane;
 }
 
-export const SMALLINT: IntegerType = { name: "int2", sqlName: "smallint", bits: 16, lane: Lane.i16 };
+const SMALLINT: IntegerType = { name: "int2", sqlName: "smallint", bits: 16, lane: Lane.i16 };
 export const INTEGER: IntegerType = { name: "int4", sqlName: "integer", bits: 32, lane: Lane.i32 };
 export const BIGINT: IntegerType = { name: "int8", sqlName: "bigint", bits: 64, lane: Lane.i64 };
 export const INTEGER_TYPES = [SMALLINT, INTEGER, BIGINT];

@@ -1,23 +1,11 @@
 // The binary forms of the wire: big-endian integers.
 import { SqlError, SqlState } from "../../errors.ts";
-import { viewOf } from "../bytes.ts";
+import { exactly, written } from "../binary.ts";
 import type { Interval, TimeWithZone } from "../value.ts";
 import { DAY, overflow } from "./timestamp.ts";
 
 /** Offsets in input must be below this many seconds. */
 export const OFFSET_LIMIT = 16 * 3600;
-
-export function written(length: number, write: (view: DataView) => void): Uint8Array {
-  const bytes = new Uint8Array(length);
-  write(viewOf(bytes));
-  return bytes;
-}
-
-export function exactly(length: number, bytes: Uint8Array): DataView {
-  if (bytes.length < length) throw new SqlError(SqlState.protocolViolation, "insufficient data left in message");
-  if (bytes.length > length) throw new SqlError(SqlState.invalidBinaryRepresentation, "incorrect binary data format");
-  return viewOf(bytes);
-}
 
 export function sendMicros(micros: bigint): Uint8Array {
   return written(8, (view) => view.setBigInt64(0, micros));

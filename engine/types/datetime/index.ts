@@ -1,17 +1,16 @@
 import { Lane } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
+import { exactly, written } from "../binary.ts";
 import type { TypeDefinition } from "../definition.ts";
 import type { TimeWithZone } from "../value.ts";
 import {
   checkedTime,
-  exactly,
   readTimeWithZone,
   receiveInterval,
   receiveTimeWithZone,
   sendInterval,
   sendMicros,
   sendTimeWithZone,
-  written,
 } from "./binary.ts";
 import { parseDate, parseTime, parseTimestamp, parseTimestampWithZone, parseTimeWithZone } from "./input/datetime.ts";
 import { parseInterval } from "./input/interval.ts";

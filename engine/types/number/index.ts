@@ -1,6 +1,6 @@
 import { Lane } from "../../../wasm/index.ts";
+import { exactly, written } from "../binary.ts";
 import { encodeUtf8 } from "../bytes.ts";
-import { exactly, written } from "../datetime/binary.ts";
 import type { TypeDefinition } from "../definition.ts";
 import { compareIntegers } from "./decimal.ts";
 import { compareFloats, DOUBLE, formatFloat, parseFloatAs, REAL } from "./float.ts";

@@ -1,8 +1,8 @@
 // A numeric as text, as the bytes of the wire, and as a sort key.
 import { SqlError, SqlState } from "../../errors.ts";
 import { NUMERIC_SCALE_MAX } from "../../limits.ts";
+import { exactly, written } from "../binary.ts";
 import { decodeUtf8 } from "../bytes.ts";
-import { exactly, written } from "../datetime/binary.ts";
 import type { Numeric } from "../value.ts";
 import {
   coefficientAt,

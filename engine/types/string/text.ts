@@ -1,8 +1,8 @@
 import { Lane } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { DECLARED_CHARACTERS_MAX, NAME_BYTES_MAX } from "../../limits.ts";
+import { exactly } from "../binary.ts";
 import { decodeUtf8, encodeUtf8 } from "../bytes.ts";
-import { exactly } from "../datetime/binary.ts";
 import type { TypeDefinition } from "../definition.ts";
 import { MODIFIER_OFFSET } from "../type.ts";
 import { octalEscape } from "./bytea.ts";

@@ -1,5 +1,5 @@
 import { SqlError, SqlState } from "../../errors.ts";
-import { exactly } from "../datetime/binary.ts";
+import { exactly } from "../binary.ts";
 import type { TypeDefinition } from "../definition.ts";
 import { fromHex, RAW_BYTES, toHex } from "./bytea.ts";
 

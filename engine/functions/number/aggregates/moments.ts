@@ -31,7 +31,7 @@ export function readMoments(view: DataView, at = 0): Moments {
   return { count: field(0), sumX: field(1), sumY: field(2), xx: field(3), yy: field(4), xy: field(5) };
 }
 
-export function writeMoments({ count, sumX, sumY, xx, yy, xy }: Moments, view: DataView, at = 0): void {
+function writeMoments({ count, sumX, sumY, xx, yy, xy }: Moments, view: DataView, at = 0): void {
   const fields = [count, sumX, sumY, xx, yy, xy];
   for (let index = 0; index < FIELDS; index++) view.setFloat64(at + index * 8, fields[index], true);
 }
