@@ -37,8 +37,8 @@ function bitsFor(digits: number): bigint {
 }
 
 /** ln(above / below), for a ratio near 1, as twice an inverse hyperbolic tangent. */
-function fixedLog(above: bigint, below: bigint, bits: bigint): bigint {
-  if (above < below) return -fixedLog(below, above, bits);
+function seriesLog(above: bigint, below: bigint, bits: bigint): bigint {
+  if (above < below) return -seriesLog(below, above, bits);
   const ratio = ((above - below) << bits) / (above + below);
   const square = (ratio * ratio) >> bits;
   let sum = 0n;
@@ -47,7 +47,18 @@ function fixedLog(above: bigint, below: bigint, bits: bigint): bigint {
 }
 
 const KEPT_BITS = 512n;
-const LN2 = fixedLog(2n, 1n, KEPT_BITS);
+const LN2 = seriesLog(2n, 1n, KEPT_BITS);
+
+/** For many bits, square roots first bring the ratio so near to 1 that the series is short. */
+function fixedLog(above: bigint, below: bigint, bits: bigint): bigint {
+  if (bits <= KEPT_BITS) return seriesLog(above, below, bits);
+  const roots = integerRoot(bits) / 3n;
+  const wide = bits + roots;
+  let ratio = (above << wide) / below;
+  for (let taken = 0n; taken < roots; taken++) ratio = integerRoot(ratio << wide);
+  // Each root halved the logarithm, which the bits added for them make up for.
+  return seriesLog(ratio, 1n << wide, wide);
+}
 
 function fixedLn2(bits: bigint): bigint {
   return bits <= KEPT_BITS ? LN2 >> (KEPT_BITS - bits) : fixedLog(2n, 1n, bits);
