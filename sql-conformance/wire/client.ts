@@ -27,27 +27,62 @@ function strings(body: Buffer): string[] {
   return body.toString().split("\0").slice(0, -1);
 }
 
-function spellRow(body: Buffer): string[] {
+export interface Message {
+  readonly name: string;
+  readonly body: Buffer;
+}
+
+export interface Field {
+  readonly name: string;
+  readonly oid: number;
+  readonly length: number;
+  readonly modifier: number;
+  readonly format: "text" | "binary";
+}
+
+/** The values of a DataRow. */
+export function readCells(body: Buffer): (Buffer | null)[] {
   let at = 2;
   return Array.from({ length: body.readInt16BE() }, () => {
     const length = body.readInt32BE(at);
     at += 4 + Math.max(length, 0);
-    if (length < 0) return "NULL";
-    const cell = body.subarray(at - length, at);
-    return /[\p{Cc}\ufffd]/u.test(cell.toString()) ? `0x${cell.toString("hex")}` : `'${cell}'`;
+    return length < 0 ? null : body.subarray(at - length, at);
   });
 }
 
-/** Name, type OID, length, modifier and format. */
-function spellFields(body: Buffer): string[] {
+/** The columns of a RowDescription. */
+export function readFields(body: Buffer): Field[] {
   let at = 2;
   return Array.from({ length: body.readInt16BE() }, () => {
     const end = body.indexOf(0, at);
     const name = body.toString("utf8", at, end);
     at = end + 19;
-    const numbers = [body.readInt32BE(end + 7), body.readInt16BE(end + 11), body.readInt32BE(end + 13)];
-    return `${name}(${numbers},${body.readInt16BE(end + 17) ? "binary" : "text"})`;
+    return {
+      name,
+      oid: body.readInt32BE(end + 7),
+      length: body.readInt16BE(end + 11),
+      modifier: body.readInt32BE(end + 13),
+      format: body.readInt16BE(end + 17) ? "binary" : "text",
+    };
   });
+}
+
+/** The fields of an ErrorResponse or a NoticeResponse, by their one-letter codes. */
+export function readReport(body: Buffer): Map<string, string> {
+  return new Map(strings(body).map((field) => [field[0], field.slice(1).replaceAll("\n", "\\n")]));
+}
+
+function spellRow(body: Buffer): string[] {
+  return readCells(body).map((cell) => {
+    if (cell === null) return "NULL";
+    return /[\p{Cc}\ufffd]/u.test(cell.toString()) ? `0x${cell.toString("hex")}` : `'${cell}'`;
+  });
+}
+
+function spellFields(body: Buffer): string[] {
+  return readFields(body).map(
+    ({ name, oid, length, modifier, format }) => `${name}(${[oid, length, modifier, format]})`,
+  );
 }
 
 function integers(body: Buffer): number[] {
@@ -56,23 +91,23 @@ function integers(body: Buffer): number[] {
 
 /** Severity, SQLSTATE, message, detail and position. */
 function spellReport(body: Buffer): string[] {
-  const fields = new Map(strings(body).map((field) => [field[0], field.slice(1).replaceAll("\n", "\\n")]));
+  const fields = readReport(body);
   const more = ["D", "P"].filter((code) => fields.has(code)).map((code) => `[${fields.get(code)}]`);
   return [`${fields.get("V")} ${fields.get("C")} ${fields.get("M")}`, ...more];
 }
 
 const SPELLERS: Readonly<Record<string, (body: Buffer) => (string | number)[]>> = {
-  C: strings,
-  D: spellRow,
-  E: spellReport,
-  K: integers,
-  N: spellReport,
-  R: integers,
-  S: strings,
-  T: spellFields,
-  Z: (body) => [body.toString()],
-  t: (body) => integers(body.subarray(2)),
-  v: (body) => [...integers(body.subarray(0, 8)), ...strings(body.subarray(8))],
+  CommandComplete: strings,
+  DataRow: spellRow,
+  ErrorResponse: spellReport,
+  BackendKeyData: integers,
+  NoticeResponse: spellReport,
+  Authentication: integers,
+  ParameterStatus: strings,
+  RowDescription: spellFields,
+  ReadyForQuery: (body) => [body.toString()],
+  ParameterDescription: (body) => integers(body.subarray(2)),
+  NegotiateProtocolVersion: (body) => [...integers(body.subarray(0, 8)), ...strings(body.subarray(8))],
 };
 
 export class WireClient {
@@ -109,13 +144,18 @@ export class WireClient {
   async until(name: string): Promise<string[]> {
     const lines: string[] = [];
     for (;;) {
-      const header = await this.bytes(5);
-      const body = header && (await this.bytes(header.readInt32BE(1) - 4));
-      if (header === undefined || body === undefined) return [...lines, "Closed"];
-      const type = String.fromCharCode(header[0]);
-      lines.push([NAMES[type], ...(SPELLERS[type]?.(body) ?? [])].join(" ").trimEnd());
-      if (NAMES[type] === name) return lines;
+      const message = await this.receive();
+      if (message === undefined) return [...lines, "Closed"];
+      lines.push([message.name, ...(SPELLERS[message.name]?.(message.body) ?? [])].join(" ").trimEnd());
+      if (message.name === name) return lines;
     }
+  }
+
+  /** Undefined if the server hangs up first. */
+  async receive(): Promise<Message | undefined> {
+    const header = await this.bytes(5);
+    const body = header && (await this.bytes(header.readInt32BE(1) - 4));
+    return header && body && { name: NAMES[String.fromCharCode(header[0])], body };
   }
 
   /** Undefined if the server hangs up first. */

@@ -1,0 +1,24 @@
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { type Server, startServer } from "../colonnade/server.ts";
+import { playScript } from "./play.ts";
+import { listScripts, type Paragraph, parseScript, printScript } from "./script.ts";
+
+let server: Server;
+beforeAll(async () => {
+  server = await startServer(["serve", fileURLToPath(new URL("tables", import.meta.url)), "--threads", "2"]);
+});
+afterAll(() => server.stop());
+
+/** An error's message is recorded for the reader; its SQLSTATE is what has to agree. */
+function withoutMessage(paragraph: Paragraph): Paragraph {
+  if (paragraph.kind !== "case" || !paragraph.outcome?.head.startsWith("statement error")) return paragraph;
+  return { ...paragraph, outcome: { head: paragraph.outcome.head, lines: [] } };
+}
+
+test.each(listScripts())("answers $name as Postgres did", async ({ path }) => {
+  const recorded = parseScript(readFileSync(path, "utf8"));
+  const played = await playScript(recorded, server.port);
+  expect(printScript(played.map(withoutMessage))).toBe(printScript(recorded.map(withoutMessage)));
+});
