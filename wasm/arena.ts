@@ -11,6 +11,8 @@ function padded(bytes: number): number {
   return Math.ceil((bytes + SLACK_BYTES) / 16) * 16;
 }
 
+function carryOn(): void {}
+
 /** Buffers that are freed together. Releasing an arena releases its children, so a task's root frees everything. */
 export class Arena {
   /** Heap blocks and their sizes. */
@@ -22,9 +24,18 @@ export class Arena {
   private chunkBytes = FIRST_CHUNK_BYTES;
   /** Heap bytes held, without those of children. */
   bytes = 0;
+  /**
+   * May throw, to end the work that the arena serves. Children inherit it. It is called when the arena takes
+   * from the heap or is reset, so only a long loop that does neither has to call it.
+   */
+  readonly checkpoint: () => void;
+
+  constructor(checkpoint: () => void = carryOn) {
+    this.checkpoint = checkpoint;
+  }
 
   child(): Arena {
-    const child = new Arena();
+    const child = new Arena(this.checkpoint);
     child.parent = this;
     this.children ??= new Set();
     this.children.add(child);
@@ -85,6 +96,7 @@ export class Arena {
 
   /** Frees this arena's buffers, but not its children's, and leaves it ready for more. */
   reset(): void {
+    this.checkpoint();
     if (this.bytes === 0) return;
     // A scratch arena is refilled alike for every batch: one block of the last size makes that pointer arithmetic.
     const wanted = Math.min(this.bytes, 4 * CHUNK_BYTES_MAX);
@@ -106,6 +118,7 @@ export class Arena {
   }
 
   private block(size: number): Pointer {
+    this.checkpoint();
     const address = heap.allocate(size);
     this.blocks.set(address, size);
     this.bytes += size;
@@ -120,8 +133,8 @@ export class Arena {
 }
 
 /** Runs `work` with an arena that is released afterwards. */
-export function withArena<T>(work: (arena: Arena) => T): T {
-  const arena = new Arena();
+export function withArena<T>(work: (arena: Arena) => T, parent?: Arena): T {
+  const arena = parent?.child() ?? new Arena();
   try {
     return work(arena);
   } finally {

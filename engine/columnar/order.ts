@@ -1,10 +1,9 @@
 // Makes values of any ordered type comparable by kernels, which know only integers, floats and bytes.
-import { type Arena, kernels, Lane, laneWidth, memory, withArena } from "../../wasm/index.ts";
+import { type Arena, kernels, Lane, laneWidth, memory } from "../../wasm/index.ts";
 import { numericKeys } from "../functions/number/vectors.ts";
 import { definitionOf } from "../types/registry.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Batch } from "./batch.ts";
-import type { Selection } from "./mask.ts";
 import { flatten, plain } from "./reshape.ts";
 import { bytesVector, readValues } from "./values.ts";
 import { asConstant, flatVector, type PlainVector, type Vector } from "./vector.ts";
@@ -82,13 +81,4 @@ export function wholeSortKeys(batch: Batch, order: readonly SortColumn[], arena:
     };
   });
   return encodeSortKeys(columns, batch.rows, arena);
-}
-
-/** The rows in order. Equal rows keep the order that they had. */
-export function sortedRows(batch: Batch, order: readonly SortColumn[], arena: Arena): Selection {
-  const indices = arena.lane(Lane.i32, batch.rows);
-  withArena((scratch) => {
-    kernels.sortRows(wholeSortKeys(batch, order, scratch).data, batch.rows, scratch.allocate(batch.rows * 24), indices);
-  });
-  return { rows: batch.rows, indices };
 }

@@ -17,14 +17,18 @@ export interface TaskConnection {
   readonly emit: Emit;
   /** Filled in as the task runs. */
   readonly report: TaskReport;
-  /** Looked at between batches. */
+  /** Looked at between batches, and at checkpoints within long ones. */
   readonly state: { readonly stopped: boolean };
 }
 
 /** Runs a task to its end. All its memory is freed when this settles. */
 export async function runTask(task: Task, host: TaskHost, connection: TaskConnection): Promise<void> {
   const { inputs, emit, report, state } = connection;
-  const arena = new Arena();
+  const checkpoint = (): void => {
+    host.poll();
+    if (state.stopped) throw TASK_STOPPED;
+  };
+  const arena = new Arena(checkpoint);
   let owedMs = 0;
   const delay = (milliseconds: number): void => {
     owedMs += milliseconds;

@@ -63,4 +63,6 @@ export interface TaskHost {
   readonly cache: ColumnCache;
   /** Called between batches. Returns a promise when it is time to let the thread's other work run. */
   pause(): Promise<void> | undefined;
+  /** Called often where a task cannot pause, so that word to stop it can still arrive. */
+  poll(): void;
 }

@@ -7,14 +7,24 @@ import { heap } from "../../wasm/index.ts";
 /** How long tasks may keep a thread from its messages. It bounds how late a cancel or a new query is seen. */
 const TURN_MS = 2;
 
-/** The kernels must be loaded. */
-export function createTaskHost(store: ObjectStore, cacheBytes: number): TaskHost {
+/** How long a task that cannot pause goes without a look at the messages. */
+const POLL_MS = 10;
+
+/** The kernels must be loaded. `takeMessages` handles those that have arrived, without waiting. */
+export function createTaskHost(store: ObjectStore, cacheBytes: number, takeMessages?: () => void): TaskHost {
   const cache = new ColumnCache(cacheBytes);
   heap.reclaim = () => cache.evictOne();
   let turnEnd = 0;
+  let lastPoll = 0;
   return {
     store,
     cache,
+    poll() {
+      const now = performance.now();
+      if (now < Math.max(turnEnd, lastPoll) + POLL_MS) return;
+      lastPoll = now;
+      takeMessages?.();
+    },
     pause() {
       if (performance.now() < turnEnd) return undefined;
       return setImmediate().then(() => {

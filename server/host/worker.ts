@@ -1,5 +1,5 @@
 // The entry point of a worker thread: runs the tasks that the pool sends.
-import { type MessagePort, parentPort, workerData } from "node:worker_threads";
+import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { Channel, SendWindow } from "../../engine/exec/channel.ts";
 import { outputBytes } from "../../engine/exec/local-task.ts";
 import { runTask, TASK_STOPPED } from "../../engine/exec/run-task.ts";
@@ -28,7 +28,7 @@ interface Running {
 const port = parentPort as MessagePort;
 const { module, directory, memoryBytes, cacheBytes, counters, thread } = workerData as WorkerSetup;
 loadKernels(module, memoryBytes, new SharedBudget(counters, memoryBytes, thread));
-const host = createTaskHost(new DiskStore(directory), cacheBytes);
+const host = createTaskHost(new DiskStore(directory), cacheBytes, takeMessages);
 const running = new Map<number, Running>();
 
 function send(message: FromWorker, transfer: ArrayBuffer[] = []): void {
@@ -52,6 +52,8 @@ async function run(task: number, work: Task, inputCount: number): Promise<void> 
   const report = emptyReport();
   let failure: Failure | null = null;
   try {
+    // The message may have been taken in the middle of another task's batch.
+    await Promise.resolve();
     await runTask(work, host, { inputs, emit, report, state });
   } catch (error) {
     failure = failureOf(error);
@@ -60,21 +62,32 @@ async function run(task: number, work: Task, inputCount: number): Promise<void> 
   send({ kind: "end", task, report, failure });
 }
 
-port.on("message", (message: ToWorker) => {
-  if (message.kind === "start") return void run(message.task, message.work, message.inputs);
-  const state = running.get(message.task);
-  if (state === undefined) return;
-  switch (message.kind) {
-    case "input":
-      return state.inputs[message.input].push(message.frame);
-    case "inputEnd":
-      if (message.failure !== null) state.inputs[message.input].fail(errorOf(message.failure));
-      return state.inputs[message.input].end();
-    case "outputRead":
-      return state.window.refund(message.bytes);
-    case "stop":
-      state.stopped = true;
-      for (const input of state.inputs) input.fail(TASK_STOPPED);
-      return state.window.refund(Infinity);
+function deliver(message: ToWorker, { inputs, window }: Running): void {
+  if (message.kind === "input") {
+    inputs[message.input].push(message.frame);
+  } else if (message.kind === "inputEnd") {
+    if (message.failure === null) inputs[message.input].end();
+    else inputs[message.input].fail(errorOf(message.failure));
+  } else if (message.kind === "outputRead") {
+    window.refund(message.bytes);
   }
-});
+}
+
+function stop(state: Running): void {
+  state.stopped = true;
+  for (const input of state.inputs) input.fail(TASK_STOPPED);
+  state.window.refund(Infinity);
+}
+
+function receive(message: ToWorker): void {
+  const state = running.get(message.task);
+  if (message.kind === "start") void run(message.task, message.work, message.inputs);
+  else if (state !== undefined && message.kind === "stop") stop(state);
+  else if (state !== undefined) deliver(message, state);
+}
+
+function takeMessages(): void {
+  for (let taken = receiveMessageOnPort(port); taken; taken = receiveMessageOnPort(port)) receive(taken.message);
+}
+
+port.on("message", receive);

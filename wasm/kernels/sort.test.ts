@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { kernels, Lane } from "../index.ts";
 import { ALL_LANES, columnsOf, compareCells, readIds, useBuffers } from "../testing/buffers.ts";
+import { SORT_ENTRY_BYTES } from "./sort.ts";
 
 const { put, room, zeroed } = useBuffers();
 
@@ -25,7 +26,10 @@ test("rows sorted by their keys are in a stable sort's order", () => {
           encoded,
         );
       });
-      kernels.sortRows(encoded, rows, zeroed(rows * 24), order);
+      const entries = zeroed(rows * SORT_ENTRY_BYTES);
+      kernels.sortStart(encoded, rows, entries);
+      kernels.sortEntries(encoded, entries, rows, zeroed(rows * SORT_ENTRY_BYTES), 0);
+      kernels.sortFinish(entries, rows, order);
       const byKey = ({ column: { cells, flags }, descending, nullsFirst }, a, b) =>
         flags[a] && flags[b]
           ? compareCells(cells[a], cells[b]) * (descending ? -1 : 1)

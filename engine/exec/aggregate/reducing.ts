@@ -28,7 +28,10 @@ export function reducingAccumulator(
       }
     },
     result(start, count, arena) {
-      const results = reducers.slice(start, start + count).map((reducer, at) => reducer.result(directOf(start + at)));
+      const results = reducers.slice(start, start + count).map((reducer, at) => {
+        arena.checkpoint();
+        return reducer.result(directOf(start + at));
+      });
       return vectorOf(results, context.resultType, arena);
     },
   };

@@ -37,6 +37,7 @@ function callRows(
   for (let row = 0; row < rows; row++) {
     if (wanted !== 0 && !bitAt(wanted, row)) continue;
     for (let index = 0; index < readers.length; index++) values[index] = readers[index](row);
+    if (row % 8 === 7) scratch.checkpoint();
     results[row] = callable.call(...values);
   }
   return vectorOf(results, context.resultType, scratch);

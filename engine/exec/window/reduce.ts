@@ -16,9 +16,11 @@ export function reduceFrames(aggregate: AggregateFunction, { run, frames, args, 
     ends: positionsAt(span.ends, rows),
   }));
   let reducer = aggregate.reducer(context);
+  let added = 0;
 
   function add(start: number, end: number): void {
     for (let row = start; row < end; row++) {
+      if (++added % 256 === 0) arena.checkpoint();
       if (included !== 0 && !bitAt(included, row)) continue;
       if (readers.length === 1) reducer.add(readers[0](row));
       else reducer.add(...readers.map((read) => read(row)));

@@ -87,49 +87,61 @@ inline fn prefixAt(key: Bytes, depth: usize) u64 {
     return if (left >= 8) word else word & ~(~@as(u64, 0) >> @intCast(left * 8));
 }
 
-/// Lists the rows in the order of their keys; equal keys keep their order. `scratch` has 24 bytes a row.
-export fn sortRows(keys: lib.In(Bytes), rows: usize, scratch: [*]Entry, order: lib.Out(u32)) void {
-    for (scratch[0..rows], 0..) |*entry, row| entry.* = .{ .prefix = prefixAt(keys[row], 0), .row = row };
-    radixSort(keys, scratch[0..rows], scratch + rows, 0);
-    for (scratch[0..rows], order) |entry, *row| row.* = entry.row;
+/// Makes an entry for each row. Sorting them keeps the order of equal keys.
+export fn sortStart(keys: lib.In(Bytes), rows: usize, entries: [*]Entry) void {
+    for (entries[0..rows], 0..) |*entry, row| entry.* = .{ .prefix = prefixAt(keys[row], 0), .row = row };
+}
+
+export fn sortFinish(entries: [*]const Entry, rows: usize, order: lib.Out(u32)) void {
+    for (entries[0..rows], order) |entry, *row| row.* = entry.row;
+}
+
+/// Deals entries whose keys agree in their first `start_depth` bytes into buckets, by the first bits that differ,
+/// and writes where each bucket ends. Returns the buckets' depth, or -1 if all the keys are equal.
+export fn sortSplit(keys: lib.In(Bytes), first: [*]Entry, count: usize, spare: [*]Entry, start_depth: usize, ends: *[256]u32) isize {
+    const entries = first[0..count];
+    var depth = start_depth;
+    var differing: u64 = 0;
+    while (true) {
+        for (entries) |entry| differing |= entry.prefix ^ entries[0].prefix;
+        if (differing != 0) break;
+        depth += 8;
+        if (keys[entries[0].row].len <= depth) return -1;
+        for (entries) |*entry| entry.prefix = prefixAt(keys[entry.row], depth);
+    }
+    const shift: u6 = @intCast(56 -| @as(usize, @clz(differing)));
+    ends.* = @splat(0);
+    for (entries) |entry| ends[@as(u8, @truncate(entry.prefix >> shift))] += 1;
+    var total: u32 = 0;
+    for (ends) |*end| {
+        total += end.*;
+        end.* = total - end.*;
+    }
+    for (entries) |entry| {
+        const end = &ends[@as(u8, @truncate(entry.prefix >> shift))];
+        spare[end.*] = entry;
+        end.* += 1;
+    }
+    @memcpy(entries, spare);
+    return @intCast(depth);
 }
 
 const insertion_max = 32;
 
 /// Most significant digit first. It loops on the largest bucket and recurses on the rest, to bound the stack.
-fn radixSort(keys: lib.In(Bytes), all: []Entry, spare: [*]Entry, start_depth: usize) void {
-    var entries = all;
+export fn sortEntries(keys: lib.In(Bytes), first: [*]Entry, count: usize, spare: [*]Entry, start_depth: usize) void {
+    var entries = first[0..count];
     var depth = start_depth;
     while (entries.len > insertion_max) {
-        var differing: u64 = 0;
-        for (entries) |entry| differing |= entry.prefix ^ entries[0].prefix;
-        if (differing == 0) {
-            depth += 8;
-            if (keys[entries[0].row].len <= depth) return;
-            for (entries) |*entry| entry.prefix = prefixAt(keys[entry.row], depth);
-            continue;
-        }
-        const shift: u6 = @intCast(56 -| @as(usize, @clz(differing)));
-        var ends: [256]u32 = @splat(0);
-        for (entries) |entry| ends[@as(u8, @truncate(entry.prefix >> shift))] += 1;
-        var total: u32 = 0;
-        for (&ends) |*end| {
-            total += end.*;
-            end.* = total - end.*;
-        }
-        for (entries) |entry| {
-            const end = &ends[@as(u8, @truncate(entry.prefix >> shift))];
-            spare[end.*] = entry;
-            end.* += 1;
-        }
-        @memcpy(entries, spare);
+        var ends: [256]u32 = undefined;
+        depth = std.math.cast(usize, sortSplit(keys, entries.ptr, entries.len, spare, depth, &ends)) orelse return;
         var largest: []Entry = entries[0..0];
         var start: usize = 0;
         for (ends) |end| {
             var bucket = entries[start..end];
             start = end;
             if (bucket.len > largest.len) std.mem.swap([]Entry, &bucket, &largest);
-            if (bucket.len > 1) radixSort(keys, bucket, spare, depth);
+            if (bucket.len > 1) sortEntries(keys, bucket.ptr, bucket.len, spare, depth);
         }
         entries = largest;
     }
