@@ -4,7 +4,7 @@ import { and, constant, not, or } from "../../plan/build.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { arrayOf, BOOL } from "../../types/type.ts";
 import type { Scope } from "../scope.ts";
-import { coerce } from "../typing/coerce.ts";
+import { coerce, withoutModifier } from "../typing/coerce.ts";
 import { findCommonType } from "../typing/common-type.ts";
 import { applyOperator, applyQuantified, compareRows, type Operator } from "./operator.ts";
 import { evaluatedOnce } from "./placement.ts";
@@ -25,7 +25,8 @@ function testAtOnce(operator: Operator, operand: Expr, items: readonly Expr[]): 
   }
   const [compared] = applyOperator(operator, [operand, constant(null, type)]).args;
   const { environment } = scope.statement;
-  const values = elements.map((element) => evaluateConstant(coerce(element, compared.type, scope), environment));
+  const exact = withoutModifier(compared.type);
+  const values = elements.map((element) => evaluateConstant(coerce(element, exact, scope), environment));
   const test: Expr = { kind: "in", type: BOOL, args: [compared], values };
   return name === "=" ? test : not(test);
 }

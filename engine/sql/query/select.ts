@@ -82,10 +82,13 @@ function bindClauses(select: SelectStmt, selected: readonly NamedExpr[], scope: 
 }
 
 /** Everything below the select list. */
-function planSelection(from: LogicalPlan, { targets, where, groupBy, having }: Clauses, scope: Scope): Selection {
+function planSelection(from: LogicalPlan, clauses: Clauses, scope: Scope): Selection {
+  const { targets, where, groupBy, having, ordering } = clauses;
   const grouping = groupBy && new Grouping(groupBy, scope);
   const rewrite = (expr: Expr): Expr => grouping?.rewrite(expr) ?? expr;
-  const exprs = targets.all.map(({ expr }, position) =>
+  // A target that only GROUP BY added must not tell the rows of a DISTINCT apart.
+  const wanted = ordering.distinct === "rows" ? targets.all.slice(0, targets.shown) : targets.all;
+  const exprs = wanted.map(({ expr }, position) =>
     isUnknown(expr) ? constant(null, TEXT) : (grouping?.keyOfTarget(position) ?? rewrite(expr)),
   );
   const windows = windowNodes(scope, rewrite);

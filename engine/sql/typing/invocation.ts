@@ -38,7 +38,13 @@ function invokeSpread(name: string, given: readonly Expr[], scope: Scope): Invoc
   throw errorAt(scope.locate(array), SqlState.datatypeMismatch, "VARIADIC argument must be an array");
 }
 
-function resultType(overload: SqlFunction, typeOf: (declared: DeclaredType) => SqlType): SqlType {
+function resultType(
+  overload: SqlFunction,
+  args: readonly Expr[],
+  typeOf: (declared: DeclaredType) => SqlType,
+): SqlType {
+  // min and max yield one of their records.
+  if (overload.kind === "aggregate" && overload.returns === "record") return args[0].type;
   const outputs = overload.kind === "set" ? (overload.outputs ?? []) : [];
   if (outputs.length <= 1) return typeOf(overload.returns);
   return { name: "record", fields: outputs.map(({ name, type }) => ({ name, type: typeOf(type) })) };
@@ -65,7 +71,7 @@ export function invoke(candidate: Candidate, given: readonly Expr[], scope: Scop
     if (at < 0) return fit(constant(defaults[position - length + defaults.length], UNKNOWN), type);
     return overload.variadic && position === length - 1 ? packVariadic(candidate, fitted.slice(at)) : fitted[at];
   });
-  return { function: keyOf(overload), type: resultType(overload, typeOf), args };
+  return { function: keyOf(overload), type: resultType(overload, args, typeOf), args };
 }
 
 /** A function or aggregate that the binder builds some construct from. */
