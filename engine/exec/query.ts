@@ -44,7 +44,7 @@ class Execution {
 
   async *frames(): AsyncGenerator<Uint8Array> {
     const { signal, analyzed } = this.options;
-    const stop = (): void => this.end();
+    const stop = (): void => this.end(true);
     signal.throwIfAborted();
     signal.addEventListener("abort", stop);
     try {
@@ -58,9 +58,9 @@ class Execution {
     if (analyzed) this.reports = await Promise.all(this.tasks.map((task) => task.report));
   }
 
-  private end(): void {
+  private end(urgently = false): void {
     this.ended = true;
-    for (const task of this.tasks) task.stop();
+    for (const task of this.tasks) task.stop(urgently);
     for (const outputs of this.held.values()) outputs.release();
   }
 

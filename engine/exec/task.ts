@@ -45,8 +45,11 @@ export interface RunningTask {
   readonly outputs: AsyncIterable<TaskOutput>;
   /** Resolves when the task has ended, however it ended. */
   readonly report: Promise<TaskReport>;
-  /** Ends the task, and its outputs with an error. Does nothing if it has ended. */
-  stop(): void;
+  /**
+   * Ends the task, and its outputs with an error. Does nothing if it has ended.
+   * `urgently` means that somebody asked for it, so it may cost the thread its cache.
+   */
+  stop(urgently?: boolean): void;
 }
 
 export interface TaskRunner {

@@ -1,40 +1,45 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
 
-/** Where in the counters the sum of all threads' bytes is. Each thread's own follow. */
-const TOTAL = 0;
+/** One number that any thread may change. */
+export type SharedCounter = BigInt64Array;
 
-/** One thread's view of the allowance that all share. Thread 0 owns the sockets. */
+export function sharedCounter(): SharedCounter {
+  return new BigInt64Array(new SharedArrayBuffer(8));
+}
+
+export interface Allowance {
+  readonly limitBytes: number;
+  readonly used: SharedCounter;
+}
+
+/** One thread's view of the allowance that all share. `share` counts that thread's part of what is used. */
 export class SharedBudget implements MemoryBudget {
-  private readonly counters: BigInt64Array;
   private readonly limit: bigint;
-  private readonly own: number;
+  private readonly used: SharedCounter;
+  private readonly share: SharedCounter;
 
-  constructor(counters: BigInt64Array, limitBytes: number, thread: number) {
-    this.counters = counters;
+  constructor({ limitBytes, used }: Allowance, share: SharedCounter) {
     this.limit = BigInt(Math.floor(limitBytes));
-    this.own = 1 + thread;
-  }
-
-  static counters(threads: number): BigInt64Array {
-    return new BigInt64Array(new SharedArrayBuffer(8 * (1 + threads)));
+    this.used = used;
+    this.share = share;
   }
 
   tryReserve(bytes: number): boolean {
     const amount = BigInt(bytes);
-    Atomics.add(this.counters, this.own, amount);
-    if (Atomics.add(this.counters, TOTAL, amount) + amount <= this.limit) return true;
+    Atomics.add(this.share, 0, amount);
+    if (Atomics.add(this.used, 0, amount) + amount <= this.limit) return true;
     this.release(bytes);
     return false;
   }
 
   release(bytes: number): void {
     const amount = BigInt(bytes);
-    Atomics.sub(this.counters, TOTAL, amount);
-    Atomics.sub(this.counters, this.own, amount);
+    Atomics.sub(this.used, 0, amount);
+    Atomics.sub(this.share, 0, amount);
   }
 
   /** Gives back all that the thread held, once it has died. */
   releaseAll(): void {
-    Atomics.sub(this.counters, TOTAL, Atomics.exchange(this.counters, this.own, 0n));
+    Atomics.sub(this.used, 0, Atomics.exchange(this.share, 0, 0n));
   }
 }

@@ -2,14 +2,14 @@
 import { type ErrorFields, SqlError, toSqlError } from "../../engine/errors.ts";
 import type { Task, TaskOutput, TaskReport } from "../../engine/exec/task.ts";
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
+import type { Allowance, SharedCounter } from "./budget.ts";
 
 export interface WorkerSetup {
   readonly module: WebAssembly.Module;
   readonly directory: string;
-  readonly memoryBytes: number;
   readonly cacheBytes: number;
-  readonly counters: BigInt64Array;
-  readonly thread: number;
+  readonly allowance: Allowance;
+  readonly share: SharedCounter;
 }
 
 export interface Failure extends ErrorFields {

@@ -4,7 +4,7 @@ import { startLocalTask } from "../../engine/exec/local-task.ts";
 import type { TaskRunner } from "../../engine/exec/task.ts";
 import type { ObjectStore } from "../../engine/storage/object-store.ts";
 import { loadKernels, type MemoryBudget } from "../../wasm/index.ts";
-import { SharedBudget } from "./budget.ts";
+import { SharedBudget, sharedCounter } from "./budget.ts";
 import { DiskStore } from "./disk-store.ts";
 import { createTaskHost } from "./task-host.ts";
 import { WorkerSlot } from "./worker-slot.ts";
@@ -32,11 +32,11 @@ const BUILD = new URL(import.meta.url.endsWith(".ts") ? "../../dist/" : "../../"
 /** Loads the kernels on the calling thread too. The workers start in the background. */
 export async function startHost({ directory, threads, memoryBytes }: HostOptions): Promise<Host> {
   const module = await WebAssembly.compile(await readFile(new URL("colonnade.wasm", BUILD)));
-  const counters = SharedBudget.counters(1 + threads);
-  const setup = { module, directory, memoryBytes, cacheBytes: (memoryBytes * CACHE_SHARE) / threads, counters };
+  const allowance = { limitBytes: memoryBytes, used: sharedCounter() };
+  const setup = { module, directory, allowance, cacheBytes: (memoryBytes * CACHE_SHARE) / threads };
   const script = new URL("server/host/worker.js", BUILD);
-  const workers = Array.from({ length: threads }, (_, slot) => new WorkerSlot(script, { ...setup, thread: 1 + slot }));
-  const budget = new SharedBudget(counters, memoryBytes, 0);
+  const workers = Array.from({ length: threads }, () => new WorkerSlot(script, setup));
+  const budget = new SharedBudget(allowance, sharedCounter());
   loadKernels(module, memoryBytes, budget);
   const store = new DiskStore(directory);
   const host = createTaskHost(store, 0);

@@ -5,18 +5,27 @@ import type { Frames, RunningTask, Task, TaskOutput, TaskReport } from "../../en
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
 import { errorOf, type Failure, type FromWorker, failureOf, receipts, type ToWorker } from "./messages.ts";
 
+export interface WorkerLink {
+  send(message: ToWorker): void;
+  /** The task is being stopped urgently. */
+  hurry(): void;
+}
+
 /** The pool's end of a task on a worker: feeds it its inputs and queues its outputs, each within a window. */
 export class RemoteTask implements RunningTask {
   readonly outputs: Channel<TaskOutput>;
   readonly report: Promise<TaskReport>;
   private readonly id: number;
   private readonly send: (message: ToWorker) => void;
+  private readonly hurry: () => void;
   private readonly windows: readonly SendWindow[];
   private resolveReport!: (report: TaskReport) => void;
-  private over = false;
+  /** Stopped or ended. */
+  over = false;
 
-  constructor(id: number, work: Task, inputs: readonly Frames[], send: (message: ToWorker) => void) {
+  constructor(id: number, work: Task, inputs: readonly Frames[], { send, hurry }: WorkerLink) {
     this.id = id;
+    this.hurry = hurry;
     this.send = send;
     const read = receipts((bytes) => this.over || send({ kind: "outputRead", task: id, bytes }));
     this.outputs = new Channel((output) => read(outputBytes(output)));
@@ -28,8 +37,9 @@ export class RemoteTask implements RunningTask {
     for (const [input, frames] of inputs.entries()) void this.feed(input, frames);
   }
 
-  stop(): void {
+  stop(urgently = false): void {
     if (this.over) return;
+    if (urgently) this.hurry();
     this.send({ kind: "stop", task: this.id });
     this.outputs.fail(TASK_STOPPED);
     this.finish();

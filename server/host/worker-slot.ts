@@ -1,50 +1,58 @@
 import { Worker } from "node:worker_threads";
 import { SqlState } from "../../engine/errors.ts";
 import { emptyReport, type Frames, type RunningTask, type Task } from "../../engine/exec/task.ts";
-import { SharedBudget } from "./budget.ts";
-import type { FromWorker, WorkerSetup } from "./messages.ts";
+import { SharedBudget, sharedCounter } from "./budget.ts";
+import type { FromWorker, ToWorker, WorkerSetup } from "./messages.ts";
 import { RemoteTask } from "./remote-task.ts";
 
 /** Expressions are compiled and run by recursion, so a worker has a deeper stack than the thread that bound them. */
 const STACK_MB = 16;
 
-/** One worker thread. If it dies its tasks fail, and the next task gets a new one. */
-export class WorkerSlot {
-  private readonly script: URL;
-  private readonly setup: WorkerSetup;
+/** How long a cancelled task has to reach a checkpoint. */
+const STOP_GRACE_MS = 150;
+
+type Cause = Error & { readonly code?: string };
+
+/** One worker thread, and the tasks that it has not yet reported as ended. If it dies, they fail. */
+class WorkerThread {
+  private readonly worker: Worker;
+  private readonly budget: SharedBudget;
   private readonly tasks = new Map<number, RemoteTask>();
-  private worker: Worker | undefined;
   private nextId = 0;
+  private cause: Cause | undefined;
+  /** False from the moment that it is known to be ending. */
+  alive = true;
 
   constructor(script: URL, setup: WorkerSetup) {
-    this.script = script;
-    this.setup = setup;
-    this.worker = this.spawn();
+    this.budget = new SharedBudget(setup.allowance, setup.share);
+    this.worker = new Worker(script, { workerData: setup, resourceLimits: { stackSizeMb: STACK_MB } })
+      .on("message", (message: FromWorker) => this.receive(message))
+      .on("error", (error) => {
+        this.cause = error;
+        this.alive = false;
+      })
+      .on("exit", () => this.bury());
   }
 
   start(task: Task, inputs: readonly Frames[]): RunningTask {
-    this.worker ??= this.spawn();
-    const { worker } = this;
     const id = this.nextId++;
-    const remote = new RemoteTask(id, task, inputs, (message) => worker.postMessage(message));
+    const remote = new RemoteTask(id, task, inputs, {
+      send: (message: ToWorker) => this.worker.postMessage(message),
+      // Messages that are waiting are read between timers and immediates.
+      hurry: () => void setTimeout(() => setImmediate(() => this.abandonIfStuck(id)), STOP_GRACE_MS).unref(),
+    });
     this.tasks.set(id, remote);
     return remote;
   }
 
-  /** Ends the thread at once, whatever it is doing. */
   async terminate(): Promise<void> {
-    await this.worker?.terminate();
+    this.alive = false;
+    await this.worker.terminate();
   }
 
-  private spawn(): Worker {
-    const worker = new Worker(this.script, { workerData: this.setup, resourceLimits: { stackSizeMb: STACK_MB } });
-    let cause: (Error & { code?: string }) | undefined;
-    worker.on("message", (message: FromWorker) => this.receive(message));
-    worker.on("error", (error) => {
-      cause = error;
-    });
-    worker.on("exit", () => this.bury(cause));
-    return worker;
+  /** One call of a function or kernel can outlast any wait. Ending the thread ends it, if no other query is there. */
+  private abandonIfStuck(id: number): void {
+    if (this.tasks.has(id) && [...this.tasks.values()].every((task) => task.over)) void this.terminate();
   }
 
   private receive(message: FromWorker): void {
@@ -52,10 +60,10 @@ export class WorkerSlot {
     if (message.kind === "end") this.tasks.delete(message.task);
   }
 
-  private bury(cause: (Error & { code?: string }) | undefined): void {
-    this.worker = undefined;
-    const { counters, memoryBytes, thread } = this.setup;
-    new SharedBudget(counters, memoryBytes, thread).releaseAll();
+  private bury(): void {
+    const { cause } = this;
+    this.alive = false;
+    this.budget.releaseAll();
     const failure = {
       code: cause?.code === "ERR_WORKER_OUT_OF_MEMORY" ? SqlState.outOfMemory : SqlState.systemError,
       message: "a worker thread ended while it ran this query",
@@ -63,5 +71,26 @@ export class WorkerSlot {
       stack: cause?.stack,
     };
     for (const task of [...this.tasks.keys()]) this.receive({ kind: "end", task, report: emptyReport(), failure });
+  }
+}
+
+/** A place in the pool. When its thread has ended, the next task gets a new one. */
+export class WorkerSlot {
+  private readonly spawn: () => WorkerThread;
+  private thread: WorkerThread;
+
+  constructor(script: URL, setup: Omit<WorkerSetup, "share">) {
+    this.spawn = () => new WorkerThread(script, { ...setup, share: sharedCounter() });
+    this.thread = this.spawn();
+  }
+
+  start(task: Task, inputs: readonly Frames[]): RunningTask {
+    if (!this.thread.alive) this.thread = this.spawn();
+    return this.thread.start(task, inputs);
+  }
+
+  /** Ends the thread at once, whatever it is doing. */
+  terminate(): Promise<void> {
+    return this.thread.terminate();
   }
 }

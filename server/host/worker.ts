@@ -26,8 +26,8 @@ interface Running {
 }
 
 const port = parentPort as MessagePort;
-const { module, directory, memoryBytes, cacheBytes, counters, thread } = workerData as WorkerSetup;
-loadKernels(module, memoryBytes, new SharedBudget(counters, memoryBytes, thread));
+const { module, directory, cacheBytes, allowance, share } = workerData as WorkerSetup;
+loadKernels(module, allowance.limitBytes, new SharedBudget(allowance, share));
 const host = createTaskHost(new DiskStore(directory), cacheBytes, takeMessages);
 const running = new Map<number, Running>();
 
