@@ -3,6 +3,7 @@ import type { FileFormat, OpenedFile } from "../formats/format.ts";
 import { FILE_FORMATS } from "../formats/index.ts";
 import { FILES_OPENING_MAX, OPENED_FILES_BYTES_MAX } from "../limits.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
+import type { RelationDescription } from "./description.ts";
 import { FileTable } from "./file-table.ts";
 import { type DataFile, type Entry, keyOf, Layout } from "./layout.ts";
 import type { Catalog, Table } from "./relation.ts";
@@ -10,11 +11,6 @@ import { uniteFiles } from "./unite.ts";
 import { VersionCache } from "./version-cache.ts";
 
 const PUBLIC = "public";
-
-interface RelationName {
-  readonly schema: string;
-  readonly name: string;
-}
 
 /** Rejects with the first failure in the order of `files`, so that the same fault is named every time. */
 async function mapFiles<T>(files: readonly DataFile[], work: (file: DataFile) => Promise<T>): Promise<T[]> {
@@ -68,7 +64,7 @@ export class FolderCatalog implements Catalog {
     return folder && this.findIn(folder.prefix, schema, name);
   }
 
-  async listRelations(): Promise<readonly RelationName[]> {
+  async listRelations(): Promise<readonly RelationDescription[]> {
     const { tables, others } = await this.tablesIn("");
     const names = new Map([[PUBLIC, new Set(tables)]]);
     for (const folder of others) {
@@ -76,7 +72,9 @@ export class FolderCatalog implements Catalog {
       const inside = await this.tablesIn(keyOf(folder));
       names.set(schema, new Set([...(names.get(schema) ?? []), ...inside.tables]));
     }
-    return [...names].flatMap(([schema, tables]) => [...tables].sort().map((name) => ({ schema, name })));
+    return [...names].flatMap(([schema, tables]) =>
+      [...tables].sort().map((name) => ({ kind: "table" as const, schema, name })),
+    );
   }
 
   private async findIn(prefix: string, schema: string, name: string): Promise<Table | undefined> {

@@ -2,6 +2,7 @@ import type { SelectStmt } from "libpg-query";
 import type { Fragment, ScanCounters } from "../formats/format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
+import type { Declared, RelationDescription } from "./description.ts";
 
 /** One version of a table: a statement that holds it sees no later change. */
 export interface Table {
@@ -32,5 +33,7 @@ export interface Catalog {
   /** Rejects, naming the file, if the relation exists but cannot be read. */
   findRelation(schema: string, name: string): Promise<Relation | undefined>;
   /** Reads no more of any file than it must to tell tables from schemas. */
-  listRelations(): Promise<readonly { readonly schema: string; readonly name: string }[]>;
+  listRelations(): Promise<readonly RelationDescription[]>;
+  /** Absent where nothing can be declared. */
+  declared?(): Promise<Declared>;
 }

@@ -1,3 +1,4 @@
+import type { Activity } from "../catalog/activity.ts";
 import type { Catalog, Relation } from "../catalog/relation.ts";
 import { TEMP_SCHEMA } from "./temp/table.ts";
 import type { Transactions } from "./transactions.ts";
@@ -6,10 +7,12 @@ const SNAPSHOT_LEVELS = ["repeatable read", "serializable"];
 
 /** The shared catalog as one session sees it: with its temporary relations, and under its isolation level. */
 export class SessionCatalog implements Catalog {
+  readonly activity: Activity;
   private readonly shared: Catalog;
   private readonly transactions: Transactions;
 
-  constructor(shared: Catalog, transactions: Transactions) {
+  constructor(shared: Catalog, transactions: Transactions, activity: Activity) {
+    this.activity = activity;
     this.shared = shared;
     this.transactions = transactions;
   }

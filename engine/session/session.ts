@@ -1,4 +1,5 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
+import type { Activity } from "../catalog/activity.ts";
 import type { Catalog } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
@@ -24,6 +25,7 @@ export interface Database {
   readonly catalog: Catalog;
   readonly runner: TaskRunner;
   readonly budget: MemoryBudget;
+  readonly backends?: Activity["backends"];
 }
 
 export interface SessionOptions {
@@ -62,6 +64,7 @@ export class Session {
   private readonly options: SessionOptions;
   private readonly storage: TempStorage;
   private readonly transactions: Transactions;
+  private readonly activity: Activity = { backends: () => this.database.backends?.() ?? [] };
   /** Serves call after call until it is aborted, since making one costs as much as parsing a small query. */
   private interruption = new AbortController();
   /** Saves binding twice when Bind follows Parse with nothing run in between. */
@@ -223,7 +226,7 @@ export class Session {
     const { catalog, runner } = this.database;
     return commandFor(statement.node, {
       text: statement.source,
-      catalog: new SessionCatalog(catalog, transactions),
+      catalog: new SessionCatalog(catalog, transactions, this.activity),
       parameterTypes,
       environment,
       runner,

@@ -1,0 +1,48 @@
+// What is going on in the server and the session, as pg_stat_activity, pg_cursors and their like show it.
+// Instants are timestamptz values.
+import type { SqlType } from "../types/type.ts";
+
+export interface Backend {
+  readonly pid: number;
+  readonly user: string;
+  readonly database: string;
+  readonly applicationName: string;
+  readonly clientAddress?: string;
+  readonly clientPort?: number;
+  readonly tls?: { readonly version: string; readonly cipher: string; readonly bits?: number };
+  readonly backendStart: bigint;
+  readonly transactionStart?: bigint;
+  readonly queryStart?: bigint;
+  readonly stateChange?: bigint;
+  readonly state: "active" | "idle" | "idle in transaction" | "idle in transaction (aborted)";
+  /** The running statement, or else the last one. */
+  readonly query: string;
+}
+
+export interface OpenCursor {
+  readonly name: string;
+  readonly statement: string;
+  readonly holdable: boolean;
+  readonly binary: boolean;
+  readonly scrollable: boolean;
+  readonly created: bigint;
+}
+
+export interface NamedStatement {
+  readonly name: string;
+  readonly statement: string;
+  readonly prepared: bigint;
+  readonly parameterTypes: readonly SqlType[];
+  /** Absent if it returns no rows. */
+  readonly resultTypes?: readonly SqlType[];
+  /** Made by PREPARE rather than by a Parse message. */
+  readonly fromSql: boolean;
+  readonly executions: number;
+}
+
+/** Each is called when a statement scans the relation that shows it. One that is absent gives no rows. */
+export interface Activity {
+  backends?(): readonly Backend[];
+  cursors?(): readonly OpenCursor[];
+  preparedStatements?(): readonly NamedStatement[];
+}
