@@ -1,5 +1,6 @@
 import type { Activity } from "../catalog/activity.ts";
 import type { Catalog, Relation } from "../catalog/relation.ts";
+import { describeTemp } from "./temp/describe.ts";
 import { TEMP_SCHEMA } from "./temp/table.ts";
 import type { Transactions } from "./transactions.ts";
 
@@ -27,6 +28,6 @@ export class SessionCatalog implements Catalog {
   }
 
   async listRelations(): ReturnType<Catalog["listRelations"]> {
-    return [...this.transactions.temp.values(), ...(await this.shared.listRelations())];
+    return [...Array.from(this.transactions.temp.values(), describeTemp), ...(await this.shared.listRelations())];
   }
 }
