@@ -1,5 +1,9 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
 
+/** Beyond this part of the limit, caches give way. They hear of it late, so the rest is left for the meantime. */
+const AMPLE_SHARE = 0.7;
+const ASKING_INTERVAL_MS = 5;
+
 /** One number that any thread may change. */
 export type SharedCounter = BigInt64Array;
 
@@ -15,19 +19,34 @@ export interface Allowance {
 /** One thread's view of the allowance that all share. `share` counts that thread's part of what is used. */
 export class SharedBudget implements MemoryBudget {
   private readonly limit: bigint;
+  private readonly ample: bigint;
+  private readonly askForRoom: (() => void) | undefined;
+  private lastAsked = -Infinity;
   private readonly used: SharedCounter;
   private readonly share: SharedCounter;
 
-  constructor({ limitBytes, used }: Allowance, share: SharedCounter) {
+  /** `askForRoom` is called now and then while memory is short: other threads' caches are not this one's to free. */
+  constructor({ limitBytes, used }: Allowance, share: SharedCounter, askForRoom?: () => void) {
+    this.askForRoom = askForRoom;
+    this.ample = BigInt(Math.floor(limitBytes * AMPLE_SHARE));
     this.limit = BigInt(Math.floor(limitBytes));
     this.used = used;
     this.share = share;
   }
 
+  get isShort(): boolean {
+    return Atomics.load(this.used, 0) > this.ample;
+  }
+
   tryReserve(bytes: number): boolean {
     const amount = BigInt(bytes);
     Atomics.add(this.share, 0, amount);
-    if (Atomics.add(this.used, 0, amount) + amount <= this.limit) return true;
+    const used = Atomics.add(this.used, 0, amount) + amount;
+    if (used > this.ample && performance.now() > this.lastAsked + ASKING_INTERVAL_MS) {
+      this.lastAsked = performance.now();
+      this.askForRoom?.();
+    }
+    if (used <= this.limit) return true;
     this.release(bytes);
     return false;
   }

@@ -22,6 +22,9 @@ export function failureOf(thrown: unknown): Failure {
   return { ...fields, stack: cause instanceof Error ? cause.stack : undefined };
 }
 
+/** Sent by a thread that is short of memory, and passed on to every worker, which then trims its cache. */
+export const MAKE_ROOM = "makeRoom";
+
 export function errorOf({ stack, ...fields }: Failure): SqlError {
   return Object.assign(SqlError.from(fields), stack && { cause: Object.assign(new Error(fields.message), { stack }) });
 }

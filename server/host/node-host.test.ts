@@ -49,13 +49,13 @@ async function rowsOf({ frames, types }) {
   return rows;
 }
 
-/** All but what the cache may keep of so small a table. */
-function expectMemoryBack() {
-  const most = MEMORY_BYTES - 2 ** 20;
-  return vi.waitFor(() => {
-    expect(host.budget.tryReserve(most)).toBe(true);
-    host.budget.release(most);
-  }, 30_000);
+/** Asking for all of it makes the caches give way too. */
+async function expectMemoryBack() {
+  const nearlyAll = MEMORY_BYTES - 2 ** 20;
+  for (const bytes of [nearlyAll, MEMORY_BYTES - nearlyAll]) {
+    await vi.waitFor(() => expect(host.budget.tryReserve(bytes)).toBe(true), 30_000);
+  }
+  host.budget.release(MEMORY_BYTES);
 }
 
 async function expectServing() {
@@ -103,6 +103,18 @@ test("a worker that dies fails its query and is replaced", async () => {
   await host.close();
   expect(await failure).toMatchObject({ code: "58000", message: expect.stringContaining("worker thread ended") });
   await expectServing();
+});
+
+test("the workers' caches give way when another thread needs the memory", async () => {
+  const isCached = async () => {
+    const query = await start("SELECT sum(n) FROM numbers");
+    await rowsOf(query);
+    return query.explain(true).join().includes("Bytes read: 0 ");
+  };
+  await isCached();
+  expect(await isCached()).toBe(true);
+  await expectMemoryBack();
+  expect(await isCached()).toBe(false);
 });
 
 test("EXPLAIN shows the stages, the filter groups and what was skipped", async () => {

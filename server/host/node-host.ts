@@ -35,8 +35,11 @@ export async function startHost({ directory, threads, memoryBytes }: HostOptions
   const allowance = { limitBytes: memoryBytes, used: sharedCounter() };
   const setup = { module, directory, allowance, cacheBytes: (memoryBytes * CACHE_SHARE) / threads };
   const script = new URL("server/host/worker.js", BUILD);
-  const workers = Array.from({ length: threads }, () => new WorkerSlot(script, setup));
-  const budget = new SharedBudget(allowance, sharedCounter());
+  const askForRoom = (): void => {
+    for (const worker of workers) worker.makeRoom();
+  };
+  const workers: WorkerSlot[] = Array.from({ length: threads }, () => new WorkerSlot(script, setup, askForRoom));
+  const budget = new SharedBudget(allowance, sharedCounter(), askForRoom);
   loadKernels(module, memoryBytes, budget);
   const store = new DiskStore(directory);
   const host = createTaskHost(store, 0);

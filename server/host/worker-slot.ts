@@ -2,7 +2,7 @@ import { Worker } from "node:worker_threads";
 import { SqlState } from "../../engine/errors.ts";
 import { emptyReport, type Frames, type RunningTask, type Task } from "../../engine/exec/task.ts";
 import { SharedBudget, sharedCounter } from "./budget.ts";
-import type { FromWorker, ToWorker, WorkerSetup } from "./messages.ts";
+import { type FromWorker, MAKE_ROOM, type ToWorker, type WorkerSetup } from "./messages.ts";
 import { RemoteTask } from "./remote-task.ts";
 
 /** Expressions are compiled and run by recursion, so a worker has a deeper stack than the thread that bound them. */
@@ -23,10 +23,12 @@ class WorkerThread {
   /** False from the moment that it is known to be ending. */
   alive = true;
 
-  constructor(script: URL, setup: WorkerSetup) {
+  constructor(script: URL, setup: WorkerSetup, askForRoom: () => void) {
     this.budget = new SharedBudget(setup.allowance, setup.share);
     this.worker = new Worker(script, { workerData: setup, resourceLimits: { stackSizeMb: STACK_MB } })
-      .on("message", (message: FromWorker) => this.receive(message))
+      .on("message", (message: FromWorker | typeof MAKE_ROOM) =>
+        message === MAKE_ROOM ? askForRoom() : this.receive(message),
+      )
       .on("error", (error) => {
         this.cause = error;
         this.alive = false;
@@ -43,6 +45,10 @@ class WorkerThread {
     });
     this.tasks.set(id, remote);
     return remote;
+  }
+
+  makeRoom(): void {
+    this.worker.postMessage(MAKE_ROOM);
   }
 
   async terminate(): Promise<void> {
@@ -79,14 +85,18 @@ export class WorkerSlot {
   private readonly spawn: () => WorkerThread;
   private thread: WorkerThread;
 
-  constructor(script: URL, setup: Omit<WorkerSetup, "share">) {
-    this.spawn = () => new WorkerThread(script, { ...setup, share: sharedCounter() });
+  constructor(script: URL, setup: Omit<WorkerSetup, "share">, askForRoom: () => void) {
+    this.spawn = () => new WorkerThread(script, { ...setup, share: sharedCounter() }, askForRoom);
     this.thread = this.spawn();
   }
 
   start(task: Task, inputs: readonly Frames[]): RunningTask {
     if (!this.thread.alive) this.thread = this.spawn();
     return this.thread.start(task, inputs);
+  }
+
+  makeRoom(): void {
+    this.thread.makeRoom();
   }
 
   /** Ends the thread at once, whatever it is doing. */

@@ -13,6 +13,7 @@ import {
   type Failure,
   type FromWorker,
   failureOf,
+  MAKE_ROOM,
   receipts,
   type ToWorker,
   type WorkerSetup,
@@ -27,7 +28,8 @@ interface Running {
 
 const port = parentPort as MessagePort;
 const { module, directory, cacheBytes, allowance, share } = workerData as WorkerSetup;
-loadKernels(module, allowance.limitBytes, new SharedBudget(allowance, share));
+const budget = new SharedBudget(allowance, share, () => port.postMessage(MAKE_ROOM));
+loadKernels(module, allowance.limitBytes, budget);
 const host = createTaskHost(new DiskStore(directory), cacheBytes, takeMessages);
 const running = new Map<number, Running>();
 
@@ -79,7 +81,11 @@ function stop(state: Running): void {
   state.window.refund(Infinity);
 }
 
-function receive(message: ToWorker): void {
+function receive(message: ToWorker | typeof MAKE_ROOM): void {
+  if (message === MAKE_ROOM) {
+    while (budget.isShort && host.cache.evictOne());
+    return;
+  }
   const state = running.get(message.task);
   if (message.kind === "start") void run(message.task, message.work, message.inputs);
   else if (state !== undefined && message.kind === "stop") stop(state);
