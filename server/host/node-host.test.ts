@@ -123,15 +123,14 @@ test("EXPLAIN shows the stages, the filter groups and what was skipped", async (
   );
   expect(query.explain(false).join("\n")).toMatchInlineSnapshot(`
     "TopN count=3 offset=0 [count DESC]
-      Project [key, count]
-        Project [key, COALESCE(count, 0)]
-          Aggregate final [sum_int8(count)]
-              Group by: key
-            Broadcast from stage 1 on all threads
-              Aggregate partial [count()]
-                  Group by: n % 10
-                Scan numbers [n]
-                    Filter groups: [n gte 35000] OR [n in (1, 2)]"
+      Project [key, COALESCE(count, 0)]
+        Aggregate final [sum_int8(count)]
+            Group by: key
+          Broadcast from stage 1 on all threads
+            Aggregate partial [count()]
+                Group by: n % 10
+              Scan numbers [n]
+                  Filter groups: [n gte 35000] OR [n in (1, 2)]"
   `);
   await rowsOf(query);
   const analyzed = query.explain(true).join("\n");

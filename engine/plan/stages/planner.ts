@@ -25,6 +25,17 @@ export function passing(columns: readonly Column[]): Output[] {
   return columns.map((column) => ({ column, expr: reference(column) }));
 }
 
+/** The lower outputs under the upper ones' names, if those only rename and reorder them. */
+function renamed(lower: readonly Output[], upper: readonly Output[]): Output[] | undefined {
+  const unused = new Map(lower.map(({ column, expr }) => [column.id, expr]));
+  const outputs = upper.flatMap(({ column, expr }) => {
+    const source = expr.kind === "column" ? unused.get(expr.id) : undefined;
+    if (expr.kind === "column") unused.delete(expr.id);
+    return source === undefined ? [] : [{ column, expr: source }];
+  });
+  return unused.size === 0 && outputs.length === upper.length ? outputs : undefined;
+}
+
 export class Planner {
   readonly stages: Stage[] = [];
   readonly scans = new Map<number, PlannedScan>();
@@ -91,6 +102,8 @@ export class Planner {
       outputs.every(
         ({ column, expr }, at) => expr.kind === "column" && expr.id === column.id && expr.id === input.columns[at].id,
       );
+    const merged = input.kind === "project" ? renamed(input.outputs, outputs) : undefined;
+    if (input.kind === "project" && merged) return { operator: { ...input, columns, outputs: merged }, parallel };
     return { operator: unchanged ? input : { kind: "project", id: this.id(), columns, input, outputs }, parallel };
   }
 
