@@ -4,7 +4,7 @@ import { coalesce, constant, not, reference } from "../../plan/build.ts";
 import { project } from "../../plan/construct.ts";
 import type { Expr, SubqueryExpr } from "../../plan/expr.ts";
 import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
-import { BOOL } from "../../types/type.ts";
+import { arrayOf, BOOL } from "../../types/type.ts";
 import { nodeAs, required } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import type { Query } from "../namespace.ts";
@@ -45,8 +45,9 @@ export function bindRowSubquery(operator: Operator, row: Node, link: SubLink): E
 
 function collected({ plan, columns }: Query, scope: Scope): SubqueryExpr {
   const call = plainAggregate("array_agg", columns.map(reference), scope);
-  const empty = constant({ dimensions: [], elements: [] }, call.column.type);
-  const array = outputOf(coalesce(reference(call.column), empty), "array", scope);
+  const type = arrayOf(columns[0].type);
+  const empty = constant({ dimensions: [], elements: [] }, type);
+  const array = outputOf({ ...coalesce(reference(call.column), empty), type }, "array", scope);
   return scalarOf(project(aggregation(plan, [], [call]), [array]));
 }
 

@@ -8,7 +8,7 @@ import { namesOf, required } from "../ast.ts";
 import { applyOperator } from "../expr/operator.ts";
 import { checkNameConflicts, type NamedExpr, type RangeItem, renamed, type Visible } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
-import { coerceCondition } from "../typing/coerce.ts";
+import { coerce, coerceCondition } from "../typing/coerce.ts";
 import { unify } from "../typing/common-type.ts";
 import { addItem, type Source, sourceOf, visible } from "./item.ts";
 
@@ -48,7 +48,8 @@ function usingColumn(name: string, item: RangeItem, side: "left" | "right"): Nam
 /** The one column that stands for a pair of USING. */
 function merge(type: WrittenJoin, pair: readonly Expr[], scope: Scope): Expr {
   const { type: common, args } = unify(pair, "JOIN/USING", scope);
-  const [left, right] = args;
+  // Sides that differ in their modifiers both lose them.
+  const [left, right] = args.map((arg) => coerce(arg, common, scope, true));
   if (type === "full") return { ...coalesce(left, right), type: common };
   const prefersRight = type === "inner" && left !== pair[0] && right === pair[1];
   return type === "right" || prefersRight ? right : left;
