@@ -1,0 +1,18 @@
+ALTER TABLE customers ADD PRIMARY KEY (id);
+ALTER TABLE customers ADD UNIQUE (email);
+ALTER TABLE products ADD PRIMARY KEY (id);
+ALTER TABLE orders ADD PRIMARY KEY (id);
+ALTER TABLE orders ADD FOREIGN KEY (customer_id) REFERENCES customers (id);
+ALTER TABLE order_items ADD PRIMARY KEY (order_id, line);
+ALTER TABLE order_items ADD FOREIGN KEY (order_id) REFERENCES orders ON DELETE CASCADE;
+ALTER TABLE order_items ADD CONSTRAINT item_product FOREIGN KEY (product_id) REFERENCES products (id);
+ALTER TABLE stock.warehouses ADD PRIMARY KEY (id);
+ALTER TABLE stock.levels ADD PRIMARY KEY (warehouse_id, product_id);
+ALTER TABLE stock.levels ADD FOREIGN KEY (warehouse_id) REFERENCES stock.warehouses (id);
+ALTER TABLE stock.levels ADD FOREIGN KEY (product_id) REFERENCES public.products (id);
+CREATE VIEW customer_totals AS SELECT customer_id, count(*) AS orders, sum(total) AS spent FROM orders GROUP BY customer_id;
+COMMENT ON SCHEMA stock IS 'What is on the shelves';
+COMMENT ON TABLE customers IS 'People who have an account';
+COMMENT ON COLUMN customers.country IS 'ISO 3166 code, if it''s known';
+COMMENT ON VIEW customer_totals IS 'What each customer has spent';
+CREATE ROLE reader LOGIN PASSWORD 'reader password' IN ROLE pg_read_all_data;

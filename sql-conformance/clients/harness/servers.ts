@@ -1,0 +1,85 @@
+// Postgres and Colonnade side by side, holding the shop, each asking for a password and offering TLS.
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import pg from "pg";
+import { startServer } from "../../colonnade/server.ts";
+import { startCluster } from "../../postgres/cluster.ts";
+import { writeCertificate } from "../../tls/certificate.ts";
+import { createTable, writeParquet } from "./load.ts";
+import { TABLES } from "./shop.ts";
+
+export interface Target {
+  readonly name: "postgres" | "colonnade";
+  /** The variables that tell a program where to connect. */
+  readonly env: Readonly<Record<string, string>>;
+}
+
+export interface Servers {
+  readonly targets: readonly Target[];
+  /** The declarations that a server refused. */
+  readonly faults: readonly string[];
+}
+
+/** Takes something to do at the end. The last taken is done first. */
+export type Defer = (cleanUp: () => unknown) => void;
+
+const LOGIN = { host: "127.0.0.1", user: "postgres", password: "shop-password", database: "postgres" };
+const DECLARATIONS = readFileSync(new URL("declarations.sql", import.meta.url), "utf8")
+  .trim()
+  .split("\n");
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, LOGIN.host);
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+/** Returns what was refused. */
+async function prepare(name: Target["name"], port: number): Promise<string[]> {
+  const client = new pg.Client({ ...LOGIN, port, ssl: false });
+  await client.connect();
+  if (name === "postgres") for (const table of TABLES) await createTable(client, table);
+  const faults: string[] = [];
+  for (const sql of DECLARATIONS) {
+    await client.query(sql).catch((error: Error) => faults.push(`${name} refused ${sql} ${error.message}`));
+  }
+  await client.end();
+  return faults;
+}
+
+export async function startServers(defer: Defer): Promise<Servers> {
+  const folder = mkdtempSync(join(tmpdir(), "colonnade-clients-"));
+  defer(() => rmSync(folder, { recursive: true }));
+  const { host, user, password, database } = LOGIN;
+  const { certificate, key } = writeCertificate(folder);
+  const postgres = startCluster(await freePort(), { password, certificate, key });
+  defer(postgres.stop);
+  const data = join(folder, "shop");
+  for (const table of TABLES) writeParquet(data, table);
+  const colonnade = await startServer(["serve", data, "--threads", "2"], {
+    env: { COLONNADE_TLS_CERT: certificate, COLONNADE_TLS_KEY: key },
+  });
+  defer(colonnade.stop);
+  const target = (name: Target["name"], port: number): Target => ({
+    name,
+    env: {
+      PGHOST: host,
+      PGPORT: String(port),
+      PGUSER: user,
+      PGPASSWORD: password,
+      PGDATABASE: database,
+      DATABASE_URL: `postgresql://${user}:${password}@${host}:${port}/${database}`,
+      SERVER_CERTIFICATE: certificate,
+      REFERENCE_PORT: String(postgres.port),
+    },
+  });
+  return {
+    targets: [target("postgres", postgres.port), target("colonnade", colonnade.port)],
+    faults: [...(await prepare("postgres", postgres.port)), ...(await prepare("colonnade", colonnade.port))],
+  };
+}
