@@ -193,3 +193,13 @@ export const PARALLEL_ROWS_MIN = 2000;
 
 /** Rows that a light stage may handle on the thread that owns the sockets. */
 export const INLINE_ROWS_MAX = 2048;
+
+/** Manifests left in the store: enough for a slow reader or writer in another process, and to step back from damage. */
+export const MANIFESTS_KEPT = 16;
+
+/** How long another process's commit may go unseen. Looking costs a listing, which is too dear for each statement. */
+export const STORE_RECHECK_MS = 100;
+
+/** Postgres's defaults for a new SCRAM verifier. */
+export const SCRAM_ITERATIONS = 4096;
+export const SCRAM_SALT_BYTES = 16;

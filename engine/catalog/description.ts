@@ -62,10 +62,14 @@ export interface RelationDescription extends RelationName, Described {
   readonly definition?: string;
   /** The relations that a view's query names. */
   readonly reads?: readonly RelationName[];
+  /** The roles that were granted SELECT. "public" stands for all. */
+  readonly readers?: readonly string[];
 }
 
 export interface SchemaDescription extends Described {
   readonly name: string;
+  /** The roles that were granted USAGE. "public" stands for all. */
+  readonly users?: readonly string[];
 }
 
 export interface RoleDescription {
@@ -87,7 +91,7 @@ export interface RoleDescription {
 export interface Declared {
   /** `public` and the schemas that hold a relation exist whether they are listed or not. */
   readonly schemas: readonly SchemaDescription[];
-  /** Without Postgres's predefined roles. A session's user who is not listed is a superuser. */
+  /** Without Postgres's predefined roles. A session lists the owner among them, as a superuser. */
   readonly roles: readonly RoleDescription[];
   readonly databaseComment?: string;
 }

@@ -1,5 +1,6 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
 import type { Activity } from "../catalog/activity.ts";
+import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Catalog } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
@@ -22,7 +23,11 @@ import { currentInstant, Transactions } from "./transactions.ts";
 
 /** What all sessions share. */
 export interface Database {
+  /** The file tables. */
   readonly catalog: Catalog;
+  readonly declarations: DeclarationStore;
+  /** Whether every lasting write is refused. */
+  readonly readOnly?: boolean;
   readonly runner: TaskRunner;
   readonly budget: MemoryBudget;
   readonly backends?: Activity["backends"];
@@ -30,6 +35,8 @@ export interface Database {
 
 export interface SessionOptions {
   readonly user: string;
+  /** Whether the user logged in as a created role. Otherwise it is the owner, and may do everything. */
+  readonly createdRole?: boolean;
   readonly database: string;
   readonly backendPid: number;
   readonly settings: Iterable<readonly [name: string, text: string]>;
@@ -74,7 +81,12 @@ export class Session {
     this.database = database;
     this.options = options;
     this.storage = new TempStorage(database.budget);
-    this.transactions = new Transactions(Settings.initial(options.user, options.settings), this.storage, this.portals);
+    this.transactions = new Transactions(
+      Settings.initial(options.user, options.settings),
+      this.storage,
+      this.portals,
+      database.declarations,
+    );
   }
 
   get settings(): Settings {
@@ -99,11 +111,13 @@ export class Session {
         const portal = new Portal("", statement, await this.command(statement, environment), [], environment);
         this.portals.add("", portal);
         await receiver.begin(portal);
-        receiver.complete(portal, (await portal.run(Infinity, receiver.rows, signal)) ?? "");
+        const tag = await portal.run(Infinity, receiver.rows, signal);
         this.portals.remove("");
+        // The last tag acknowledges the commit.
+        if (statement === statements.at(-1)) await this.sync();
+        receiver.complete(portal, tag ?? "");
       });
     }
-    this.sync();
   }
 
   /** A type that is undefined, or not listed, is inferred. */
@@ -157,9 +171,9 @@ export class Session {
   }
 
   /** Commits, unless the client has opened a transaction block. */
-  sync(): void {
+  async sync(): Promise<void> {
     this.justPrepared = undefined;
-    if (this.status === "I") this.transactions.commit();
+    if (this.status === "I") await this.transactions.commit();
   }
 
   fail(): void {
@@ -222,6 +236,7 @@ export class Session {
   ): Promise<Command> {
     if (statement === undefined) return EMPTY_QUERY;
     this.checkRunnable(statement);
+    if (this.status !== "E") await this.database.declarations.refresh();
     const { transactions, storage, statements, portals, notify } = this;
     const { catalog, runner } = this.database;
     return commandFor(statement.node, {

@@ -1,3 +1,6 @@
+import type { Change, Declarations } from "../catalog/declarations/declarations.ts";
+import { Draft } from "../catalog/declarations/draft.ts";
+import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Relation } from "../catalog/relation.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { MICROS_PER_DAY, UNIX_DAYS_2000 } from "../types/datetime/calendar.ts";
@@ -11,6 +14,7 @@ import type { TempStorage } from "./temp/storage.ts";
 interface State {
   readonly settings: Settings;
   readonly temp: TempSchema;
+  readonly draft: Draft;
 }
 
 interface Savepoint extends State {
@@ -43,14 +47,17 @@ export function currentInstant(): bigint {
 export class Transactions {
   settings: Settings;
   private schema: TempSchema = new Map();
+  private draft = Draft.EMPTY;
   private committed: State;
   private open: Transaction | undefined;
   private readonly storage: TempStorage;
   private readonly portals: Registry<Portal>;
+  private readonly store: DeclarationStore;
 
-  constructor(settings: Settings, storage: TempStorage, portals: Registry<Portal>) {
+  constructor(settings: Settings, storage: TempStorage, portals: Registry<Portal>, store: DeclarationStore) {
+    this.store = store;
     this.settings = settings;
-    this.committed = { settings, temp: this.schema };
+    this.committed = { settings, temp: this.schema, draft: this.draft };
     this.storage = storage;
     this.portals = portals;
   }
@@ -81,9 +88,29 @@ export class Transactions {
     this.storage.retain(schema, earlier);
   }
 
-  commit(): void {
+  /** The committed ones, at any isolation level, with this transaction's own. */
+  get declarations(): Declarations {
+    return this.draft.over(this.store.current);
+  }
+
+  declare(change: Change): void {
+    this.draft = this.draft.with(change, this.store.current);
+  }
+
+  /** A commit that fails rolls back. */
+  async commit(): Promise<void> {
+    const { draft } = this;
+    if (draft !== Draft.EMPTY) {
+      try {
+        await this.store.commit((committed) => draft.merge(committed));
+      } catch (error) {
+        this.rollback();
+        throw error;
+      }
+      this.draft = Draft.EMPTY;
+    }
     const { temp } = this.committed;
-    this.committed = { settings: this.settings.committed(), temp: afterCommit(this.schema) };
+    this.committed = { settings: this.settings.committed(), temp: afterCommit(this.schema), draft: this.draft };
     this.end(temp !== this.committed.temp || temp !== this.schema);
   }
 
@@ -104,8 +131,8 @@ export class Transactions {
   }
 
   addSavepoint(name: string): void {
-    const { settings, temp } = this;
-    this.current.savepoints.push({ name, settings, temp, portals: new Set(this.portals.values()) });
+    const { settings, temp, draft } = this;
+    this.current.savepoints.push({ name, settings, temp, draft, portals: new Set(this.portals.values()) });
   }
 
   releaseSavepoint(name: string): void {
@@ -127,7 +154,8 @@ export class Transactions {
     throw new SqlError(SqlState.invalidSavepointSpecification, `savepoint "${name}" does not exist`);
   }
 
-  private restore({ settings, temp }: State): void {
+  private restore({ settings, temp, draft }: State): void {
+    this.draft = draft;
     this.settings = settings;
     this.temp = temp;
   }

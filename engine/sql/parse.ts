@@ -1,6 +1,7 @@
 import { hasSqlDetails, type Node, parse, type RawStmt } from "libpg-query";
 import { SqlError, SqlState, toSqlError } from "../errors.ts";
 import { SQL_LENGTH_MAX } from "../limits.ts";
+import { secretStart } from "../security/redact.ts";
 import { decodeUtf8, encodeUtf8 } from "../types/bytes.ts";
 import { required } from "./ast.ts";
 
@@ -31,6 +32,14 @@ function badEscape(message: string, text: string, offset: number): SqlError {
     : new SqlError(SqlState.syntaxError, message, { position, hint: "Unicode escapes must be \\XXXX or \\+XXXXXX." });
 }
 
+/** The parser quotes the token that it stopped at, which for an open quote is all the rest of the text. */
+function withoutSecret(message: string, text: string, offset: number): string {
+  const start = secretStart(text);
+  const [, fault, token] = /^(.*?) at or near "(.*)"$/s.exec(message) ?? [];
+  if (start === Infinity || token === undefined) return message;
+  return offset + [...token].length > [...text.slice(0, start)].length ? `${fault} near a password` : message;
+}
+
 function parseError(error: unknown, text: string): SqlError {
   if (!hasSqlDetails(error) || error.sqlDetails === undefined) {
     if (error instanceof Error && error.message.includes("out of WASM memory")) {
@@ -46,7 +55,8 @@ function parseError(error: unknown, text: string): SqlError {
   const code = CODES_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1] ?? SqlState.syntaxError;
   // Offset 0 also stands for no position at all.
   const hasPosition = cursorPosition > 0 || message.includes(" at or near ");
-  return new SqlError(code, message, { position: hasPosition ? cursorPosition + 1 : undefined });
+  const position = hasPosition ? cursorPosition + 1 : undefined;
+  return new SqlError(code, withoutSecret(message, text, cursorPosition), { position });
 }
 
 /** The statements of `text`: none if it holds only space, comments and semicolons. */

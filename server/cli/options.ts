@@ -6,6 +6,8 @@ export interface EngineOptions {
   readonly threads: number;
   /** In bytes. */
   readonly memory: number;
+  readonly store?: string;
+  readonly readOnly?: boolean;
 }
 
 export interface ServerOptions extends EngineOptions {
@@ -46,6 +48,8 @@ const ENGINE_OPTIONS: readonly Option[] = [
   option("--memory <size>", "memory for queries, caches and temporary tables")
     .argParser(byteCount)
     .default(byteCount("2GB"), "2GB"),
+  option("--store <path>", "folder that keeps declarations (default: .colonnade in the served folder)"),
+  option("--read-only", "refuse every lasting write"),
 ];
 
 export const SERVER_OPTIONS: readonly Option[] = [

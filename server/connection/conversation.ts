@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import { notSupported, SqlState, toSqlError } from "../../engine/errors.ts";
+import { redactPasswords } from "../../engine/security/redact.ts";
 import type { Portal, RowSink } from "../../engine/session/portal.ts";
 import type { Session } from "../../engine/session/session.ts";
 import type { Settings } from "../../engine/session/settings/settings.ts";
@@ -107,7 +108,7 @@ export class Conversation {
   }
 
   private query(sql: string): Promise<void> {
-    this.log.trace({ sql }, "query");
+    this.log.trace({ sql: redactPasswords(sql) }, "query");
     return this.session.query(sql, {
       begin: async ({ fields }) => {
         await this.channel.pace();
@@ -120,7 +121,7 @@ export class Conversation {
 
   private async bind(message: BindMessage): Promise<void> {
     const prepared = this.session.statements.get(message.statement);
-    this.log.trace({ sql: prepared.statement?.source }, "bind");
+    this.log.trace({ sql: redactPasswords(prepared.statement?.source ?? "") }, "bind");
     const portal = await this.session.bind(message.portal, prepared, (environment) =>
       readParameters(message, prepared, environment),
     );

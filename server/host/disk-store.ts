@@ -22,10 +22,12 @@ const readAt = promisify(fs.read);
  */
 export class DiskStore implements ObjectStore {
   private readonly root: string;
+  private readonly modes: { readonly folder?: number; readonly file?: number };
 
-  /** The folder need not exist yet, and may itself be a link. */
-  constructor(root: string) {
+  /** The folder need not exist yet, and may itself be a link. What a `secret` one makes, only its owner can read. */
+  constructor(root: string, { secret = false } = {}) {
     this.root = resolve(root);
+    this.modes = secret ? { folder: 0o700, file: 0o600 } : {};
   }
 
   async read(object: ObjectInfo, offset: number, into: Uint8Array): Promise<void> {
@@ -65,8 +67,8 @@ export class DiskStore implements ObjectStore {
   async create(key: string, contents: Uint8Array): Promise<boolean> {
     try {
       const path = this.locateEntry(key);
-      await mkdir(dirname(path), { recursive: true });
-      return await publish(path, contents);
+      await makeFolder(dirname(path), this.modes.folder);
+      return await publish(path, contents, this.modes.file);
     } catch (error) {
       throw failure("create file", key, error);
     }
@@ -102,7 +104,7 @@ function outsideRoot(key: string): SqlError {
 }
 
 /** The real path of as much of `path` as exists, followed by the rest. */
-function followLinks(path: string): string {
+export function followLinks(path: string): string {
   try {
     return fs.realpathSync.native(path);
   } catch (error) {
@@ -135,11 +137,17 @@ async function fill(file: number, offset: number, into: Uint8Array): Promise<boo
   return true;
 }
 
+async function makeFolder(path: string, mode: number | undefined): Promise<void> {
+  const first = await mkdir(path, { recursive: true, mode });
+  if (first === undefined) return;
+  for (let made = path; made.length >= first.length; made = dirname(made)) await syncFolder(dirname(made));
+}
+
 /** Writes under a hidden name and then links it, which unlike a rename fails if `path` exists. */
-async function publish(path: string, contents: Uint8Array): Promise<boolean> {
+async function publish(path: string, contents: Uint8Array, mode: number | undefined): Promise<boolean> {
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
-    await writeFile(draft, contents, { flag: "wx", flush: true });
+    await writeFile(draft, contents, { flag: "wx", flush: true, mode });
     await link(draft, path);
   } catch (error) {
     if (codeOf(error) === "EEXIST") return false;
@@ -172,6 +180,7 @@ function failure(action: string, key: string, error: unknown): SqlError {
   const { errno = 0, code } = error as NodeJS.ErrnoException;
   const message = `could not ${action} "${key}": ${getSystemErrorMap().get(errno)?.[1] ?? code}`;
   if (isMissing(error)) return new SqlError(SqlState.undefinedFile, message);
+  if (code === "ENOSPC" || code === "EDQUOT") return new SqlError(SqlState.diskFull, message);
   const denied = code === "EACCES" || code === "EPERM";
   return new SqlError(denied ? SqlState.insufficientPrivilege : SqlState.ioError, message);
 }

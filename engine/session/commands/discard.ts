@@ -12,7 +12,7 @@ export function deallocate({ name }: DeallocateStmt, context: StatementContext):
   return utility("DEALLOCATE", () => context.statements.remove(context.statements.get(name).name));
 }
 
-function discardAll(context: StatementContext): void {
+async function discardAll(context: StatementContext): Promise<void> {
   const { transactions, portals } = context;
   if (transactions.current.block !== "none") {
     throw new SqlError(SqlState.activeSqlTransaction, "DISCARD ALL cannot run inside a transaction block");
@@ -21,13 +21,13 @@ function discardAll(context: StatementContext): void {
   portals.removeAll();
   transactions.settings = transactions.settings.resetAll().with("role", undefined, false);
   transactions.temp = new Map();
-  transactions.commit();
+  await transactions.commit();
 }
 
 /** No plans or sequences are kept, so there are none to discard. */
 export function discard({ target }: DiscardStmt, context: StatementContext): Command {
-  return utility(required(target).replace("_", " "), () => {
-    if (target === "DISCARD_ALL") discardAll(context);
+  return utility(required(target).replace("_", " "), async () => {
+    if (target === "DISCARD_ALL") await discardAll(context);
     if (target === "DISCARD_TEMP") context.transactions.temp = new Map();
   });
 }

@@ -24,7 +24,11 @@ function begin({ options }: TransactionStmt, { transactions, notify }: Statement
 }
 
 /** Returns what was done: a failed transaction cannot commit. */
-function end(command: "COMMIT" | "ROLLBACK", { chain }: TransactionStmt, context: StatementContext): string {
+async function end(
+  command: "COMMIT" | "ROLLBACK",
+  { chain }: TransactionStmt,
+  context: StatementContext,
+): Promise<string> {
   const { transactions, notify } = context;
   if (chain) checkInBlock(`${command} AND CHAIN`, context);
   if (transactions.status === "I") {
@@ -32,7 +36,7 @@ function end(command: "COMMIT" | "ROLLBACK", { chain }: TransactionStmt, context
   }
   const { values } = transactions.settings;
   const commits = command === "COMMIT" && transactions.status !== "E";
-  if (commits) transactions.commit();
+  if (commits) await transactions.commit();
   else transactions.rollback();
   if (chain) {
     transactions.current.block = "explicit";
@@ -42,7 +46,7 @@ function end(command: "COMMIT" | "ROLLBACK", { chain }: TransactionStmt, context
 }
 
 /** Returns the command tag. */
-function perform(statement: TransactionStmt, context: StatementContext): string {
+function perform(statement: TransactionStmt, context: StatementContext): string | Promise<string> {
   const { kind, savepoint_name: savepoint = "" } = statement;
   switch (kind) {
     case "TRANS_STMT_BEGIN":
@@ -71,5 +75,5 @@ function perform(statement: TransactionStmt, context: StatementContext): string 
 }
 
 export function transaction(statement: TransactionStmt, context: StatementContext): Command {
-  return { run: () => ({ tag: perform(statement, context) }) };
+  return { run: async () => ({ tag: await perform(statement, context) }) };
 }

@@ -1,0 +1,14 @@
+import type { ObjectStore } from "./object-store.ts";
+
+/** The same store, but that no listing shows the folder `prefix`. */
+export function hideFolder(store: ObjectStore, prefix: string): ObjectStore {
+  return {
+    read: (object, offset, into) => store.read(object, offset, into),
+    create: (key, contents) => store.create(key, contents),
+    delete: (key) => store.delete(key),
+    async list(within, wanted) {
+      const { objects, folders } = await store.list(within, wanted);
+      return { objects, folders: folders.filter((folder) => folder !== prefix) };
+    },
+  };
+}
