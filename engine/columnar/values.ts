@@ -1,14 +1,14 @@
 // Between vectors and single values. This costs an object a row, so hot paths use kernels instead.
 import { type Arena, Lane, memory, type Pointer } from "../../wasm/index.ts";
 import { SCALED_SCALE_MAX, VALUE_BYTES_MAX } from "../limits.ts";
-import { encodeUtf8 } from "../types/bytes.ts";
+import { decodeUtf8, encodeUtf8 } from "../types/bytes.ts";
 import { definitionOf } from "../types/registry.ts";
 import { utf8Length } from "../types/string/characters.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Datum, Decimal, Numeric, Value } from "../types/value.ts";
 import { filledMask } from "./mask.ts";
 import { narrow } from "./reshape.ts";
-import { asConstant, bitAt, flatVector, type PlainVector, type Vector, validityOf } from "./vector.ts";
+import { asConstant, bitAt, type Dictionary, flatVector, type PlainVector, type Vector, validityOf } from "./vector.ts";
 
 export type Reader<T> = (row: number) => T;
 
@@ -64,6 +64,21 @@ function datumReader(vector: PlainVector, type: SqlType): Reader<Datum> {
   return (row) => ({ coefficient: read(row), scale: vector.scale });
 }
 
+/** A dictionary's strings, as far as they have been asked for. A larger one would keep too many. */
+const decodedEntries = new WeakMap<Dictionary, Datum[]>();
+const DECODED_ENTRIES_MAX = 4096;
+
+function entryReader(dictionary: Dictionary, type: SqlType): Reader<Datum> {
+  const read = datumReader(dictionary.values, type);
+  if (dictionary.size > DECODED_ENTRIES_MAX || definitionOf(type).stored?.decode !== decodeUtf8) return read;
+  const entries = decodedEntries.get(dictionary) ?? new Array<Datum>(dictionary.size);
+  decodedEntries.set(dictionary, entries);
+  return (code) => {
+    entries[code] ??= read(code);
+    return entries[code];
+  };
+}
+
 export function valueReader(vector: Vector, type: SqlType): Reader<Value> {
   const validity = validityOf(vector);
   if (vector.form === "constant") {
@@ -73,7 +88,7 @@ export function valueReader(vector: Vector, type: SqlType): Reader<Value> {
   let read: Reader<Datum>;
   if (vector.form === "dictionary") {
     const code = numberReader(vector.codes);
-    const entry = datumReader(vector.dictionary.values, type);
+    const entry = entryReader(vector.dictionary, type);
     read = (row) => entry(code(row));
   } else {
     read = datumReader(vector, type);

@@ -86,16 +86,19 @@ export function tabulated(evaluate: Evaluator, position: number, parent: Arena):
   let table: (Range & { readonly translate: Translator }) | undefined;
   /** Rows done one by one since the last table was made. A table is made when they would have paid for it. */
   let rowsDone = 0;
+  /** Doubles with each table, so that a column whose range moves on and on soon stops paying for them. */
+  let rowsPerEntry = 2;
 
   const tableFor = ({ min, max, scale, validity }: PlainVector, rows: number): typeof table => {
     const needed = { min, max, scale, nullable: validity !== 0 };
     if (table !== undefined && holds(table, needed)) return table;
     const range = covering(needed, table);
     rowsDone += rows;
-    if (entriesOf(range) > Math.min(ENTRIES_MAX, rowsDone / 2)) return undefined;
+    if (entriesOf(range) > Math.min(ENTRIES_MAX, rowsDone / rowsPerEntry)) return undefined;
     arena.reset();
     try {
       rowsDone = 0;
+      rowsPerEntry *= 2;
       table = { ...range, translate: tableOf(evaluate, range, arena) };
     } catch (error) {
       // The value at fault may be in no row.

@@ -21,17 +21,33 @@ export function repeatChecked(text: string, count: number): string {
   return text.repeat(count);
 }
 
+/** Appending parts one by one leaves the garbage collector an object for each. */
+const PARTS_JOINED = 256;
+
 /** Text that grows piece by piece. */
 export class TextBuilder {
   /** Only counted once the text is long enough for it to matter. */
   private bytes: number | undefined;
-  text = "";
+  private joined = "";
+  private recent: string[] = [];
+  private length = 0;
+
+  get text(): string {
+    this.join();
+    return this.joined;
+  }
 
   add(part: string): void {
-    if ((this.text.length + part.length) * BYTES_PER_UNIT_MAX > VALUE_BYTES_MAX) {
+    if ((this.length + part.length) * BYTES_PER_UNIT_MAX > VALUE_BYTES_MAX) {
       this.bytes = (this.bytes ?? utf8Length(this.text)) + utf8Length(part);
       checkValueSize(this.bytes);
     }
-    this.text += part;
+    this.length += part.length;
+    if (this.recent.push(part) === PARTS_JOINED) this.join();
+  }
+
+  private join(): void {
+    this.joined += this.recent.join("");
+    this.recent = [];
   }
 }
