@@ -1,5 +1,6 @@
 import type { Arena } from "../../../wasm/index.ts";
 import type { Batch } from "../../columnar/batch.ts";
+import { SqlError } from "../../errors.ts";
 import type { JoinOperator } from "../../plan/physical.ts";
 import { collect } from "../buffer.ts";
 import type { Run, Source, TaskContext } from "../context.ts";
@@ -50,6 +51,15 @@ function proberMaker(operator: JoinOperator, context: TaskContext): ProberMaker 
   };
 }
 
+/** Postgres runs a subquery only once a row needs it, so the right input's data cannot fail a join with no left row. */
+function deferred(error: unknown, { type }: JoinOperator): Prober {
+  const isOfData = error instanceof SqlError && /^2[12]/.test(error.code);
+  if (!isOfData || type === "right" || type === "full" || type === "rightAnti") throw error;
+  return async function* (left) {
+    for await (const _ of left()) yield Promise.reject(error);
+  };
+}
+
 export function join(operator: JoinOperator, context: TaskContext): Run {
   const { left, right, buildsOnce } = operator;
   const [leftSource, rightSource] = [context.open(left), context.open(right)];
@@ -58,9 +68,10 @@ export function join(operator: JoinOperator, context: TaskContext): Run {
     const build = new BuildSide(await collect(rightSource(), right.columns, arena), right.columns);
     return makeProber(build, new Matcher(build, left.columns.length, context, arena), arena);
   };
+  const prepareOrDefer = (arena: Arena): Promise<Prober> => prepare(arena).catch((error) => deferred(error, operator));
   let kept: Prober | undefined;
   return async function* (arena) {
-    if (buildsOnce) kept ??= await prepare(context.arena);
-    yield* (kept ?? (await prepare(arena)))(leftSource, arena);
+    if (buildsOnce) kept ??= await prepareOrDefer(context.arena);
+    yield* (kept ?? (await prepareOrDefer(arena)))(leftSource, arena);
   };
 }
