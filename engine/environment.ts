@@ -1,3 +1,13 @@
+/** The two ends of a client's connection. */
+export interface Addresses {
+  readonly clientAddress: string;
+  readonly clientPort: number;
+  readonly serverAddress: string;
+  readonly serverPort: number;
+}
+
+export type BackendSignal = "cancel" | "terminate";
+
 /** The session's state as a statement sees it. Plain data: it travels with every task. */
 export interface Environment {
   /** The TimeZone setting. */
@@ -14,6 +24,10 @@ export interface Environment {
   readonly backendPid: number;
   /** Every setting's text, by lowercase name. */
   readonly settings: Readonly<Record<string, string>>;
+  /** Absent if there is no connection. */
+  readonly addresses?: Addresses;
+  /** The one exception to plain data, which only a task on the session's own thread has. False if `pid` is unknown. */
+  readonly signalBackend?: (pid: number, signal: BackendSignal) => boolean;
 }
 
 export const DEFAULT_ENVIRONMENT: Environment = {

@@ -100,8 +100,14 @@ export const READ_AHEAD_BYTES_MAX = 2 ** 20;
 /** How long one connection may keep the socket thread before the others get a turn. */
 export const TURN_MS = 5;
 
-/** How long a client may take to start up, as Postgres's authentication_timeout. */
-export const STARTUP_TIMEOUT_MS = 60_000;
+/** The most that --max-connections may be, as in Postgres. */
+export const CONNECTIONS_MAX = 262_143;
+
+/** Connections that have yet to log in. One more drops the oldest: a real login takes milliseconds. */
+export const LOGINS_PENDING_MAX = 512;
+
+/** Bytes of a statement that pg_stat_activity shows, as in Postgres. */
+export const ACTIVITY_QUERY_BYTES_MAX = 1023;
 
 /** How long a client that is being dropped has to read its last messages. */
 export const CLOSE_GRACE_MS = 1000;

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import type { Logger } from "pino";
-import { SqlError, SqlState } from "../engine/errors.ts";
 import type { Database } from "../engine/session/session.ts";
-import { Connection, type ConnectionContext } from "./connection/connection.ts";
+import { BackendList } from "./connection/backends.ts";
+import { Connection, type LoginPolicy } from "./connection/connection.ts";
 
 export interface Listener {
   readonly port: number;
@@ -11,25 +11,22 @@ export interface Listener {
   close(): Promise<void>;
 }
 
-/** Clients read a process id as a signed 32-bit number, and some cancel only if it is positive. */
-const PROCESS_ID_MAX = 2 ** 31 - 1;
+export interface ListenOptions {
+  readonly host: string;
+  readonly port: number;
+  readonly policy: LoginPolicy;
+  readonly log: Logger;
+}
 
 /** Accepts Postgres clients. */
-export async function listen(host: string, port: number, database: Database, log: Logger): Promise<Listener> {
-  const connections = new Map<number, Connection>();
-  const context: ConnectionContext = {
-    database,
-    log,
-    cancel: ({ processId, secret }) => connections.get(processId)?.cancel(secret),
-  };
-  let lastId = 0;
+export async function listen(database: Database, { host, port, policy, log }: ListenOptions): Promise<Listener> {
+  const backends = new BackendList(policy.connectionsMax);
+  const context = { database: { ...database, backends }, backends, policy, log };
+  const unfinished = new Set<Connection>();
   const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
-    do lastId = (lastId % PROCESS_ID_MAX) + 1;
-    while (connections.has(lastId));
-    const processId = lastId;
-    const connection = new Connection(socket, processId, context);
-    connections.set(processId, connection);
-    void connection.finished.then(() => connections.delete(processId));
+    const connection = new Connection(socket, context);
+    unfinished.add(connection);
+    void connection.finished.then(() => unfinished.delete(connection));
   });
   await once(server.listen(port, host), "listening");
   server.on("error", (error) => log.error({ err: error }, "could not accept a connection"));
@@ -37,9 +34,8 @@ export async function listen(host: string, port: number, database: Database, log
     port: (server.address() as AddressInfo).port,
     async close() {
       server.close();
-      const reason = new SqlError(SqlState.adminShutdown, "terminating connection due to administrator command");
-      for (const connection of connections.values()) connection.terminate(reason);
-      await Promise.all(Array.from(connections.values(), ({ finished }) => finished));
+      for (const connection of unfinished) connection.signal("terminate");
+      await Promise.all(Array.from(unfinished, ({ finished }) => finished));
     },
   };
 }

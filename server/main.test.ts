@@ -35,7 +35,9 @@ test("query prints CSV, and stops at an error", async () => {
 
 test.each<[string[], Record<string, string>, string]>([
   [["--host", "colonnade.invalid"], {}, "not a loopback address"],
-  [[], { COLONNADE_PASSWORD: "secret" }, "password login is not supported"],
+  [["--host", "colonnade.invalid"], { COLONNADE_PASSWORD: "" }, "set COLONNADE_PASSWORD"],
+  [["--tls-cert", "pets.csv"], {}, "must be given together"],
+  [["--tls-cert", "pets.csv", "--tls-key", "pets.csv"], {}, 'could not load "pets.csv"'],
   [["missing"], {}, '"missing" is not a folder'],
   [["--threads", "0"], {}, "Expected a whole number"],
   [[], { COLONNADE_MEMORY: "lots" }, "Expected a size"],

@@ -1,22 +1,33 @@
 // What is going on in the server and the session, as pg_stat_activity, pg_cursors and their like show it.
 // Instants are timestamptz values.
+import type { BackendSignal } from "../environment.ts";
 import type { SqlType } from "../types/type.ts";
 
+/** Of a backend that the viewer has no right to see, the optional members are absent. */
 export interface Backend {
   readonly pid: number;
   readonly user: string;
+  /** Otherwise the user is the owner. */
+  readonly createdRole: boolean;
   readonly database: string;
   readonly applicationName: string;
   readonly clientAddress?: string;
   readonly clientPort?: number;
   readonly tls?: { readonly version: string; readonly cipher: string; readonly bits?: number };
-  readonly backendStart: bigint;
+  readonly backendStart?: bigint;
   readonly transactionStart?: bigint;
   readonly queryStart?: bigint;
   readonly stateChange?: bigint;
-  readonly state: "active" | "idle" | "idle in transaction" | "idle in transaction (aborted)";
+  readonly state?: "active" | "idle" | "idle in transaction" | "idle in transaction (aborted)";
   /** The running statement, or else the last one. */
   readonly query: string;
+}
+
+/** All the sessions of a server. */
+export interface Backends {
+  list(): readonly Backend[];
+  find(pid: number): Backend | undefined;
+  signal(pid: number, signal: BackendSignal): void;
 }
 
 export interface OpenCursor {

@@ -9,6 +9,7 @@ import type { TaskRunner } from "../exec/task.ts";
 import type { BindContext } from "../sql/index.ts";
 import { type Field, type SqlType, TEXT } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
+import type { VisibleBackends } from "./backends.ts";
 import type { Portal } from "./portal.ts";
 import type { PreparedStatement } from "./prepared.ts";
 import type { Registry } from "./registry.ts";
@@ -19,6 +20,7 @@ export type Notify = (severity: "NOTICE" | "WARNING", fields: ErrorFields) => vo
 
 export interface StatementContext extends BindContext {
   readonly runner: TaskRunner;
+  readonly backends: VisibleBackends;
   readonly transactions: Transactions;
   readonly storage: TempStorage;
   readonly statements: Registry<PreparedStatement>;

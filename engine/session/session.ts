@@ -1,14 +1,15 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
-import type { Activity } from "../catalog/activity.ts";
+import type { Activity, Backends } from "../catalog/activity.ts";
 import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Catalog } from "../catalog/relation.ts";
-import type { Environment } from "../environment.ts";
+import type { Addresses, Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import type { TaskRunner } from "../exec/task.ts";
 import { forgetSeed } from "../functions/number/random.ts";
 import { parseSql } from "../sql/index.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
+import { type Viewer, VisibleBackends } from "./backends.ts";
 import { SessionCatalog } from "./catalog.ts";
 import { type Command, type Notify, type StatementContext, utility } from "./command.ts";
 import { endsFailure } from "./commands/transaction.ts";
@@ -30,7 +31,7 @@ export interface Database {
   readonly readOnly?: boolean;
   readonly runner: TaskRunner;
   readonly budget: MemoryBudget;
-  readonly backends?: Activity["backends"];
+  readonly backends?: Backends;
 }
 
 export interface SessionOptions {
@@ -39,6 +40,7 @@ export interface SessionOptions {
   readonly createdRole?: boolean;
   readonly database: string;
   readonly backendPid: number;
+  readonly addresses?: Addresses;
   readonly settings: Iterable<readonly [name: string, text: string]>;
   readonly notify: Notify;
 }
@@ -71,7 +73,8 @@ export class Session {
   private readonly options: SessionOptions;
   private readonly storage: TempStorage;
   private readonly transactions: Transactions;
-  private readonly activity: Activity = { backends: () => this.database.backends?.() ?? [] };
+  private readonly backends: VisibleBackends;
+  private readonly activity: Activity = { backends: () => this.backends.list() };
   /** Serves call after call until it is aborted, since making one costs as much as parsing a small query. */
   private interruption = new AbortController();
   /** Saves binding twice when Bind follows Parse with nothing run in between. */
@@ -80,6 +83,7 @@ export class Session {
   constructor(database: Database, options: SessionOptions) {
     this.database = database;
     this.options = options;
+    this.backends = new VisibleBackends(database.backends, () => this.viewer(), this.notify);
     this.storage = new TempStorage(database.budget);
     this.transactions = new Transactions(
       Settings.initial(options.user, options.settings),
@@ -95,6 +99,10 @@ export class Session {
 
   get status(): Transactions["status"] {
     return this.transactions.status;
+  }
+
+  get transactionStart(): bigint | undefined {
+    return this.transactions.start;
   }
 
   /** A simple query: any number of statements, which share a transaction unless they say otherwise. */
@@ -214,7 +222,7 @@ export class Session {
   }
 
   private environment(statementStart: bigint): Environment {
-    const { user, database, backendPid } = this.options;
+    const { user, database, backendPid, addresses } = this.options;
     const { values, searchPath } = this.settings;
     return {
       timeZone: values.timezone,
@@ -225,8 +233,15 @@ export class Session {
       database,
       searchPath,
       backendPid,
+      addresses,
       settings: values,
     };
+  }
+
+  private viewer(): Viewer {
+    const { user, createdRole } = this.options;
+    const { schemas, roles } = this.database.declarations.current;
+    return { user, declared: { schemas, roles: createdRole ? roles : [{ name: user, superuser: true }, ...roles] } };
   }
 
   private async command(
@@ -245,6 +260,7 @@ export class Session {
       parameterTypes,
       environment,
       runner,
+      backends: this.backends,
       transactions,
       storage,
       statements,

@@ -72,6 +72,11 @@ export class Transactions {
     return this.open ?? this.begin(currentInstant());
   }
 
+  /** When the open one began, if there is one. */
+  get start(): bigint | undefined {
+    return this.open?.start;
+  }
+
   /** As ReadyForQuery gives it. */
   get status(): "I" | "T" | "E" {
     if (this.open?.block === "failed") return "E";

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { InvalidArgumentError, Option } from "commander";
-import { MEMORY_BYTES_MIN, THREADS_MAX } from "../../engine/limits.ts";
+import { CONNECTIONS_MAX, MEMORY_BYTES_MIN, THREADS_MAX } from "../../engine/limits.ts";
 
 export interface EngineOptions {
   readonly threads: number;
@@ -13,6 +13,11 @@ export interface EngineOptions {
 export interface ServerOptions extends EngineOptions {
   readonly host: string;
   readonly port: number;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+  readonly maxConnections: number;
+  /** In seconds. */
+  readonly authenticationTimeout: number;
   readonly logLevel: string;
 }
 
@@ -53,8 +58,16 @@ const ENGINE_OPTIONS: readonly Option[] = [
 ];
 
 export const SERVER_OPTIONS: readonly Option[] = [
-  option("--host <address>", "loopback address to listen on").default("127.0.0.1"),
+  option("--host <address>", "address to listen on; any but loopback needs COLONNADE_PASSWORD").default("127.0.0.1"),
   option("--port <number>", "port to listen on; 0 picks a free one").argParser(integerBetween(0, 65535)).default(5433),
+  option("--tls-cert <file>", "the server's certificate, as PEM; turns TLS on"),
+  option("--tls-key <file>", "the certificate's private key, as PEM"),
+  option("--max-connections <count>", "clients that may be logged in at once")
+    .argParser(integerBetween(1, CONNECTIONS_MAX))
+    .default(100),
+  option("--authentication-timeout <seconds>", "how long a client may take to log in")
+    .argParser(integerBetween(1, 600))
+    .default(60),
   ...ENGINE_OPTIONS,
   option("--log-level <level>", "least severe level that is logged to stderr")
     .choices(["trace", "debug", "info", "warn", "error", "silent"])

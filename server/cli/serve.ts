@@ -1,27 +1,11 @@
-import { BlockList, isIPv6 } from "node:net";
+import { isIPv6 } from "node:net";
 import { resolve } from "node:path";
 import { destination, pino } from "pino";
 import { LOG_BACKLOG_BYTES_MAX } from "../../engine/limits.ts";
 import { listen } from "../listener.ts";
 import { withDatabase } from "./database.ts";
 import type { ServerOptions } from "./options.ts";
-
-function isLoopback(host: string): boolean {
-  const loopback = new BlockList();
-  loopback.addSubnet("127.0.0.0", 8);
-  loopback.addAddress("::1", "ipv6");
-  return host === "localhost" || loopback.check(host, isIPv6(host) ? "ipv6" : "ipv4");
-}
-
-/** Anybody who can connect can read every file, so nothing may suggest otherwise. */
-function checkExposure(host: string): void {
-  if (process.env.COLONNADE_PASSWORD) {
-    throw new Error("COLONNADE_PASSWORD is set, but password login is not supported: unset it to serve without one");
-  }
-  if (!isLoopback(host)) {
-    throw new Error(`"${host}" is not a loopback address, and another needs password login, which is not supported`);
-  }
-}
+import { isLoopback, loginPolicy } from "./policy.ts";
 
 /** A second signal ends the process at once. */
 function stopSignal(): Promise<NodeJS.Signals> {
@@ -33,19 +17,23 @@ function stopSignal(): Promise<NodeJS.Signals> {
 /** Serves until the process is told to stop. `advice` is printed once clients can connect. */
 export async function serve(folder: string, options: ServerOptions, advice: readonly string[] = []): Promise<void> {
   const { host, threads, memory, logLevel } = options;
-  checkExposure(host);
+  const policy = await loginPolicy(options);
   const stream = destination({ dest: process.stderr.fd, sync: false, maxLength: LOG_BACKLOG_BYTES_MAX });
   const log = pino({ level: logLevel, base: undefined }, stream);
   // Work that a stopped query has left behind can still fail, and that is no reason to drop every client.
   process.on("unhandledRejection", (error) => log.error({ err: error }, "unhandled rejection"));
   const stopped = stopSignal();
   await withDatabase(folder, options, async (database) => {
-    const { port, close } = await listen(host, options.port, database, log).catch((error: NodeJS.ErrnoException) => {
-      throw error.code === "EADDRINUSE"
-        ? new Error(`port ${options.port} is in use: choose another with --port`)
-        : error;
-    });
+    const { port, close } = await listen(database, { ...options, policy, log }).catch(
+      (error: NodeJS.ErrnoException) => {
+        throw error.code === "EADDRINUSE"
+          ? new Error(`port ${options.port} is in use: choose another with --port`)
+          : error;
+      },
+    );
     log.info({ folder: resolve(folder), host, port, threads, memory }, "listening");
+    if (!policy.tls && !isLoopback(host))
+      log.warn("queries and results are not encrypted: give --tls-cert and --tls-key");
     const address = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
     console.log([`Colonnade is ready on ${address}`, "", `  psql -h ${host} -p ${port}`, ...advice, ""].join("\n"));
     log.info({ signal: await stopped }, "shutting down");

@@ -1,36 +1,55 @@
 import type { Socket } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { type SecureContext, TLSSocket } from "node:tls";
 import { CLOSE_GRACE_MS, READ_AHEAD_BYTES_MAX, SEND_BUFFER_BYTES, TURN_MS } from "../../engine/limits.ts";
 import { MessageWriter } from "../protocol/backend.ts";
 import { MessageReader } from "../protocol/reader.ts";
 
+export const ALPN_PROTOCOL = "postgresql";
+
+/** The connection has ended, or must end, with nothing more to say to the client. */
+export class Hangup extends Error {}
+
 /** Messages in and out of one socket, with backpressure in both directions. */
 export class Channel {
   readonly writer = new MessageWriter();
-  private readonly reader = new MessageReader();
-  private readonly socket: Socket;
+  readonly reader = new MessageReader();
+  private socket: Socket;
+  private readonly onClose: () => void;
   /** Ends the one wait in progress, whether for input or for room to write. */
   private wake: () => void = () => {};
   private turnStart = performance.now();
+  private fault: Error | undefined;
   closed = false;
 
   /** `onClose` is called as soon as the client is gone, even if a statement is running. */
   constructor(socket: Socket, onClose: () => void) {
     this.socket = socket;
-    socket.on("data", (chunk: Buffer) => {
-      this.reader.push(chunk);
-      // Reading goes on during a statement, since that is how a disconnect shows.
-      if (this.reader.bufferedBytes > READ_AHEAD_BYTES_MAX) socket.pause();
+    this.onClose = onClose;
+    this.listen();
+  }
+
+  /** Undefined in the clear. */
+  get tls(): TLSSocket | undefined {
+    return this.socket instanceof TLSSocket ? this.socket : undefined;
+  }
+
+  /** Resolves when the handshake is done. `hello` is as much of it as has been read from the socket already. */
+  async startTls(secureContext: SecureContext, hello?: Buffer): Promise<TLSSocket> {
+    this.socket.removeAllListeners("data").pause();
+    if (hello !== undefined) this.socket.unshift(hello);
+    const socket = new TLSSocket(this.socket, { isServer: true, secureContext, ALPNProtocols: [ALPN_PROTOCOL] });
+    this.socket = socket;
+    this.listen();
+    let secure = false;
+    socket.once("secure", () => {
+      secure = true;
+      socket.disableRenegotiation();
       this.wake();
     });
-    socket.on("drain", () => this.wake());
-    for (const event of ["end", "error", "close"]) {
-      socket.on(event, () => {
-        this.closed = true;
-        onClose();
-        this.wake();
-      });
-    }
+    while (!secure && !this.closed) await this.change();
+    if (!secure) throw new Hangup(`could not accept SSL connection: ${this.fault?.message.trim() ?? "EOF detected"}`);
+    return socket;
   }
 
   /** The next message that `read` finds, or undefined once the connection is closed. */
@@ -43,6 +62,13 @@ export class Channel {
       this.turnStart = performance.now();
     }
     return undefined;
+  }
+
+  /** As `receive`, but throws a Hangup without a message once the connection is closed. */
+  async expect<Message>(read: (reader: MessageReader) => Message | undefined): Promise<Message> {
+    const message = await this.receive(read);
+    if (message === undefined) throw new Hangup();
+    return message;
   }
 
   flush(): void {
@@ -67,6 +93,25 @@ export class Channel {
     this.socket.removeAllListeners("data").resume().end();
     setTimeout(() => this.socket.destroy(), CLOSE_GRACE_MS).unref();
     this.wake();
+  }
+
+  private listen(): void {
+    const { socket } = this;
+    socket.on("data", (chunk: Buffer) => {
+      this.reader.push(chunk);
+      // Reading goes on during a statement, since that is how a disconnect shows.
+      if (this.reader.bufferedBytes > READ_AHEAD_BYTES_MAX) socket.pause();
+      this.wake();
+    });
+    socket.on("drain", () => this.wake());
+    for (const event of ["end", "error", "close"]) {
+      socket.on(event, (fault: unknown) => {
+        if (fault instanceof Error) this.fault ??= fault;
+        this.closed = true;
+        this.onClose();
+        this.wake();
+      });
+    }
   }
 
   private change(): Promise<void> {

@@ -30,8 +30,10 @@ function startup(version: number, parameters: Record<string, string>): Buffer {
   return packet;
 }
 
-async function cancel(processId: number, secret: number): Promise<void> {
-  expect(await (await open()).exchange(serialize.cancel(processId, secret))).toEqual(["Closed"]);
+/** Takes the process id, and then the secret four bytes at a time. */
+async function cancel(...key: number[]): Promise<void> {
+  const request = Buffer.from(Int32Array.of(8 + 4 * key.length, 80877102, ...key).buffer).swap32();
+  expect(await (await open()).exchange(request)).toEqual(["Closed"]);
 }
 
 describe("start-up", () => {
@@ -47,10 +49,18 @@ describe("start-up", () => {
     expect(reply.slice(-2)).toEqual([expect.stringMatching(/^BackendKeyData [1-9]/), "ReadyForQuery I"]);
   });
 
-  test("negotiates 3.2 down, and names the extensions that it does not know", async () => {
-    const reply = await (await open()).exchange(startup(0x30002, { user: "u", "_pq_.new": "1" }));
-    expect(reply.slice(0, 2)).toEqual(["NegotiateProtocolVersion 196608 1 _pq_.new", "Authentication 0"]);
-  });
+  test.each([
+    [0x30000, 4, "196608"],
+    [0x30002, 32, "196610"],
+    [0x30009, 32, "196610"],
+  ])(
+    "version %i gets a key of %i bytes, and is told of extensions that are not known",
+    async (version, bytes, agreed) => {
+      const reply = await (await open()).exchange(startup(version, { user: "u", "_pq_.new": "1" }));
+      expect(reply.slice(0, 2)).toEqual([`NegotiateProtocolVersion ${agreed} 1 _pq_.new`, "Authentication 0"]);
+      expect(reply.at(-2)?.split(" ")).toHaveLength(2 + bytes / 4);
+    },
+  );
 
   test("takes settings, which RESET returns to", async () => {
     const client = await open();
@@ -136,6 +146,20 @@ describe("stopping a statement", () => {
     expect(await client.exchange(serialize.query("SELECT 1"))).toEqual(ONE);
   });
 
+  test("under protocol 3.2, only with the whole of the long key", async () => {
+    const client = await open();
+    client.send(startup(0x30002, { user: "u" }));
+    const key = (await client.until("ReadyForQuery")).at(-2)?.split(" ").slice(1).map(Number) ?? [];
+    await client.exchange(serialize.query("SET statement_timeout = 300"));
+    client.send(serialize.query(LONG_QUERY));
+    await cancel(key[0], key[1]);
+    expect((await client.until("ReadyForQuery")).at(-2)).toContain("statement timeout");
+    await client.exchange(serialize.query("RESET statement_timeout"));
+    client.send(serialize.query(LONG_QUERY));
+    await cancel(...key);
+    expect((await client.until("ReadyForQuery")).at(-2)).toBe(canceled);
+  });
+
   test("not with a wrong secret, and not before it has begun", async () => {
     const { client, processId, secret } = await started();
     await cancel(processId, secret);
@@ -147,10 +171,10 @@ describe("stopping a statement", () => {
     );
   });
 
-  test("by leaving", async () => {
+  test.each([LARGE_RESULT, LONG_QUERY, "SELECT pg_sleep(600)"])("by leaving during %s", async (sql) => {
     const { client, processId } = await started();
-    client.send(serialize.query(LARGE_RESULT));
-    await client.until("DataRow");
+    client.send(serialize.parse({ text: sql }), serialize.bind(), serialize.flush(), serialize.execute());
+    await client.until("BindComplete");
     client.socket.destroy();
     const logged = `"connection":${processId},"msg":"disconnected"`;
     await vi.waitFor(() => expect(server.running.output.stderr).toContain(logged), 30_000);

@@ -8,10 +8,11 @@ import { definitionOf, modifierOf, oidOf } from "../../engine/types/registry.ts"
 import { checkedText } from "../../engine/types/string/utf8.ts";
 import type { Field } from "../../engine/types/type.ts";
 import { Format, type MessageWriter } from "../protocol/backend.ts";
-import type { BackendKey, BindMessage, FrontendMessage, TargetMessage } from "../protocol/frontend.ts";
+import type { BackendKey, BindMessage, FrontendMessage, ParseMessage, TargetMessage } from "../protocol/frontend.ts";
 import { dataRows } from "../results/data-rows.ts";
 import type { Channel } from "./channel.ts";
 import { declaredType, readParameters, resultFormats } from "./parameters.ts";
+import type { Progress } from "./progress.ts";
 
 /** The messages that are answered with ReadyForQuery. */
 const CYCLE_ENDS: readonly FrontendMessage["type"][] = ["query", "sync", "functionCall"];
@@ -21,6 +22,7 @@ export class Conversation {
   private readonly channel: Channel;
   private readonly writer: MessageWriter;
   private readonly session: Session;
+  private readonly progress: Progress;
   private readonly log: Logger;
   /** As each portal's Bind asked. Without an entry, all columns are text. */
   private readonly formats = new WeakMap<Portal, readonly Format[]>();
@@ -28,10 +30,11 @@ export class Conversation {
   private reported: Settings | undefined;
   private skippingToSync = false;
 
-  constructor(channel: Channel, session: Session, log: Logger) {
+  constructor(channel: Channel, session: Session, progress: Progress, log: Logger) {
     this.channel = channel;
     this.writer = channel.writer;
     this.session = session;
+    this.progress = progress;
     this.log = log;
   }
 
@@ -63,6 +66,7 @@ export class Conversation {
   private ready(): void {
     this.skippingToSync = false;
     this.reportSettings();
+    this.progress.idle();
     this.writer.readyForQuery(this.session.status);
     this.channel.flush();
   }
@@ -83,9 +87,7 @@ export class Conversation {
       case "query":
         return this.query(checkedText(message.sql));
       case "parse":
-        return this.session
-          .prepare(message.statement, checkedText(message.sql), message.parameterOids.map(declaredType))
-          .then(() => this.writer.signal("parseComplete"));
+        return this.parse(message);
       case "bind":
         return this.bind(message);
       case "describe":
@@ -108,6 +110,7 @@ export class Conversation {
   }
 
   private query(sql: string): Promise<void> {
+    this.progress.running(sql);
     this.log.trace({ sql: redactPasswords(sql) }, "query");
     return this.session.query(sql, {
       begin: async ({ fields }) => {
@@ -119,8 +122,16 @@ export class Conversation {
     });
   }
 
+  private async parse(message: ParseMessage): Promise<void> {
+    const sql = checkedText(message.sql);
+    this.progress.running(sql);
+    await this.session.prepare(message.statement, sql, message.parameterOids.map(declaredType));
+    this.writer.signal("parseComplete");
+  }
+
   private async bind(message: BindMessage): Promise<void> {
     const prepared = this.session.statements.get(message.statement);
+    this.progress.running(prepared.statement?.source ?? "");
     this.log.trace({ sql: redactPasswords(prepared.statement?.source ?? "") }, "bind");
     const portal = await this.session.bind(message.portal, prepared, (environment) =>
       readParameters(message, prepared, environment),
@@ -157,6 +168,7 @@ export class Conversation {
   }
 
   private async execute(portal: Portal, rowsMax: number): Promise<void> {
+    this.progress.running(portal.statement?.source ?? "");
     const tag = await this.session.execute(portal, rowsMax > 0 ? rowsMax : Infinity, this.sendRows);
     if (tag === undefined) this.writer.signal("portalSuspended");
     else this.complete(portal, tag);

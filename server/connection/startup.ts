@@ -1,23 +1,19 @@
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import type { SessionOptions } from "../../engine/session/session.ts";
 import { toName } from "../../engine/types/string/text.ts";
-import { type OpeningMessage, ProtocolError, type StartupMessage } from "../protocol/frontend.ts";
-import type { Channel } from "./channel.ts";
+import type { MessageWriter } from "../protocol/backend.ts";
+import type { StartupMessage } from "../protocol/frontend.ts";
 
-type Request = Exclude<OpeningMessage, { type: "sslRequest" | "gssRequest" }>;
-type Login = Pick<SessionOptions, "user" | "database" | "settings">;
+export interface Login extends Pick<SessionOptions, "user" | "database" | "settings"> {
+  /** The length of the key for cancelling, which is all that protocol 3.2 changes. */
+  readonly secretBytes: number;
+}
 
-/** What the client wants, once each kind of encryption that it asks for has been declined. */
-export async function receiveRequest(channel: Channel): Promise<Request | undefined> {
-  const declined = new Set<string>();
-  for (;;) {
-    const message = await channel.receive((reader) => reader.nextOpening());
-    if (message === undefined || message.type === "startup" || message.type === "cancelRequest") return message;
-    if (declined.has(message.type)) throw new ProtocolError("encryption was requested twice");
-    declined.add(message.type);
-    channel.writer.declineEncryption();
-    channel.flush();
-  }
+const MINOR_VERSION_MAX = 2;
+
+export function unsupportedProtocol(major: number, minor: number): SqlError {
+  const message = `unsupported frontend protocol ${major}.${minor}: server supports 3.0 to 3.${MINOR_VERSION_MAX}`;
+  return new SqlError(SqlState.featureNotSupported, message);
 }
 
 /** The `options` parameter: `-c name=value` and `--name=value`, where a backslash escapes a space. */
@@ -39,14 +35,12 @@ function isExtension(name: string): boolean {
   return name.startsWith("_pq_.");
 }
 
-/** Reads who the client is, and tells it if it has asked for more than protocol 3.0. */
-export function negotiate({ major, minor, parameters }: StartupMessage, { writer }: Channel): Login {
-  if (major !== 3) {
-    const message = `unsupported frontend protocol ${major}.${minor}: server supports 3.0 to 3.0`;
-    throw new SqlError(SqlState.featureNotSupported, message);
-  }
+/** Reads who the client is, and tells it if it has asked for more of the protocol than there is. */
+export function negotiate({ major, minor, parameters }: StartupMessage, writer: MessageWriter): Login {
+  if (major !== 3) throw unsupportedProtocol(major, minor);
+  const agreed = Math.min(minor, MINOR_VERSION_MAX);
   const extensions = [...parameters.keys()].filter(isExtension);
-  if (minor > 0 || extensions.length > 0) writer.negotiateProtocolVersion(extensions);
+  if (minor > agreed || extensions.length > 0) writer.negotiateProtocolVersion(agreed, extensions);
   const { user, database, options = "", replication = "off", ...rest } = Object.fromEntries(parameters);
   if (!user) {
     throw new SqlError(
@@ -58,5 +52,5 @@ export function negotiate({ major, minor, parameters }: StartupMessage, { writer
     throw new SqlError(SqlState.featureNotSupported, "replication is not supported");
   }
   const settings = [...commandLineSettings(options), ...Object.entries(rest).filter(([name]) => !isExtension(name))];
-  return { user: toName(user), database: toName(database || user), settings };
+  return { user: toName(user), database: toName(database || user), settings, secretBytes: agreed < 2 ? 4 : 32 };
 }

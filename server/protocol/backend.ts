@@ -40,6 +40,8 @@ const BODILESS = {
   emptyQueryResponse: "I",
 };
 
+const AUTHENTICATION = { ok: 0, mechanisms: 10, continue: 11, final: 12 };
+
 const PROTOCOL_3_0 = 3 << 16;
 /** Enough for most replies, and little enough to come from Node's pool. */
 const FIRST_BUFFER_BYTES = 1024;
@@ -64,20 +66,34 @@ export class MessageWriter {
     this.buffer.set(bytes, at);
   }
 
-  declineEncryption(): void {
-    this.letter("N");
+  encryptionAnswer(accepted: boolean): void {
+    this.letter(accepted ? "S" : "N");
   }
 
-  negotiateProtocolVersion(unknownOptions: readonly string[]): void {
+  negotiateProtocolVersion(minor: number, unknownOptions: readonly string[]): void {
     this.message("v", () => {
-      this.int32(PROTOCOL_3_0);
+      this.int32(PROTOCOL_3_0 + minor);
       this.int32(unknownOptions.length);
       for (const option of unknownOptions) this.string(option);
     });
   }
 
   authenticationOk(): void {
-    this.message("R", () => this.int32(0));
+    this.message("R", () => this.int32(AUTHENTICATION.ok));
+  }
+
+  saslMechanisms(names: readonly string[]): void {
+    this.message("R", () => {
+      this.int32(AUTHENTICATION.mechanisms);
+      for (const name of [...names, ""]) this.string(name);
+    });
+  }
+
+  saslStep(step: "continue" | "final", text: string): void {
+    this.message("R", () => {
+      this.int32(AUTHENTICATION[step]);
+      this.raw(Buffer.from(text));
+    });
   }
 
   backendKeyData({ processId, secret }: BackendKey): void {

@@ -162,6 +162,11 @@ export function decodeMessage(letter: string, body: Buffer): FrontendMessage {
   return decodeWhole(body, DECODERS[letter]);
 }
 
+/** A SASLInitialResponse. */
+export function decodeSaslStart(body: Buffer): { mechanism: string; response: Buffer | null } {
+  return decodeWhole(body, (fields) => ({ mechanism: fields.name(), response: fields.value() }));
+}
+
 function decodeStartup(version: number, fields: Fields): StartupMessage {
   const major = version >>> 16;
   const parameters = new Map<string, string>();

@@ -10,6 +10,7 @@ import {
 
 /** The messages that carry SQL or data. */
 const LARGE_TYPES = "QPBFd";
+const SASL_RESPONSE = "p".charCodeAt(0);
 const LENGTH_BYTES = 4;
 
 /**
@@ -25,6 +26,16 @@ export class MessageReader {
     this.bufferedBytes += chunk.length;
   }
 
+  get firstByte(): number | undefined {
+    return this.peek(1)?.[0];
+  }
+
+  /** All that has arrived and not been read. */
+  takeAll(): Buffer {
+    this.bufferedBytes = 0;
+    return Buffer.concat(this.chunks.splice(0));
+  }
+
   /** Undefined until a whole packet has arrived. */
   nextOpening(): OpeningMessage | undefined {
     const length = this.peek(LENGTH_BYTES)?.readInt32BE();
@@ -38,15 +49,26 @@ export class MessageReader {
 
   /** Undefined until a whole message has arrived. */
   next(): FrontendMessage | undefined {
-    const header = this.peek(1 + LENGTH_BYTES);
-    if (header === undefined) return undefined;
-    const letter = String.fromCharCode(header[0]);
-    if (!isMessageType(letter)) throw new ProtocolError(`invalid frontend message type ${header[0]}`);
-    const length = header.readInt32BE(1);
-    const lengthMax = LARGE_TYPES.includes(letter) ? LARGE_MESSAGE_BYTES_MAX : SMALL_MESSAGE_BYTES_MAX;
+    const type = this.firstByte;
+    if (type === undefined) return undefined;
+    const letter = String.fromCharCode(type);
+    if (!isMessageType(letter)) throw new ProtocolError(`invalid frontend message type ${type}`);
+    const body = this.takeBody(LARGE_TYPES.includes(letter) ? LARGE_MESSAGE_BYTES_MAX : SMALL_MESSAGE_BYTES_MAX);
+    return body && decodeMessage(letter, body);
+  }
+
+  /** The body of the only kind of message that may come during a login. Undefined until all of it has arrived. */
+  nextSaslResponse(): Buffer | undefined {
+    const type = this.firstByte;
+    if (type === undefined || type === SASL_RESPONSE) return this.takeBody(SMALL_MESSAGE_BYTES_MAX);
+    throw new ProtocolError(`expected SASL response, got message type ${type}`);
+  }
+
+  private takeBody(lengthMax: number): Buffer | undefined {
+    const length = this.peek(1 + LENGTH_BYTES)?.readInt32BE(1);
+    if (length === undefined) return undefined;
     if (length < LENGTH_BYTES || length > lengthMax) throw new ProtocolError("invalid message length");
-    const message = this.take(1 + length);
-    return message && decodeMessage(letter, message.subarray(1 + LENGTH_BYTES));
+    return this.take(1 + length)?.subarray(1 + LENGTH_BYTES);
   }
 
   /** A buffer that starts with the next `bytes` bytes. */

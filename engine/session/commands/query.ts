@@ -5,17 +5,17 @@ import { optimize } from "../../plan/optimize.ts";
 import { listOf, nodeAs } from "../../sql/ast.ts";
 import { type BoundQuery, bindQuery } from "../../sql/index.ts";
 import { type Command, type Execution, type StatementContext, textFields, textFrames } from "../command.ts";
-import { runnerFor } from "../seed.ts";
+import { runnerFor } from "../placement.ts";
 
 export function runQuery(
   { plan, columns }: BoundQuery,
   { parameters, environment, signal }: Execution,
-  { runner, transactions }: StatementContext,
+  context: StatementContext,
   analyzed = false,
 ): Promise<Query> {
-  transactions.current.queried = true;
+  context.transactions.current.queried = true;
   const optimized = optimize(plan, { parameters, environment, columns });
-  return startQuery(optimized, { environment, runner: runnerFor(optimized, environment, runner), signal, analyzed });
+  return startQuery(optimized, { environment, runner: runnerFor(optimized, environment, context), signal, analyzed });
 }
 
 export async function select(statement: SelectStmt, context: StatementContext): Promise<Command> {

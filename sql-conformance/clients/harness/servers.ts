@@ -62,7 +62,7 @@ export async function startServers(defer: Defer): Promise<Servers> {
   const data = join(folder, "shop");
   for (const table of TABLES) writeParquet(data, table);
   const colonnade = await startServer(["serve", data, "--threads", "2"], {
-    env: { COLONNADE_TLS_CERT: certificate, COLONNADE_TLS_KEY: key },
+    env: { COLONNADE_PASSWORD: password, COLONNADE_TLS_CERT: certificate, COLONNADE_TLS_KEY: key },
   });
   defer(colonnade.stop);
   const target = (name: Target["name"], port: number): Target => ({

@@ -1,0 +1,34 @@
+// The queries that have to run on the session's own thread.
+import type { Environment } from "../environment.ts";
+import type { TaskRunner } from "../exec/task.ts";
+import { SIGNAL_FUNCTIONS } from "../functions/general/signals.ts";
+import { isSeeded } from "../functions/number/random.ts";
+import { type FunctionKey, keyOf } from "../functions/signature.ts";
+import type { LogicalPlan } from "../plan/logical.ts";
+import { expressionsOf, hasVolatile, someExpr, somePlan } from "../plan/walk.ts";
+import type { StatementContext } from "./command.ts";
+
+const SESSION_BOUND: readonly FunctionKey[] = ["setseed(float8)", ...SIGNAL_FUNCTIONS.map(keyOf)];
+
+function callsSessionBound(plan: LogicalPlan): boolean {
+  return somePlan(plan, (node) =>
+    expressionsOf(node).some((root) =>
+      someExpr(root, (expr) => expr.kind === "call" && SESSION_BOUND.includes(expr.function)),
+    ),
+  );
+}
+
+/** A seeded sequence of random numbers and the list of backends both live there, so a plan that may use one stays. */
+export function runnerFor(
+  plan: LogicalPlan,
+  environment: Environment,
+  { runner, backends }: Pick<StatementContext, "runner" | "backends">,
+): TaskRunner {
+  if (!hasVolatile(plan) || !(isSeeded(environment) || callsSessionBound(plan))) return runner;
+  const local: Environment = { ...environment, signalBackend: (pid, signal) => backends.signal(pid, signal) };
+  return {
+    slots: 1,
+    budget: runner.budget,
+    start: (_, task, inputs) => runner.start("inline", { ...task, environment: local }, inputs),
+  };
+}
