@@ -7,6 +7,7 @@ import { INSPECT_FUNCTIONS } from "./inspect.ts";
 import { MODIFY_FUNCTIONS } from "./modify.ts";
 import { PATH_FUNCTIONS } from "./path/functions.ts";
 import { STANDARD_FUNCTIONS } from "./path/standard.ts";
+import { JSON_TABLE } from "./path/table.ts";
 import { POPULATE_FUNCTIONS } from "./populate.ts";
 import { REWRITE_FUNCTIONS } from "./rewrite.ts";
 
@@ -21,4 +22,5 @@ export const JSON_FUNCTIONS: readonly Entry[] = [
   ...POPULATE_FUNCTIONS,
   ...PATH_FUNCTIONS,
   ...STANDARD_FUNCTIONS,
+  JSON_TABLE,
 ];

@@ -1,5 +1,5 @@
 // JSON_EXISTS, JSON_VALUE and JSON_QUERY, as calls of the internal functions of the same names.
-import type { JsonBehavior, JsonBehaviorType, JsonFuncExpr, JsonValueExpr } from "libpg-query";
+import type { JsonBehavior, JsonBehaviorType, JsonFuncExpr, JsonTable, JsonValueExpr, Node } from "libpg-query";
 import { SqlState } from "../../errors.ts";
 import type { Clause } from "../../functions/json/path/standard.ts";
 import { constant } from "../../plan/build.ts";
@@ -37,7 +37,7 @@ export function jsonQueryName({ op }: JsonFuncExpr): string {
   return required(op).replace("_OP", "").toLowerCase();
 }
 
-function castOperand(operand: Expr, type: SqlType, scope: Scope): Expr {
+export function castOperand(operand: Expr, type: SqlType, scope: Scope): Expr {
   if (canCoerce(operand.type, type, "explicit")) return coerce(operand, type, scope, true);
   throw errorAt(
     scope.locate(operand),
@@ -57,11 +57,9 @@ function bindBehavior(
   if (kind !== "ERROR" && !BEHAVIORS[name].includes(kind)) {
     throw errorAt(behavior?.location, SqlState.syntaxError, `invalid ON ${event} behavior`);
   }
-  return castOperand(
-    kind === "DEFAULT" ? scope.bind(behavior?.expr) : constant(BEHAVIOR_TEXTS[kind] ?? null, UNKNOWN),
-    type,
-    scope,
-  );
+  if (kind === "DEFAULT") return castOperand(scope.bind(behavior?.expr), type, scope);
+  const text = BEHAVIOR_TEXTS[kind] ?? null;
+  return castOperand(constant(text, UNKNOWN), type, scope);
 }
 
 function clausesOf({ on_empty, on_error, wrapper, quotes, location }: JsonFuncExpr): Clause[] {
@@ -82,21 +80,42 @@ function clausesOf({ on_empty, on_error, wrapper, quotes, location }: JsonFuncEx
   return (Object.keys(given) as Clause[]).filter((clause) => given[clause]);
 }
 
-export function bindJsonQuery(node: JsonFuncExpr, scope: Scope): Expr {
-  const name = jsonQueryName(node);
+/** What a path is evaluated on. The values of PASSING are the fields of a row. */
+export interface JsonInputs {
+  readonly document: Expr;
+  readonly variables: Expr;
+}
+
+export function bindJsonInputs({ context_item, passing }: JsonFuncExpr | JsonTable, scope: Scope): JsonInputs {
   const bindValue = (value: JsonValueExpr | undefined): Expr => scope.bind(valueNode(value));
-  const type = node.output?.typeName ? bindTypeName(node.output.typeName) : DEFAULT_TYPES[name];
-  const passed = listOf(node.passing, "JsonArgument");
-  const args = [
-    castOperand(bindValue(node.context_item), JSONB, scope),
-    castOperand(scope.bind(node.pathspec), { name: "jsonpath" }, scope),
-    rowOf(
+  const passed = listOf(passing, "JsonArgument");
+  return {
+    document: castOperand(bindValue(context_item), JSONB, scope),
+    variables: rowOf(
       passed.map((each) => orText(bindValue(each.val), scope)),
       passed.map((each) => required(each.name)),
     ),
+  };
+}
+
+export function bindJsonPath(node: Node | undefined, scope: Scope): Expr {
+  return castOperand(scope.bind(node), { name: "jsonpath" }, scope);
+}
+
+export function jsonQueryOver(node: JsonFuncExpr, { document, variables }: JsonInputs, scope: Scope): Expr {
+  const name = jsonQueryName(node);
+  const type = node.output?.typeName ? bindTypeName(node.output.typeName) : DEFAULT_TYPES[name];
+  const args = [
+    document,
+    bindJsonPath(node.pathspec, scope),
+    variables,
     constant(arrayOfValues(clausesOf(node)), arrayOf(TEXT)),
     bindBehavior(name, "EMPTY", node.on_empty, type, scope),
     bindBehavior(name, "ERROR", node.on_error, type, scope),
   ];
   return { ...callByName(name, args, scope), type };
+}
+
+export function bindJsonQuery(node: JsonFuncExpr, scope: Scope): Expr {
+  return jsonQueryOver(node, bindJsonInputs(node, scope), scope);
 }

@@ -2,13 +2,14 @@ import type { Node, RangeSubselect } from "libpg-query";
 import { TRUE } from "../../plan/build.ts";
 import { UNIT } from "../../plan/construct.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
-import { kindOf, locationOf, nodeAs } from "../ast.ts";
+import { locationOf, nodeAs } from "../ast.ts";
 import { notSupportedAt } from "../error.ts";
 import { checkNameConflicts, type Query, renamed, type Visible } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
 import { bindFunctions } from "./function.ts";
 import { itemOver, laterally, type Source, sourceOf, visible } from "./item.ts";
 import { bindJoin, joined } from "./join.ts";
+import { bindJsonTable } from "./json-table.ts";
 import { bindSample, bindTable } from "./table.ts";
 
 function bindSubselect({ subquery, alias, lateral }: RangeSubselect, scope: Scope): Source {
@@ -27,9 +28,8 @@ function bindSource(node: Node, scope: Scope): Source {
   if ("RangeSubselect" in node) return bindSubselect(node.RangeSubselect, scope);
   if ("RangeFunction" in node) return bindFunctions(node.RangeFunction, scope);
   if ("RangeTableSample" in node) return bindSample(node.RangeTableSample, scope);
-  if (!("JoinExpr" in node)) {
-    throw notSupportedAt(locationOf(node), kindOf(node) === "JsonTable" ? "JSON_TABLE" : "XMLTABLE");
-  }
+  if ("JsonTable" in node) return bindJsonTable(node.JsonTable, scope);
+  if (!("JoinExpr" in node)) throw notSupportedAt(locationOf(node), "XMLTABLE");
   scope.statement.descend();
   const join = bindJoin(node.JoinExpr, scope, (side) => bindSource(side, scope));
   scope.statement.ascend();

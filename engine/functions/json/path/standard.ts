@@ -23,7 +23,7 @@ export type Clause = "error on empty" | "error on error" | "wrapper" | "conditio
 type Finish = (evaluation: Evaluation, clauses: readonly Clause[], context: CallContext) => Value | undefined;
 
 /** The values of the PASSING clause, which arrive as the fields of the third argument. */
-function variablesOf({ fields }: SqlRecord, { argumentTypes, environment }: CallContext): Variables {
+export function variablesOf({ fields }: SqlRecord, { argumentTypes, environment }: CallContext): Variables {
   const entries = (argumentTypes[2] as RecordType).fields.map(({ name, type }, index) => {
     const passed = fields[index];
     const { root } = parseJsonb(toJson(passed, type, environment));
