@@ -2,7 +2,7 @@
 import type { PlainVector } from "../../columnar/vector.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { infinitySign } from "../../types/datetime/interval.ts";
-import { formatInterval } from "../../types/datetime/output.ts";
+import { formatInterval } from "../../types/datetime/interval-styles.ts";
 import { isFiniteTimestamp, SECOND, secondsOf, timeOf } from "../../types/datetime/timestamp.ts";
 import { fixedZone, type Zone } from "../../types/datetime/zone.ts";
 import type { Interval, TimeWithZone } from "../../types/value.ts";

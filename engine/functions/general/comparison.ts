@@ -42,6 +42,12 @@ function acrossTypes(family: readonly DeclaredType[], order: Order): ScalarFunct
   return family.flatMap((left) => family.flatMap((right) => (left === right ? [] : operators(left, right, order))));
 }
 
+/** `~<~` and its kin compare bytes whatever the collation, as all comparisons of text do here. */
+const BYTEWISE = (["text", "bpchar"] as const)
+  .flatMap((type) => operators(type, type, compareValues))
+  .filter(({ name }) => name !== "=" && name !== "<>")
+  .map((operator) => ({ ...operator, name: `~${operator.name}~` }));
+
 function extremeKernel(comparison: "<" | ">"): Kernel {
   return ({ args: [first, second], rows, arena, context }) => {
     const beaten = trueRows(compareVectors(comparison, second, first, context.resultType, rows, arena), rows, arena);
@@ -76,6 +82,7 @@ function counter(name: string, ofNulls: boolean): ScalarFunction {
 
 export const COMPARISON_FUNCTIONS: readonly Entry[] = [
   ...WITHIN_TYPES,
+  ...BYTEWISE,
   ...acrossTypes(["int2", "int4", "int8"], (a, b) => Number(a > b) - Number(a < b)),
   ...acrossTypes(["float4", "float8"], (a, b) => compareValues(a, b, FLOAT8)),
   ...acrossTypes(["name", "text"], (a, b) => compareValues(a, b, TEXT)),

@@ -42,7 +42,7 @@ const REPORTED: readonly Row[] = [
   ["default_transaction_read_only", "off", "Whether new transactions are read-only.", boolean],
   ["in_hot_standby", "off", "Whether the server is a standby."],
   ["integer_datetimes", "on", "Whether times are held as integers."],
-  ["IntervalStyle", "postgres", "How intervals are written.", only(intervalStyle, "postgres")],
+  ["IntervalStyle", "postgres", "How intervals are written.", intervalStyle],
   ["is_superuser", "on", "Whether the user may do everything."],
   ["search_path", '"$user", public', "The schemas in which a bare name is looked for.", nameList],
   ["server_encoding", "UTF8", "The server's character set."],

@@ -16,7 +16,8 @@ import { parseDate, parseTime, parseTimestamp, parseTimestampWithZone, parseTime
 import { parseInterval } from "./input/interval.ts";
 import { spanOf } from "./interval.ts";
 import { checkedPrecision, INTERVAL_MODIFIER } from "./interval-modifier.ts";
-import { formatDate, formatInterval, formatTime, formatTimestamp, formatTimeWithZone } from "./output.ts";
+import { formatInterval } from "./interval-styles.ts";
+import { formatDate, formatTime, formatTimestamp, formatTimeWithZone } from "./output.ts";
 import { checkedDate, checkedTimestamp, isFiniteDate, isFiniteTimestamp, roundMicros, SECOND } from "./timestamp.ts";
 import { sessionZone } from "./zone.ts";
 
@@ -152,8 +153,9 @@ const interval: TypeDefinition<"interval"> = {
   lane: Lane.bytes,
   stored: { encode: sendInterval, decode: receiveInterval },
   // Alone among types, the modifier changes how text is read: it gives a bare number its unit.
-  parse: (text, type) => parseInterval(text, "modifier" in type ? type.modifier : undefined),
-  format: formatInterval,
+  parse: (text, type, { settings }) =>
+    parseInterval(text, "modifier" in type ? type.modifier : undefined, settings.intervalstyle),
+  format: (value, _, { settings }) => formatInterval(value, settings.intervalstyle),
   receive: receiveInterval,
   send: sendInterval,
   compare: (a, b) => compareBigints(spanOf(a), spanOf(b)),

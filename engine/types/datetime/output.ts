@@ -1,7 +1,6 @@
-// The text forms of DateStyle ISO and IntervalStyle postgres.
-import type { Interval, TimeWithZone } from "../value.ts";
+// The text forms of DateStyle ISO.
+import type { TimeWithZone } from "../value.ts";
 import { civilFromDays, quotient, signedYear } from "./calendar.ts";
-import { infinitySign } from "./interval.ts";
 import { clockOf, daysOf, isFiniteDate, isFiniteTimestamp, localOf, secondsOf, timeOf } from "./timestamp.ts";
 import type { Zone } from "./zone.ts";
 
@@ -10,7 +9,7 @@ export function padded(value: number, width = 2): string {
   return String(Math.abs(value)).padStart(width, "0");
 }
 
-function formatInfinity(positive: boolean): string {
+export function formatInfinity(positive: boolean): string {
   return positive ? "infinity" : "-infinity";
 }
 
@@ -49,20 +48,4 @@ export function formatTimestamp(timestamp: bigint, zone?: Zone): string {
   const local = zone ? localOf(timestamp, zone) : timestamp;
   const offset = zone ? formatOffset(zone.offsetAt(secondsOf(timestamp))) : "";
   return formatDay(daysOf(local), ` ${formatTime(timeOf(local))}${offset}`);
-}
-
-export function formatInterval(interval: Interval): string {
-  if (infinitySign(interval) !== 0) return formatInfinity(interval.months > 0);
-  const { months, days, microseconds } = interval;
-  const parts: string[] = [];
-  // A positive part shows its sign only after a negative one.
-  let plus = "";
-  for (const [unit, count] of Object.entries({ year: quotient(months, 12), mon: months % 12, day: days })) {
-    if (count === 0) continue;
-    parts.push(`${count > 0 ? plus : ""}${count} ${unit}${count === 1 ? "" : "s"}`);
-    plus = count < 0 ? "+" : "";
-  }
-  if (microseconds !== 0n || parts.length === 0)
-    parts.push((microseconds < 0n ? "-" : plus) + formatTime(microseconds));
-  return parts.join(" ");
 }

@@ -92,16 +92,28 @@ class IntervalDecoder {
   }
 }
 
-function readWords(text: string, modifier: number | undefined): Interval {
+/** In the SQL standard, a leading minus applies to every field, if it is the only sign. */
+function withLeadingSign(tokens: readonly Token[]): readonly Token[] {
+  const [first, ...rest] = tokens;
+  if (!first?.text.startsWith("-") || rest.some(({ text }) => /^[+-]/.test(text))) return tokens;
+  return [
+    first,
+    ...rest.map((token): Token => (token.kind === "word" ? token : { kind: "signed", text: `-${token.text}` })),
+  ];
+}
+
+function readWords(text: string, modifier: number | undefined, style: string | undefined): Interval {
   const tokens = tokenize(text);
   if (tokens.length === 1 && /^[+-]?infinity$/.test(tokens[0].text)) {
     return infiniteInterval(tokens[0].text.startsWith("-") ? -1 : 1);
   }
-  return new IntervalDecoder(intervalFields(modifier)).decode(tokens);
+  return new IntervalDecoder(intervalFields(modifier)).decode(
+    style === "sql_standard" ? withLeadingSign(tokens) : tokens,
+  );
 }
 
-export function parseInterval(text: string, modifier?: number): Interval {
+export function parseInterval(text: string, modifier?: number, style?: string): Interval {
   return reportingFaults(text, "interval", () =>
-    text.startsWith("P") ? readIsoInterval(text) : readWords(text, modifier),
+    text.startsWith("P") ? readIsoInterval(text) : readWords(text, modifier, style),
   );
 }
