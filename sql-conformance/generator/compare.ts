@@ -1,0 +1,60 @@
+// Runs a statement on a server, and says how two servers' answers differ.
+import pg from "pg";
+import type { Trial } from "./shrink.ts";
+
+export interface Answer {
+  /** The SQLSTATE, if the statement failed. */
+  readonly code?: string;
+  readonly message?: string;
+  /** Each column's name, type OID and modifier. */
+  readonly columns: string;
+  readonly rows: readonly string[];
+}
+
+export interface Difference {
+  /** Stays the same while a statement shrinks. */
+  readonly kind: string;
+  readonly detail: string;
+}
+
+const ROWS_SHOWN_MAX = 4;
+
+export async function connect(port: number): Promise<pg.Client> {
+  const types = { getTypeParser: () => (text: string) => text };
+  const client = new pg.Client({ host: "127.0.0.1", port, user: "postgres", database: "postgres", types });
+  await client.connect();
+  return client;
+}
+
+export async function ask(client: pg.Client, { text, ordered }: Trial): Promise<Answer> {
+  try {
+    const results = [await client.query({ text, rowMode: "array" })].flat();
+    const { fields, rows } = results[results.length - 1];
+    const lines = rows.map((row) => JSON.stringify(row));
+    const columns = fields.map((field) => `${field.name}:${field.dataTypeID}(${field.dataTypeModifier})`).join(" ");
+    return { columns, rows: ordered ? lines : lines.sort() };
+  } catch (error) {
+    if (!(error instanceof pg.DatabaseError)) throw new Error(`no answer to ${text}`, { cause: error });
+    return { code: error.code, message: error.message, columns: "", rows: [] };
+  }
+}
+
+function spellOutcome({ code, message, rows }: Answer): string {
+  return code ? `${code} ${message}` : `${rows.length} rows`;
+}
+
+export function differenceOf(expected: Answer, actual: Answer): Difference | undefined {
+  const contrast = (kind: string, spell: (answer: Answer) => string): Difference => ({
+    kind,
+    detail: `  Postgres:  ${spell(expected)}\n  Colonnade: ${spell(actual)}`,
+  });
+  if (expected.code !== actual.code) {
+    return contrast(`${actual.code ?? "rows"} for ${expected.code ?? "rows"}`, spellOutcome);
+  }
+  if (expected.columns !== actual.columns) return contrast("other columns", ({ columns }) => columns);
+  const longer = expected.rows.length > actual.rows.length ? expected : actual;
+  const at = longer.rows.findIndex((_, row) => expected.rows[row] !== actual.rows[row]);
+  if (at < 0) return undefined;
+  const shown = ({ rows }: Answer): string => rows.slice(at, at + ROWS_SHOWN_MAX).join(" ");
+  return contrast("other rows", (answer) => `${spellOutcome(answer)}, from row ${at + 1}: ${shown(answer)}`);
+}
