@@ -70,8 +70,9 @@ export class ColumnSource {
     this.lease.release();
   }
 
+  /** The same rows are one extent as a whole chunk, and two as a dictionary and pages. */
   private get storedKey(): string {
-    return `${this.part.key} stored`;
+    return `${this.part.key} stored in ${this.extents.length}`;
   }
 
   private dropRead(): void {

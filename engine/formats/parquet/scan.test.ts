@@ -117,6 +117,13 @@ describe("the cache", () => {
     expect(counters).toMatchObject({ reads: 0, cacheHits: 3 });
   });
 
+  it("tells the stored pages of a column from its stored chunk", async () => {
+    const opened = await clustered();
+    // All but one row of a row group take all of its pages.
+    await countersOf(opened, { limit: 399 }, [0]);
+    expect(await readColumns(opened, { cache })).toEqual(await readColumns(opened));
+  });
+
   it("gets nothing from a scan that does not retain", async () => {
     await countersOf(await clustered(), { retain: false }, [0, 5, 8]);
     expect(cache.evictOne()).toBe(false);
