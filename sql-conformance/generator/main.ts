@@ -102,12 +102,15 @@ async function compareAll(tables: readonly Table[], postgres: Client, subjects: 
     if (index > first && index % PROGRESS_QUERIES === 0) report();
     const statement = makeStatement(tables, new Random(seed, index));
     const trial = trialOf(statement);
+    const t0 = performance.now();
     const expected = await ask(postgres, trial);
+    const t1 = performance.now();
     const outcome = outcomeOf(expected);
     outcomes.set(outcome, (outcomes.get(outcome) ?? 0) + 1);
     if (flags.print) console.log(`-- Query ${index}: ${expected.message ?? outcome}\n${trial.text};`);
     if (expected.code === QUERY_CANCELED) continue;
     const answers = await Promise.all(subjects.map(({ client }) => ask(client, trial)));
+    if (flags.print) console.log(`-- ms ${index} ${Math.round(t1 - t0)} ${Math.round(performance.now() - t1)}`);
     const differences = answers.map((answer) => differenceOf(expected, answer));
     const at = differences.findIndex(Boolean);
     const difference = differences[at];

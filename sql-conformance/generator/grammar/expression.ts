@@ -1,5 +1,5 @@
 import { literal, SORTS, type Sort } from "../sorts.ts";
-import type { Sql } from "../sql.ts";
+import { type Sql, sql } from "../sql.ts";
 import { pushdownFilter } from "./filter.ts";
 import { computed, type Expr, exact, type Scope } from "./scope.ts";
 import { subqueryPredicate, subqueryValue } from "./subquery.ts";
@@ -62,6 +62,10 @@ export function expression(scope: Scope, sort: Sort, height: number): Expr {
   ])();
 }
 
+/** A condition, often widened so that rows are left for the rest of the query. */
 export function predicate(scope: Scope): Sql {
-  return expression(scope, "bool", scope.random.between(1, 2)).sql;
+  const { random } = scope;
+  const test = expression(scope, "bool", random.between(1, 2));
+  const widening = random.weighted([[5, ""], [2, " OR {bool}"], [2, " OR {int} % 3 <> 1"], [1, " IS NOT TRUE"]]);
+  return widening === "" ? test.sql : computed("bool", sql`(${test.sql}${fill(scope, widening, 0)})`).sql;
 }

@@ -35,6 +35,6 @@ function condition({ sql: column, sort }: Expr, { cells }: Column, random: Rando
 export function pushdownFilter({ random, own }: Scope): Expr | undefined {
   const stored = own.flatMap((column) => (column.source ? [() => condition(column, column.source as Column, random)] : []));
   if (stored.length === 0) return undefined;
-  const group = (): Sql => list(random.several(1, random.pick([1, 1, 2]), () => optional(random.pick(stored)())), " AND ");
+  const group = (): Sql => list(random.several(1, random.pick([1, 1, 1, 2]), () => optional(random.pick(stored)())), " AND ");
   return computed("bool", sql`(${list(random.several(1, random.pick([1, 2, 3]), group), " OR ")})`);
 }

@@ -6,7 +6,7 @@ import { query } from "./query.ts";
 import { aliased, correlated, type Expr, LOOP_ROWS, type Relation, type Scope } from "./scope.ts";
 
 const KINDS = ["JOIN", "JOIN", "JOIN", "LEFT JOIN", "LEFT JOIN", "RIGHT JOIN", "FULL JOIN"];
-const INTEGERS = ["int", "big", "wide"];
+const INTEGERS = ["int", "big"];
 
 /** Left rows for each of which Postgres may run a lateral query. */
 const LATERAL_ROWS_MAX = 2500;
@@ -24,7 +24,7 @@ function combined(left: Relation, right: Relation, step: Sql, rows: number): Rel
 function joinedOn(scope: Scope, left: Relation, right: Relation, kind: string, keys: Sql[], rows: number): Relation {
   const { random } = scope;
   const both = { ...scope, own: [...left.columns, ...right.columns], evaluations: scope.evaluations * Math.max(rows, 1) };
-  const more = random.several(keys.length > 0 ? 0 : 1, 1, () => optional(predicate(both)));
+  const more = keys.length === 0 || random.chance(0.3) ? [optional(predicate(both))] : [];
   return combined(left, right, sql` ${kind} ${right.sql} ON ${list([...keys, ...more], " AND ")}`, rows);
 }
 
@@ -33,11 +33,17 @@ function shareOf({ source, sort }: Expr, { rows }: Relation): number {
   return Math.max(source?.share ?? (sort === "bool" ? 0.5 : 0.3), 1 / rows);
 }
 
+/** Whether the columns are likely to have values in common. */
+function overlap(a: Expr, b: Expr): boolean {
+  if (INTEGERS.includes(a.sort) && INTEGERS.includes(b.sort)) return true;
+  return a.sort === b.sort && (!a.source || !b.source || a.source.kind === b.source.kind || a.sort === "text");
+}
+
 /** Columns of both sides whose equality gives at most `most` rows. */
 function findKey({ random }: Scope, left: Relation, right: Relation, most: number): [Sql, number] | undefined {
   for (let attempt = 0; attempt < 12; attempt++) {
     const a = random.pick(left.columns);
-    const comparable = right.columns.filter((b) => b.sort === a.sort || [a, b].every(({ sort }) => INTEGERS.includes(sort)));
+    const comparable = right.columns.filter((b) => overlap(a, b));
     if (comparable.length === 0) continue;
     const b = random.pick(comparable);
     const rows = left.rows * right.rows * Math.min(shareOf(a, left), shareOf(b, right));

@@ -6,7 +6,7 @@ import { pickTable, storedTable } from "./from.ts";
 import { aliased, type Expr, exact, type Query, type Scope, type Shape } from "./scope.ts";
 import { finish, select } from "./select.ts";
 
-const SET_OPERATORS = ["UNION ALL", "UNION ALL", "UNION", "UNION", "INTERSECT", "INTERSECT ALL", "EXCEPT", "EXCEPT ALL"];
+const SET_OPERATORS = ["UNION ALL", "UNION ALL", "UNION ALL", "UNION", "UNION", "INTERSECT", "INTERSECT ALL", "EXCEPT", "EXCEPT ALL"];
 
 function setOperation(scope: Scope, shape: Shape): Query {
   const { random } = scope;

@@ -30,7 +30,7 @@ function source(scope: Scope, { budget, lookup }: Shape): [Relation, Sql[]] {
 function limitClause(rows: number, random: Random): [Sql, number] {
   const size = (): number => random.pick([1, 2, 3, 10, 100, random.between(0, Math.ceil(rows))]);
   const count = size();
-  const offset = random.chance(0.3) ? optional(` OFFSET ${Math.min(size(), Math.floor(rows / 3))}`) : "";
+  const offset = random.chance(0.3) ? optional(` OFFSET ${Math.min(size(), Math.floor(rows / 8))}`) : "";
   return [sql`${optional(` LIMIT ${count}`)}${offset}`, Math.max(1, Math.min(count, rows))];
 }
 
@@ -87,7 +87,7 @@ export function select(outer: Scope, shape: Shape): Query {
   const { random } = outer;
   const [from, links] = source(outer, shape);
   const input = { ...outer, own: from.columns, evaluations: outer.evaluations * from.rows };
-  const conditions = [...links, ...random.several(0, random.pick([0, 1, 1, 2]), () => optional(predicate(input)))];
+  const conditions = [...links, ...random.several(0, random.pick([0, 1, 1, 1, 2]), () => optional(predicate(input)))];
   const whole = random.chance(shape.result === "single" ? 0.6 : 0.08);
   const sorts = shape.columns?.map(({ sort }) => sort) ?? [];
   const groups = whole || random.chance(0.25) ? grouping(input, from.rows, whole, sorts) : undefined;
