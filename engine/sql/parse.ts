@@ -18,7 +18,7 @@ const CODES_BY_MESSAGE: readonly (readonly [RegExp, SqlState])[] = [
   [/^precision for type float/, SqlState.invalidParameterValue],
   [/^invalid byte sequence/, SqlState.characterNotInRepertoire],
   [/^unrecognized JSON encoding/, SqlState.invalidParameterValue],
-  [/not (yet )?implemented|no longer supported/, SqlState.featureNotSupported],
+  [/not (yet )?implemented|no longer supported|^only string constants are supported/, SqlState.featureNotSupported],
 ];
 
 /** The two kinds of string with escapes give one message, but differ in the rest. */

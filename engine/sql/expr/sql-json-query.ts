@@ -1,19 +1,18 @@
 // JSON_EXISTS, JSON_VALUE and JSON_QUERY, as calls of the internal functions of the same names.
-import type { JsonBehavior, JsonBehaviorType, JsonFuncExpr, JsonTable, JsonValueExpr, Node } from "libpg-query";
-import { SqlState } from "../../errors.ts";
+import type { JsonBehavior, JsonBehaviorType, JsonFuncExpr, JsonTable, Node } from "libpg-query";
+import { type SqlError, SqlState } from "../../errors.ts";
 import type { Clause } from "../../functions/json/path/standard.ts";
 import { constant } from "../../plan/build.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { typeName } from "../../types/registry.ts";
 import { listOf as arrayOfValues } from "../../types/structured/shape.ts";
-import { arrayOf, BOOL, JSONB, type SqlType, TEXT, UNKNOWN } from "../../types/type.ts";
-import { listOf, required } from "../ast.ts";
+import { arrayOf, BOOL, JSONB, type SqlType, TEXT } from "../../types/type.ts";
+import { listOf, locationOf, required } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import type { Scope } from "../scope.ts";
 import { canCoerce, coerce, orText } from "../typing/coerce.ts";
 import { callByName, rowOf } from "../typing/invocation.ts";
-import { bindTypeName } from "../typing/type-name.ts";
-import { valueNode } from "./sql-json.ts";
+import { returningType, valueNode } from "./sql-json.ts";
 
 const DEFAULT_TYPES: Readonly<Record<string, SqlType>> = { json_exists: BOOL, json_value: TEXT, json_query: JSONB };
 
@@ -24,11 +23,11 @@ const BEHAVIORS: Readonly<Record<string, readonly string[]>> = {
   json_query: ["NULL", "DEFAULT", "EMPTY_ARRAY", "EMPTY_OBJECT"],
 };
 
-const BEHAVIOR_TEXTS: Readonly<Record<string, string>> = {
-  TRUE: "t",
-  FALSE: "f",
-  EMPTY_ARRAY: "[]",
-  EMPTY_OBJECT: "{}",
+const FIXED_BEHAVIORS: Readonly<Record<string, Expr>> = {
+  TRUE: constant(true, BOOL),
+  FALSE: constant(false, BOOL),
+  EMPTY_ARRAY: constant({ root: [] }, JSONB),
+  EMPTY_OBJECT: constant({ root: new Map() }, JSONB),
 };
 
 const RAISES: JsonBehaviorType = "JSON_BEHAVIOR_ERROR";
@@ -37,13 +36,25 @@ export function jsonQueryName({ op }: JsonFuncExpr): string {
   return required(op).replace("_OP", "").toLowerCase();
 }
 
-export function castOperand(operand: Expr, type: SqlType, scope: Scope): Expr {
+function castOperand(operand: Expr, type: SqlType, scope: Scope): Expr {
   if (canCoerce(operand.type, type, "explicit")) return coerce(operand, type, scope, true);
   throw errorAt(
     scope.locate(operand),
     SqlState.cannotCoerce,
     `cannot cast type ${typeName(operand.type)} to ${typeName(type)}`,
   );
+}
+
+function bindDefault(node: Node, scope: Scope): Expr {
+  const [given, uses] = scope.tracking(() => scope.bind(node));
+  const refusal = (message: string): SqlError => errorAt(locationOf(node), SqlState.datatypeMismatch, message);
+  let uncast = given;
+  while (uncast.kind === "cast") [uncast] = uncast.args;
+  if (uncast.kind === "subquery" || uses.some(({ kind }) => kind !== "column")) {
+    throw refusal("can only specify a constant, non-aggregate function, or operator expression for DEFAULT");
+  }
+  if (uses.length > 0) throw refusal("DEFAULT expression must not contain column references");
+  return given;
 }
 
 function bindBehavior(
@@ -57,9 +68,9 @@ function bindBehavior(
   if (kind !== "ERROR" && !BEHAVIORS[name].includes(kind)) {
     throw errorAt(behavior?.location, SqlState.syntaxError, `invalid ON ${event} behavior`);
   }
-  if (kind === "DEFAULT") return castOperand(scope.bind(behavior?.expr), type, scope);
-  const text = BEHAVIOR_TEXTS[kind] ?? null;
-  return castOperand(constant(text, UNKNOWN), type, scope);
+  if (kind !== "DEFAULT") return FIXED_BEHAVIORS[kind] ?? constant(null, type);
+  const given = bindDefault(required(behavior?.expr), scope);
+  return given.type.name === "jsonb" || given.type.name === "bool" ? given : castOperand(given, type, scope);
 }
 
 function clausesOf({ on_empty, on_error, wrapper, quotes, location }: JsonFuncExpr): Clause[] {
@@ -87,7 +98,7 @@ export interface JsonInputs {
 }
 
 export function bindJsonInputs({ context_item, passing }: JsonFuncExpr | JsonTable, scope: Scope): JsonInputs {
-  const bindValue = (value: JsonValueExpr | undefined): Expr => scope.bind(valueNode(value));
+  const bindValue = (value: JsonValueExpr | undefined): Expr => scope.bind(valueNode(value, scope));
   const passed = listOf(passing, "JsonArgument");
   return {
     document: castOperand(bindValue(context_item), JSONB, scope),
@@ -104,7 +115,12 @@ export function bindJsonPath(node: Node | undefined, scope: Scope): Expr {
 
 export function jsonQueryOver(node: JsonFuncExpr, { document, variables }: JsonInputs, scope: Scope): Expr {
   const name = jsonQueryName(node);
-  const type = node.output?.typeName ? bindTypeName(node.output.typeName) : DEFAULT_TYPES[name];
+  const format = node.output?.returning?.format;
+  if (name === "json_value" && format?.format_type === "JS_FORMAT_JSON") {
+    const message = "cannot specify FORMAT JSON in RETURNING clause of JSON_VALUE()";
+    throw errorAt(format.location, SqlState.syntaxError, message);
+  }
+  const type = returningType(node.output, scope) ?? DEFAULT_TYPES[name];
   const args = [
     document,
     bindJsonPath(node.pathspec, scope),

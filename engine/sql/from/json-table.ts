@@ -10,7 +10,7 @@ import type { Value } from "../../types/value.ts";
 import { listOf, required } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import { fieldsOf } from "../expr/indirection.ts";
-import { bindJsonInputs, bindJsonPath, castOperand, type JsonInputs, jsonQueryOver } from "../expr/sql-json-query.ts";
+import { bindJsonInputs, bindJsonPath, type JsonInputs, jsonQueryOver } from "../expr/sql-json-query.ts";
 import { renamed } from "../namespace.ts";
 import { outputOf, projected } from "../query/nodes.ts";
 import type { Scope } from "../scope.ts";
@@ -56,21 +56,18 @@ function check({ on_error }: JsonTable, levels: readonly Level[]): void {
   }
 }
 
-function functionOf({ coltype, typeName, wrapper, quotes }: JsonTableColumn): JsonExprOp {
+function functionOf({ coltype, typeName, wrapper, quotes }: JsonTableColumn, scope: Scope): JsonExprOp {
   if (coltype === "JTC_EXISTS") return "JSON_EXISTS_OP";
-  const { name } = bindTypeName(required(typeName));
+  const { name } = bindTypeName(required(typeName), scope.statement.relations);
   const isScalar = coltype === "JTC_REGULAR" && !["json", "jsonb", "array", "record"].includes(name);
   return isScalar && wrapper === "JSW_UNSPEC" && quotes === "JS_QUOTES_UNSPEC" ? "JSON_VALUE_OP" : "JSON_QUERY_OP";
 }
 
 function bindColumn(column: JsonTableColumn, inputs: JsonInputs, scope: Scope): Expr {
-  const { name, pathspec } = column;
-  const op = functionOf(column);
+  const { name, pathspec, typeName, format } = column;
   const path: Node = pathspec?.string ?? { A_Const: { sval: { sval: `$.${JSON.stringify(name)}` } } };
-  const call = { ...column, op, pathspec: path };
-  const typeName = required(column.typeName);
-  if (op !== "JSON_EXISTS_OP") return jsonQueryOver({ ...call, output: { typeName } }, inputs, scope);
-  return castOperand(jsonQueryOver(call, inputs, scope), bindTypeName(typeName), scope);
+  const output = { typeName, returning: { format } };
+  return jsonQueryOver({ ...column, op: functionOf(column, scope), pathspec: path, output }, inputs, scope);
 }
 
 function bindTable(table: JsonTable, scope: Scope): Source {

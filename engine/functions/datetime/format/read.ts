@@ -107,14 +107,17 @@ interface Moment {
   readonly precision: number | undefined;
 }
 
-function readMoment(text: string, template: string, session: Zone): Moment {
-  const found = scan(text, inputTemplate(template), session);
+export function momentOf(found: Scanned, text: string, session: Zone): Moment {
   return reportingFaults(text, "timestamp", () => ({
     time: timeOf(found),
     days: daysOf(found),
     zone: zoneOf(found) ?? session,
     precision: found.precision,
   }));
+}
+
+function readMoment(text: string, template: string, session: Zone): Moment {
+  return momentOf(scan(text, inputTemplate(template), session), text, session);
 }
 
 export function readDate(text: string, template: string, session: Zone): number {

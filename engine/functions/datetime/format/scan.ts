@@ -140,11 +140,22 @@ class Scanner {
         this.skipLiteral(node.kind);
         continue;
       }
-      this.fixedWidth = !node.fill && node.ordinal === undefined && startsWithDigit(nodes[index + 1]);
-      this.checkConvention(node.pattern);
-      this.field(node);
+      this.field(node, nodes[index + 1]);
       if (!this.exact) this.surplus = this.skipSpace();
     }
+    return this.found;
+  }
+
+  /** The text must have the template's very characters, and end with it. */
+  scanStrictly(nodes: readonly TemplateNode[]): Scanned {
+    for (const [index, node] of nodes.entries()) {
+      if (this.rest === "") throw malformed("input string is too short for datetime format");
+      if (node.kind === "field") this.field(node, nodes[index + 1]);
+      else if (this.rest.startsWith(node.character)) this.skipCharacter();
+      else throw malformed(`unmatched format ${node.quoted ? "character" : "separator"} "${node.character}"`);
+    }
+    this.skipSpace();
+    if (this.rest !== "") throw malformed("trailing characters remain in input string after datetime format");
     return this.found;
   }
 
@@ -177,8 +188,10 @@ class Scanner {
     throw malformed("invalid combination of date conventions", undefined, hint);
   }
 
-  private field(node: FieldNode): void {
+  private field(node: FieldNode, next: TemplateNode | undefined): void {
     const { pattern } = node;
+    this.fixedWidth = !node.fill && node.ordinal === undefined && startsWithDigit(next);
+    this.checkConvention(pattern);
     const word = WORDS[pattern];
     if (word !== undefined) this.word(node, ...word);
     else if (pattern === "FX") this.exact = true;
@@ -292,4 +305,8 @@ class Scanner {
 
 export function scan(text: string, nodes: readonly TemplateNode[], session: Zone): Scanned {
   return new Scanner(text, session).scan(nodes);
+}
+
+export function scanStrictly(text: string, nodes: readonly TemplateNode[], session: Zone): Scanned {
+  return new Scanner(text, session).scanStrictly(nodes);
 }

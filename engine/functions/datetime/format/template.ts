@@ -27,6 +27,7 @@ export interface FieldNode {
 export interface TextNode {
   readonly kind: "text" | "separator";
   readonly character: string;
+  readonly quoted?: boolean;
 }
 
 export type TemplateNode = FieldNode | TextNode;
@@ -48,7 +49,7 @@ export function isSeparator(character: string): boolean {
 
 function nodesOf([, prefix = "", spelling, suffix, quoted, single]: RegExpMatchArray): TemplateNode[] {
   if (quoted !== undefined) {
-    return Array.from(quoted.replace(/\\(.)/gsu, "$1"), (character) => ({ kind: "text", character }));
+    return Array.from(quoted.replace(/\\(.)/gsu, "$1"), (character) => ({ kind: "text", character, quoted: true }));
   }
   if (single !== undefined) {
     const character = single === '\\"' ? '"' : single;

@@ -1,8 +1,7 @@
 // What a path yields: JSON nodes, and the dates and times that item methods make.
 import type { Datum, JsonNode } from "../../../types/value.ts";
+import type { MomentType } from "../../datetime/format/standard.ts";
 import type { CallContext } from "../../signature.ts";
-
-export type MomentType = "date" | "time" | "timetz" | "timestamp" | "timestamptz";
 
 export class Moment {
   readonly type: MomentType;

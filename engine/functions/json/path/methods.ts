@@ -1,6 +1,7 @@
 // The item methods that turn one scalar into another.
 
 import { SqlError, SqlState } from "../../../errors.ts";
+import { isInt32 } from "../../../types/datetime/interval.ts";
 import { formatJsonb, isJsonArray, isJsonNumber, isJsonObject, kindOf } from "../../../types/json/jsonb.ts";
 import type { Method } from "../../../types/json/path/syntax.ts";
 import { decimalOf, formatDecimal, magnitudeOf, trimScale, withScale } from "../../../types/number/decimal.ts";
@@ -66,7 +67,10 @@ function toNumber(item: Item, method: Method): Decimal {
   const value = readAs("numeric", text, method, () => parseNumeric(text));
   if (!isDecimal(value)) notFinite(method);
   if (method.args.length === 0) return value;
-  const modifier = NUMERIC_MODIFIER.read(method.args as readonly number[]);
+  const parameters = method.args as readonly number[];
+  const excessive = ["precision", "scale"].find((_, index) => !isInt32(parameters[index] ?? 0));
+  if (excessive) throw nonNumeric(`${excessive} of jsonpath item method .decimal() is out of range for type integer`);
+  const modifier = NUMERIC_MODIFIER.read(parameters);
   return readAs("numeric", text, method, () => NUMERIC_MODIFIER.apply(value, modifier, true) as Decimal);
 }
 

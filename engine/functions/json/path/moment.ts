@@ -1,16 +1,25 @@
 // The date and time methods of paths, and the order of their results.
 
-import { notSupported, SqlError, SqlState } from "../../../errors.ts";
+import { SqlError, SqlState } from "../../../errors.ts";
+import { isInt32 } from "../../../types/datetime/interval.ts";
+import { fixedZone, sessionZone } from "../../../types/datetime/zone.ts";
 import type { Method } from "../../../types/json/path/syntax.ts";
-import { compareValues, definitionOf, parseValue } from "../../../types/registry.ts";
+import { compareValues, definitionOf } from "../../../types/registry.ts";
 import type { Datum } from "../../../types/value.ts";
 import { CAST_FUNCTIONS } from "../../datetime/casts.ts";
+import {
+  checkStandardTemplate,
+  type MomentType,
+  readStandard,
+  type TypedMoment,
+} from "../../datetime/format/standard.ts";
 import type { Cast } from "../../scalar.ts";
 import { unlessDataError } from "../faults.ts";
 import { scalarText } from "../to-json.ts";
-import { type Item, Moment, type MomentType, type Setting } from "./item.ts";
+import { type Item, Moment, type Setting } from "./item.ts";
 
-const ISO = /^(\d+-\d\d?-\d\d?)?(?:(?:^|\b |(?<=\d)T)(\d\d?:\d\d?:\d\d?(?:\.\d{1,6})?)( ?[+-]\d\d?(?::\d\d)?|Z)?)?$/;
+/** Only tells which fields a text has. The template made from that does the reading. */
+const ISO_SHAPE = /^\s*(\d+-\d+-\d+([ T](?=\d))?)?(\d+:\d+:\d+(\.\d)?\d*\s*(\S)?)?/;
 
 export const MOMENT_METHODS = {
   datetime: undefined,
@@ -40,11 +49,7 @@ function invalid(message: string, hint?: string): SqlError {
   return new SqlError(SqlState.invalidArgumentForSqlJsonDatetimeFunction, message, { hint });
 }
 
-function converted(
-  { type, value }: Pick<Moment, "type" | "value">,
-  target: MomentType,
-  { context, useZone }: Setting,
-): Datum {
+function converted({ type, value }: TypedMoment, target: MomentType, { context, useZone }: Setting): Datum {
   if (type === target) return value;
   if (type.endsWith("tz") !== target.endsWith("tz") && !useZone) {
     const message = `cannot convert value from ${type} to ${target} without time zone usage`;
@@ -56,37 +61,50 @@ function converted(
   return cast.function.call(value, context) as Datum;
 }
 
-function typeWritten(date: string | undefined, time: string | undefined, offset: string | undefined): MomentType {
-  if (time === undefined) return "date";
-  return `${date === undefined ? "time" : "timestamp"}${offset === undefined ? "" : "tz"}`;
+function isoTemplate(text: string): string {
+  const [, date, separator, time, fraction, zone] = ISO_SHAPE.exec(text) ?? [];
+  const parts = [
+    date && "YYYY-MM-DD",
+    separator && `"${separator}"`,
+    time && "HH24:MI:SS",
+    fraction && ".US",
+    zone && "TZ",
+  ];
+  return parts.join("");
 }
 
-/** A POSIX zone, whose sign is the opposite of ISO's. */
-function zoneAt(offset: string): string {
-  return offset === "Z" ? "UTC" : `UTC${offset.includes("-") ? "+" : "-"}${offset.trim().slice(1)}`;
+function rounded(value: Datum, type: MomentType, { name, args: [precision] }: Method): Datum {
+  if (typeof precision !== "number") return value;
+  if (!isInt32(precision)) {
+    throw invalid(`time precision of jsonpath item method .${name}() is out of range for type integer`);
+  }
+  const { modifier } = definitionOf({ name: type });
+  return modifier?.apply(value, modifier.read([precision]), true) ?? value;
 }
 
 export function isMomentType(name: string): name is MomentType {
   return name in SOURCES;
 }
 
-export function toMoment(item: Item, { name, args: [argument] }: Method, setting: Setting): Moment {
+export function toMoment(item: Item, method: Method, setting: Setting): Moment {
+  const {
+    name,
+    args: [template],
+  } = method;
   if (typeof item !== "string") throw invalid(`jsonpath item method .${name}() can only be applied to a string`);
-  if (typeof argument === "string") throw notSupported("jsonpath item method .datetime() with a template");
   const unrecognized = (): never => {
     const hint = name === "datetime" ? "Use a datetime template argument to specify the input data format." : undefined;
     throw invalid(`${name} format is not recognized: "${item}"`, hint);
   };
   const { environment } = setting.context;
-  const [, date, time, offset] = ISO.exec(item) ?? unrecognized();
-  const type = typeWritten(date, time, offset);
-  const target = MOMENT_METHODS[name as keyof typeof MOMENT_METHODS] ?? type;
-  const written = unlessDataError(() => parseValue(item, { name: type }, environment), unrecognized);
-  if (target !== type && !SOURCES[target].includes(type)) unrecognized();
-  const exact = converted({ type, value: written }, target, setting);
-  const { modifier } = definitionOf({ name: target });
-  const value = argument === undefined ? exact : (modifier?.apply(exact, modifier.read([argument]), true) ?? exact);
-  const timeZone = offset === undefined ? environment.timeZone : zoneAt(offset);
+  const read = (as: string): TypedMoment => readStandard(item, as, sessionZone(environment));
+  if (typeof template === "string") checkStandardTemplate(template);
+  const written =
+    typeof template === "string" ? read(template) : unlessDataError(() => read(isoTemplate(item)), unrecognized);
+  const target = MOMENT_METHODS[name as keyof typeof MOMENT_METHODS] ?? written.type;
+  if (target !== written.type && !SOURCES[target].includes(written.type)) unrecognized();
+  const value = rounded(converted(written, target, setting), target, method);
+  const timeZone = written.offset === undefined ? environment.timeZone : fixedZone(written.offset).name;
   const text = scalarText(value, { name: target }, { ...environment, timeZone });
   return new Moment(target, value, target === "timetz" ? text.replace(/[+-]\d\d$/, "$&:00") : text);
 }

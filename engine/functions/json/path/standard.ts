@@ -4,7 +4,7 @@ import { SqlError, SqlState } from "../../../errors.ts";
 import { formatJsonb, isJsonArray, isJsonObject, parseJsonb } from "../../../types/json/jsonb.ts";
 import { formatValue, parseValue } from "../../../types/registry.ts";
 import { BOOL, type RecordType } from "../../../types/type.ts";
-import type { JsonNode, SqlRecord, Value } from "../../../types/value.ts";
+import type { Jsonb, JsonNode, SqlRecord, Value } from "../../../types/value.ts";
 import { nonStrict, type ScalarFunction } from "../../scalar.ts";
 import type { CallContext } from "../../signature.ts";
 import { unlessDataError } from "../faults.ts";
@@ -18,6 +18,8 @@ import { isMomentType } from "./moment.ts";
 
 /** The clauses of a call, which arrive as the elements of a text array. */
 export type Clause = "error on empty" | "error on error" | "wrapper" | "conditional wrapper" | "omit quotes";
+
+const FALLBACK_POSITIONS = { EMPTY: 4, ERROR: 5 } as const;
 
 /** Undefined means that the path found nothing. */
 type Finish = (evaluation: Evaluation, clauses: readonly Clause[], context: CallContext) => Value | undefined;
@@ -57,6 +59,8 @@ const value: Finish = (evaluation, _clauses, context) => {
   return converted(typeof node === "boolean" ? formatValue(node, BOOL, context.environment) : node, context);
 };
 
+const exists: Finish = (evaluation, _clauses, context) => truth(evaluation.hasAny(evaluation.results()), context);
+
 const query: Finish = (evaluation, clauses, context) => {
   const nodes = Array.from(evaluation.results(), nodeOf);
   if (nodes.length === 0) return undefined;
@@ -66,15 +70,42 @@ const query: Finish = (evaluation, clauses, context) => {
     const hint = "Use the WITH WRAPPER clause to wrap SQL/JSON items into an array.";
     throw new SqlError(SqlState.moreThanOneSqlJsonItem, message, { hint });
   }
-  const node = wraps ? nodes : nodes[0];
+  return fromDocument(wraps ? nodes : nodes[0], clauses, context);
+};
+
+function fromDocument(node: JsonNode, clauses: readonly Clause[], context: CallContext): Value {
   const text = typeof node === "string" && clauses.includes("omit quotes") ? node : formatJsonb(node);
   if (returnsJson(context)) return parseValue(text, context.resultType, context.environment);
   return converted(isJsonArray(node) || isJsonObject(node) ? node : text, context);
-};
+}
 
-/** The last two arguments are the results for an empty path and for an error, and give the result its type. */
+/** A column of JSON_TABLE may want it as any type. */
+function truth(holds: boolean, context: CallContext): Value {
+  return context.resultType.name === "int4" ? Number(holds) : converted(holds, context);
+}
+
+/** A jsonb or boolean fallback is converted as a result would be, and only once it is needed. */
+function fallback(
+  event: keyof typeof FALLBACK_POSITIONS,
+  given: Value,
+  clauses: readonly Clause[],
+  context: CallContext,
+): Value {
+  const { name } = context.argumentTypes[FALLBACK_POSITIONS[event]];
+  if (given === null || (name !== "jsonb" && name !== "bool")) return given;
+  const convert = (): Value => {
+    if (name === "bool") return truth(given as boolean, context);
+    const { root } = given as Jsonb;
+    return returnsJson(context) ? converted(root, context) : fromDocument(root, clauses, context);
+  };
+  return unlessDataError(convert, () => {
+    throw new SqlError(SqlState.datatypeMismatch, `could not coerce ON ${event} expression to the RETURNING type`);
+  });
+}
+
+/** The last two arguments are the results for an empty path and for an error. The binder sets the result's type. */
 function standardFunction(name: string, finish: Finish): ScalarFunction {
-  const args = ["jsonb", "jsonpath", "record", "text[]", "anyelement", "anyelement"] as const;
+  const args = ["jsonb", "jsonpath", "record", "text[]", "any", "anyelement"] as const;
   return nonStrict(
     name,
     args,
@@ -88,9 +119,11 @@ function standardFunction(name: string, finish: Finish): ScalarFunction {
           clauses,
           context,
         );
-      const result = clauses.includes("error on error") ? run() : unlessDataError(run, () => onError);
+      const result = clauses.includes("error on error")
+        ? run()
+        : unlessDataError(run, () => fallback("ERROR", onError, clauses, context));
       if (result !== undefined) return result;
-      if (!clauses.includes("error on empty")) return onEmpty;
+      if (!clauses.includes("error on empty")) return fallback("EMPTY", onEmpty, clauses, context);
       throw new SqlError(SqlState.noSqlJsonItem, "no SQL/JSON item found for specified path");
     },
     { internal: true, volatility: "stable" },
@@ -98,7 +131,7 @@ function standardFunction(name: string, finish: Finish): ScalarFunction {
 }
 
 export const STANDARD_FUNCTIONS = [
-  standardFunction("json_exists", (evaluation) => evaluation.hasAny(evaluation.results())),
+  standardFunction("json_exists", exists),
   standardFunction("json_value", value),
   standardFunction("json_query", query),
 ];
