@@ -25,6 +25,8 @@ export interface View {
   readonly name: string;
   readonly columns: readonly Field[];
   readonly query: SelectStmt;
+  /** The zone in which it was made, where its literals are read. Absent, that is the reader's. */
+  readonly timeZone?: string;
 }
 
 export type Relation = Table | View;

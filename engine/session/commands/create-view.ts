@@ -61,7 +61,8 @@ async function defineView(statement: ViewStmt, context: StatementContext): Promi
     context.notify("NOTICE", { code: SqlState.successfulCompletion, message });
     target = { ...target, relpersistence: "t" };
   }
-  return { kind: "view", schema: TEMP_SCHEMA, name: newName(target, "view"), columns, ...body };
+  const { timeZone } = context.environment;
+  return { kind: "view", schema: TEMP_SCHEMA, name: newName(target, "view"), columns, timeZone, ...body };
 }
 
 export function createView(statement: ViewStmt, context: StatementContext): Command {

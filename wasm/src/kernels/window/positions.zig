@@ -31,20 +31,19 @@ export fn windowRank(ranking: Ranking, partitions: Starts, partition_count: usiz
     }
 }
 
-/// Deals each partition into the number of tiles that its first row asks for, the larger ones first.
-/// Gives `none` where that number is NULL, and returns false if it is not positive.
+/// Deals each partition into the first number of tiles that a row of it asks for, the larger ones first.
+/// Gives `none` before that row, and returns false if the number is not positive.
 export fn windowTiles(partitions: Starts, partition_count: usize, counts: lib.In(i32), validity: lib.Validity, result: lib.Out(u32)) bool {
     for (partitions[0..partition_count], partitions + 1) |start, end| {
-        if (!lib.isValid(validity, start)) {
-            for (start..end) |row| result[row] = none;
-            continue;
-        }
-        if (counts[start] <= 0) return false;
-        const count: u32 = @intCast(counts[start]);
+        // As in Postgres, tiles begin at the first row that has a count, yet are sized for the whole partition.
         var row = start;
+        while (row < end and !lib.isValid(validity, row)) : (row += 1) result[row] = none;
+        if (row == end) continue;
+        if (counts[row] <= 0) return false;
+        const count: u32 = @intCast(counts[row]);
         var tile: u32 = 1;
         while (row < end) : (tile += 1) {
-            const size = (end - start) / count + @intFromBool(tile <= (end - start) % count);
+            const size = @min(end - row, (end - start) / count + @intFromBool(tile <= (end - start) % count));
             for (result[row..][0..size]) |*to| to.* = tile;
             row += size;
         }
