@@ -1,3 +1,5 @@
+import type { Shipment } from "./catalog/system/shipment.ts";
+
 /** The two ends of a client's connection. */
 export interface Addresses {
   readonly clientAddress: string;
@@ -24,6 +26,8 @@ export interface Environment {
   readonly backendPid: number;
   /** Every setting's text, by lowercase name. */
   readonly settings: Readonly<Record<string, string>>;
+  /** What the statement's functions and types need to know of the catalog. */
+  readonly catalog?: Shipment;
   /** Absent if there is no connection. */
   readonly addresses?: Addresses;
   /** The one exception to plain data, which only a task on the session's own thread has. False if `pid` is unknown. */

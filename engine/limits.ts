@@ -209,3 +209,6 @@ export const STORE_RECHECK_MS = 100;
 /** Postgres's defaults for a new SCRAM verifier. */
 export const SCRAM_ITERATIONS = 4096;
 export const SCRAM_SALT_BYTES = 16;
+
+/** Snapshots of the catalog that a thread keeps. Sessions share one unless their roles or temporary tables differ. */
+export const SNAPSHOTS_KEPT = 8;

@@ -51,9 +51,22 @@ export interface NamedStatement {
   readonly executions: number;
 }
 
+export interface SettingState {
+  readonly name: string;
+  readonly description: string;
+  readonly type: "bool" | "integer" | "string";
+  readonly unit?: string;
+  readonly changeable: boolean;
+  /** As it is, as the server starts with it, and as RESET would make it. */
+  readonly value: string;
+  readonly initial: string;
+  readonly reset: string;
+}
+
 /** Each is called when a statement scans the relation that shows it. One that is absent gives no rows. */
 export interface Activity {
   backends?(): readonly Backend[];
+  settings?(): readonly SettingState[];
   cursors?(): readonly OpenCursor[];
   preparedStatements?(): readonly NamedStatement[];
 }

@@ -35,6 +35,8 @@ export interface CheckConstraint extends NamedConstraint {
   readonly kind: "check";
   /** SQL text. */
   readonly condition: string;
+  /** The same with no more parentheses than it needs. */
+  readonly prettyCondition?: string;
 }
 
 export type Constraint = KeyConstraint | ForeignKey | CheckConstraint;

@@ -3,10 +3,11 @@ import type { FileFormat, OpenedFile } from "../formats/format.ts";
 import { FILE_FORMATS } from "../formats/index.ts";
 import { FILES_OPENING_MAX, OPENED_FILES_BYTES_MAX } from "../limits.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
+import { TEXT } from "../types/type.ts";
 import type { RelationDescription } from "./description.ts";
 import { FileTable } from "./file-table.ts";
 import { type DataFile, type Entry, keyOf, Layout } from "./layout.ts";
-import type { Catalog, Table } from "./relation.ts";
+import type { Catalog, Glance, Shape, Table } from "./relation.ts";
 import { uniteFiles } from "./unite.ts";
 import { VersionCache } from "./version-cache.ts";
 
@@ -58,10 +59,20 @@ export class FolderCatalog implements Catalog {
 
   /** A folder that is a table answers as a schema too, so `sales.orders` outlives the removal of its unlike siblings. */
   async findRelation(schema: string, name: string): Promise<Table | undefined> {
-    const top = schema === PUBLIC ? await this.findIn("", schema, name) : undefined;
-    if (top !== undefined) return top;
-    const folder = (await this.layout.entriesNamed("", schema)).find((entry) => entry.kind === "folder");
-    return folder && this.findIn(folder.prefix, schema, name);
+    const files = await this.findFiles(schema, name);
+    return files && this.tableOf(schema, name, files);
+  }
+
+  async glance(schema: string, name: string): Promise<Glance | undefined> {
+    const files = await this.findFiles(schema, name);
+    if (files === undefined) return undefined;
+    const isCheap = ({ format, object }: DataFile): boolean =>
+      format.columnNames === undefined || this.cache.has(`file\0${object.key}`, object.version);
+    const shape = async (): Promise<Shape> =>
+      files.every(isCheap)
+        ? this.tableOf(schema, name, files)
+        : { columns: (await this.columnNames(files[0])).map((column) => ({ name: column, type: TEXT })) };
+    return { bytes: files.reduce((sum, { object }) => sum + object.size, 0), shape };
   }
 
   async listRelations(): Promise<readonly RelationDescription[]> {
@@ -77,18 +88,28 @@ export class FolderCatalog implements Catalog {
     );
   }
 
-  private async findIn(prefix: string, schema: string, name: string): Promise<Table | undefined> {
+  private async findFiles(schema: string, name: string): Promise<readonly DataFile[] | undefined> {
+    const top = schema === PUBLIC ? await this.findIn("", name) : undefined;
+    if (top !== undefined) return top;
+    const folder = (await this.layout.entriesNamed("", schema)).find((entry) => entry.kind === "folder");
+    return folder && this.findIn(folder.prefix, name);
+  }
+
+  private async findIn(prefix: string, name: string): Promise<readonly DataFile[] | undefined> {
     for (const entry of await this.layout.entriesNamed(prefix, name)) {
       const files = await this.filesOf(entry);
-      if (files === undefined) continue;
-      return this.cache.get(
-        `table\0${schema}\0${name}`,
-        versionOf(files),
-        async () => new FileTable(schema, name, await this.openAll(files)),
-        (table) => table.retainedBytes,
-      );
+      if (files !== undefined) return files;
     }
     return undefined;
+  }
+
+  private tableOf(schema: string, name: string, files: readonly DataFile[]): Promise<Table> {
+    return this.cache.get(
+      `table\0${schema}\0${name}`,
+      versionOf(files),
+      async () => new FileTable(schema, name, await this.openAll(files)),
+      (table) => table.retainedBytes,
+    );
   }
 
   /** An entry that cannot be read counts as a table, so that a query on it says why. */
@@ -126,16 +147,19 @@ export class FolderCatalog implements Catalog {
   }
 
   /** Equal for files with the same column names, in any order. Empty for a file without columns. */
-  private signatureOf(file: DataFile): Promise<string> {
+  private async signatureOf(file: DataFile): Promise<string> {
+    return (await this.columnNames(file))
+      .map((name) => `${name}\0`)
+      .sort()
+      .join("");
+  }
+
+  private columnNames(file: DataFile): Promise<readonly string[]> {
     const { object, format } = file;
     const names = async (): Promise<readonly string[]> =>
       format.columnNames?.(this.store, object) ?? (await this.open(file)).columns.map(({ name }) => name);
-    const load = async (): Promise<string> =>
-      (await reading(file, names))
-        .map((name) => `${name}\0`)
-        .sort()
-        .join("");
-    return this.cache.get(`names\0${object.key}`, object.version, load, (signature) => signature.length);
+    const load = (): Promise<readonly string[]> => reading(file, names);
+    return this.cache.get(`names\0${object.key}`, object.version, load, (all) => all.join().length);
   }
 
   private open(file: DataFile): Promise<OpenedFile> {

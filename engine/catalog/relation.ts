@@ -3,6 +3,7 @@ import type { Fragment, ScanCounters } from "../formats/format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
 import type { Declared, RelationDescription } from "./description.ts";
+import type { CatalogNeed } from "./system/shipment.ts";
 
 /** One version of a table: a statement that holds it sees no later change. */
 export interface Table {
@@ -31,6 +32,19 @@ export interface View {
 
 export type Relation = Table | View;
 
+export interface Shape {
+  readonly columns: readonly Field[];
+  /** Absent if not known. */
+  readonly estimatedRows?: number;
+}
+
+/** What a table's files tell without being scanned. */
+export interface Glance {
+  readonly bytes: number;
+  /** Where only a scan tells the columns' types, and none has been made, they are given as text. */
+  shape(): Promise<Shape>;
+}
+
 export interface Catalog {
   /** Rejects, naming the file, if the relation exists but cannot be read. */
   findRelation(schema: string, name: string): Promise<Relation | undefined>;
@@ -38,4 +52,7 @@ export interface Catalog {
   listRelations(): Promise<readonly RelationDescription[]>;
   /** Absent where nothing can be declared. */
   declared?(): Promise<Declared>;
+  glance?(schema: string, name: string): Promise<Glance | undefined>;
+  /** Of a statement's catalog: puts what is needed into the shipment of the statement's environment. */
+  supply?(needs: readonly (CatalogNeed | undefined)[]): Promise<void> | undefined;
 }

@@ -48,6 +48,10 @@ export class VersionCache {
     return value;
   }
 
+  has(key: string, version: string): boolean {
+    return this.entries.get(key)?.version === version;
+  }
+
   /** Counts the entry's bytes, or drops it if they are null. */
   private settle(key: string, entry: Entry, bytes: number | null): void {
     if (this.entries.get(key) !== entry) return;

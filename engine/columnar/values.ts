@@ -50,9 +50,10 @@ export function bigintReader(vector: PlainVector): Reader<bigint> {
   return (row) => BigInt(read(row));
 }
 
-/** Types of the i64 lane are bigints in TypeScript, but for these, which only need the lane to be unsigned. */
+/** Types of the i64 lane are bigints in TypeScript, but for oid and its like, which only need the lane to be unsigned. */
 function isBigint(type: SqlType): boolean {
-  return definitionOf(type).lane === Lane.i64 && type.name !== "oid" && type.name !== "regtype";
+  const { lane, length } = definitionOf(type);
+  return lane === Lane.i64 && length !== 4;
 }
 
 function datumReader(vector: PlainVector, type: SqlType): Reader<Datum> {

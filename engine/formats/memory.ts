@@ -1,5 +1,7 @@
 // Tables that live in memory: each fragment carries its rows, as a QMCB frame of all the table's columns.
+
 import { decodeFrame } from "../columnar/qmcb/index.ts";
+import { TEMP_FRAGMENT_BYTES_MIN } from "../limits.ts";
 import type { Fragment, FragmentReader } from "./format.ts";
 
 export const MEMORY = "memory";
@@ -17,3 +19,11 @@ export const readMemory: FragmentReader = async function* (fragments, _request, 
   }
   scratch.release();
 };
+
+/** A frame in shared memory reaches a worker thread without being copied for each query. */
+export function shareable(frame: Uint8Array): Uint8Array {
+  if (frame.length <= TEMP_FRAGMENT_BYTES_MIN) return frame;
+  const shared = new Uint8Array(new SharedArrayBuffer(frame.length));
+  shared.set(frame);
+  return shared;
+}

@@ -1,6 +1,7 @@
 import type { TypeName } from "../types/type.ts";
 import { AGGREGATE_FUNCTIONS } from "./aggregate/index.ts";
 import { ARRAY_FUNCTIONS } from "./array/index.ts";
+import { CATALOG_FUNCTIONS } from "./catalog/index.ts";
 import { DATETIME_FUNCTIONS } from "./datetime/index.ts";
 import type { Entry, SqlFunction } from "./entry.ts";
 import { GENERAL_FUNCTIONS } from "./general/index.ts";
@@ -20,6 +21,7 @@ export const FUNCTION_FAMILIES: Readonly<Record<string, readonly Entry[]>> = {
   "Date and time": DATETIME_FUNCTIONS,
   Arrays: ARRAY_FUNCTIONS,
   JSON: JSON_FUNCTIONS,
+  Catalog: CATALOG_FUNCTIONS,
   Aggregates: AGGREGATE_FUNCTIONS,
   Windows: WINDOW_FUNCTIONS,
 };

@@ -1,4 +1,5 @@
 import type { Arena } from "../../wasm/index.ts";
+import type { CatalogNeed } from "../catalog/system/shipment.ts";
 import type { Environment } from "../environment.ts";
 import type { ScalarTypeName, SqlType } from "../types/type.ts";
 import type { Datum, SqlArray, SqlRecord, ValueByType } from "../types/value.ts";
@@ -43,6 +44,8 @@ export interface SignatureOptions {
    * if it is declared "any" they arrive as one record, whose field types are in `argumentTypes`.
    */
   readonly variadic?: boolean;
+  /** What must be in the environment's shipment before it is called. */
+  readonly catalog?: CatalogNeed;
   /** For the binder and planner alone: users cannot call it, and the manual leaves it out. */
   readonly internal?: boolean;
 }

@@ -1,11 +1,13 @@
 // How many rows and distinct values a plan yields. Only ever a guess: no answer may depend on it.
+
 import type { Table } from "../catalog/relation.ts";
+import { memoize } from "../memoize.ts";
 import { conjuncts, reference } from "./build.ts";
 import type { ColumnId, Expr } from "./expr.ts";
 import { filterGroupsToExpr } from "./filter-groups-to-expr.ts";
 import { type Aggregate, columnsOf, type Expand, type Join, type LogicalPlan, type Scan } from "./logical.ts";
 import { magnitudeOf, type Profile, type Profiles, profileOfExpr, selectivity, sharedDomain } from "./selectivity.ts";
-import { columnIds, inputsOf, memoize, referencedColumns } from "./walk.ts";
+import { columnIds, inputsOf, referencedColumns } from "./walk.ts";
 
 const SET_ROWS = 10;
 const SHARED_ROWS = 1000;

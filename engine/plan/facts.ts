@@ -1,8 +1,8 @@
 // Comparisons of a column with constants that are true of all of a plan's rows. They hold for any equal column too.
+import { memoize } from "../memoize.ts";
 import { conjuncts, reference } from "./build.ts";
 import type { ColumnId, Expr } from "./expr.ts";
 import type { Join, LogicalPlan, Output } from "./logical.ts";
-import { memoize } from "./walk.ts";
 
 function subjectOf(predicate: Expr): ColumnId | undefined {
   const [subject, bound] = predicate.args;

@@ -1,6 +1,8 @@
 // Walks over expressions and plans. Every `map` returns the very same object when nothing changes.
+
 import { findCast, functionByKey } from "../functions/registry.ts";
 import type { ScalarFunction } from "../functions/scalar.ts";
+import { memoize } from "../memoize.ts";
 import { type SqlType, sameType } from "../types/type.ts";
 import type { Column, ColumnId, Expr, FrameBound, SortKey } from "./expr.ts";
 import { exprKey } from "./expr-key.ts";
@@ -8,19 +10,6 @@ import { LIKE } from "./filter-groups-to-expr.ts";
 import { columnsOf, type LogicalPlan } from "./logical.ts";
 
 type Rewrite<T> = (item: T) => T;
-
-/** Remembers a function of an immutable node. */
-export function memoize<Key extends object, Result>(derive: (key: Key) => Result): (key: Key) => Result {
-  const known = new WeakMap<Key, Result>();
-  return (key) => {
-    let result = known.get(key);
-    if (result === undefined) {
-      result = derive(key);
-      known.set(key, result);
-    }
-    return result;
-  };
-}
 
 function mapList<T>(items: readonly T[], rewrite: Rewrite<T>): readonly T[] {
   let changed: T[] | undefined;

@@ -1,5 +1,11 @@
-import type { Activity } from "../catalog/activity.ts";
-import type { Catalog, Relation } from "../catalog/relation.ts";
+import type { Activity, SettingState } from "../catalog/activity.ts";
+import type { Catalog, Glance, Relation } from "../catalog/relation.ts";
+import { SystemCatalog } from "../catalog/system/catalog.ts";
+import { isSystemSchema } from "../catalog/system/layout.ts";
+import type { CatalogNeed } from "../catalog/system/shipment.ts";
+import { SHOWN_TEMP_SCHEMA } from "../catalog/system/snapshot.ts";
+import type { Environment } from "../environment.ts";
+import { describeSettings } from "./settings/describe.ts";
 import { describeTemp } from "./temp/describe.ts";
 import { TEMP_SCHEMA } from "./temp/table.ts";
 import type { Transactions } from "./transactions.ts";
@@ -8,23 +14,36 @@ const SNAPSHOT_LEVELS = ["repeatable read", "serializable"];
 
 /** The shared catalog as one session sees it: with its temporary relations, and under its isolation level. */
 export class SessionCatalog implements Catalog {
-  readonly activity: Activity;
+  private readonly system: SystemCatalog;
   private readonly shared: Catalog;
   private readonly transactions: Transactions;
 
-  constructor(shared: Catalog, transactions: Transactions, activity: Activity) {
-    this.activity = activity;
+  constructor(shared: Catalog, transactions: Transactions, activity: Activity, environment: Environment) {
+    const settings = (): SettingState[] => describeSettings(transactions.settings);
+    this.system = new SystemCatalog(this, environment, { ...activity, settings });
     this.shared = shared;
     this.transactions = transactions;
   }
 
   async findRelation(schema: string, name: string): Promise<Relation | undefined> {
     const { temp, settings, current } = this.transactions;
-    if (schema === TEMP_SCHEMA) return temp.get(name);
+    if (isSystemSchema(schema)) return this.system.findRelation({ schema, name });
+    if (schema === TEMP_SCHEMA || schema === SHOWN_TEMP_SCHEMA) return temp.get(name);
     if (!SNAPSHOT_LEVELS.includes(settings.values.transaction_isolation)) return this.shared.findRelation(schema, name);
     const key = `${schema}\0${name}`;
     if (!current.seen.has(key)) current.seen.set(key, this.shared.findRelation(schema, name));
     return current.seen.get(key);
+  }
+
+  async glance(schema: string, name: string): Promise<Glance | undefined> {
+    if (schema !== TEMP_SCHEMA) return this.shared.glance?.(schema, name);
+    const table = this.transactions.temp.get(name);
+    if (table?.kind !== "table") return undefined;
+    return { bytes: table.contents.reduce((sum, { frame }) => sum + frame.length, 0), shape: async () => table };
+  }
+
+  supply(needs: readonly (CatalogNeed | undefined)[]): Promise<void> | undefined {
+    return needs.some(Boolean) ? this.system.supply(new Set(needs)) : undefined;
   }
 
   async listRelations(): ReturnType<Catalog["listRelations"]> {

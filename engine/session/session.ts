@@ -2,6 +2,7 @@ import type { MemoryBudget } from "../../wasm/index.ts";
 import type { Activity, Backends } from "../catalog/activity.ts";
 import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Catalog } from "../catalog/relation.ts";
+import { needsOfType, type Shipment } from "../catalog/system/shipment.ts";
 import type { Addresses, Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import type { TaskRunner } from "../exec/task.ts";
@@ -78,7 +79,9 @@ export class Session {
   /** Serves call after call until it is aborted, since making one costs as much as parsing a small query. */
   private interruption = new AbortController();
   /** Saves binding twice when Bind follows Parse with nothing run in between. */
-  private justPrepared: { readonly prepared: PreparedStatement; readonly command: Command } | undefined;
+  private justPrepared:
+    | { readonly prepared: PreparedStatement; readonly command: Command; readonly shipment?: Shipment }
+    | undefined;
 
   constructor(database: Database, options: SessionOptions) {
     this.database = database;
@@ -142,7 +145,7 @@ export class Session {
       const parameterTypes = command.parameterTypes ?? declared.map(declaredType);
       const prepared = { name, statement, parameterTypes, fields: command.fields };
       this.statements.add(name, prepared);
-      this.justPrepared = { prepared, command };
+      this.justPrepared = { prepared, command, shipment: environment.catalog };
     });
   }
 
@@ -153,10 +156,11 @@ export class Session {
     readParameters: (environment: Environment) => Value[],
   ): Promise<Portal> {
     const { statement, parameterTypes, fields } = prepared;
-    const fresh = this.justPrepared?.prepared === prepared ? this.justPrepared.command : undefined;
-    const environment = this.environment(this.startStatement());
+    const fresh = this.justPrepared?.prepared === prepared ? this.justPrepared : undefined;
+    const environment = this.environment(this.startStatement(), fresh?.shipment);
     return this.interruptible(async (signal) => {
-      const command = fresh ?? (await unlessAborted(this.command(statement, environment, parameterTypes), signal));
+      const command =
+        fresh?.command ?? (await unlessAborted(this.command(statement, environment, parameterTypes), signal));
       checkSameResult(fields, command.fields);
       const portal = new Portal(name, statement, command, readParameters(environment), environment);
       this.portals.add(name, portal);
@@ -221,7 +225,7 @@ export class Session {
     }
   }
 
-  private environment(statementStart: bigint): Environment {
+  private environment(statementStart: bigint, catalog: Shipment = {}): Environment {
     const { user, database, backendPid, addresses } = this.options;
     const { values, searchPath } = this.settings;
     return {
@@ -235,6 +239,7 @@ export class Session {
       backendPid,
       addresses,
       settings: values,
+      catalog,
     };
   }
 
@@ -253,10 +258,11 @@ export class Session {
     this.checkRunnable(statement);
     if (this.status !== "E") await this.database.declarations.refresh();
     const { transactions, storage, statements, portals, notify } = this;
-    const { catalog, runner } = this.database;
-    return commandFor(statement.node, {
+    const { runner } = this.database;
+    const catalog = new SessionCatalog(this.database.catalog, transactions, this.activity, environment);
+    const command = await commandFor(statement.node, {
       text: statement.source,
-      catalog: new SessionCatalog(catalog, transactions, this.activity),
+      catalog,
       parameterTypes,
       environment,
       runner,
@@ -267,6 +273,9 @@ export class Session {
       portals,
       notify,
     });
+    const types = [...(command.parameterTypes ?? []), ...(command.fields ?? []).map(({ type }) => type)];
+    await catalog.supply(types.flatMap(needsOfType));
+    return command;
   }
 
   private readonly notify: Notify = (severity, fields) => {

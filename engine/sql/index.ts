@@ -28,10 +28,14 @@ interface Bound {
   readonly relations: readonly Relation[];
 }
 
+export interface ResultField extends Field {
+  readonly origin?: Origin;
+}
+
 export interface BoundQuery extends Bound {
   /** Yields exactly `fields`. */
   readonly plan: LogicalPlan;
-  readonly fields: readonly (Field & { readonly origin?: Origin })[];
+  readonly fields: readonly ResultField[];
 }
 
 export interface BoundExpression extends Bound {

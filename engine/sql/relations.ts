@@ -1,9 +1,12 @@
 // Finds the relations that a statement names before it is bound, so that binding itself never waits.
+
 import type { RangeVar, TypeName, WithClause } from "libpg-query";
 import type { Relation } from "../catalog/relation.ts";
+import { type CatalogNeed, needsOfType } from "../catalog/system/shipment.ts";
 import { SqlState } from "../errors.ts";
 import { findType } from "../types/registry.ts";
 import { listOf, namesOf } from "./ast.ts";
+import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
 import { errorAt } from "./error.ts";
 
@@ -25,7 +28,7 @@ function rowTypeRelation({ names }: TypeName): RangeVar[] {
 }
 
 /** The relations that `root` names, but for those that a WITH inside it defines. It loops, as trees can be deep. */
-export function freeRelations(root: object): RangeVar[] {
+export function freeRelations(root: object, visit?: (key: string, part: object) => void): RangeVar[] {
   const found: RangeVar[] = [];
   const pending: Pending[] = [[root, []]];
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
@@ -39,6 +42,7 @@ export function freeRelations(root: object): RangeVar[] {
     for (const key in tree) {
       const part = tree[key];
       if (typeof part !== "object" || part === null || SKIPPED.has(key)) continue;
+      visit?.(key, part);
       if (key === "typeName") found.push(...rowTypeRelation(part));
       else if (key !== "RangeVar") pending.push([part, hidden]);
       else if ("schemaname" in part || !hidden.includes((part as RangeVar).relname ?? "")) found.push(part);
@@ -76,12 +80,13 @@ export class Relations {
   /** Fetches what `tree` names, and what the views among those name. */
   async fetch(tree: object): Promise<void> {
     const fetches: Promise<void>[] = [];
-    for (const name of freeRelations(tree)) {
+    const needs: (CatalogNeed | undefined)[] = [];
+    for (const name of freeRelations(tree, (key, part) => needs.push(needOfNode(key, part)))) {
       if (this.found.has(keyOf(name))) continue;
       this.found.set(keyOf(name), undefined);
       fetches.push(this.fetchOne(name));
     }
-    await Promise.all(fetches);
+    await Promise.all([...fetches, this.context.catalog.supply?.(needs)]);
   }
 
   private async fetchOne(name: RangeVar): Promise<void> {
@@ -89,7 +94,8 @@ export class Relations {
     const relation = await findRelation(name, this.context);
     this.found.set(keyOf(name), relation);
     if (relation?.kind === "view") await this.fetch(relation.query);
-    if (relation !== undefined) return;
+    if (relation !== undefined)
+      return this.context.catalog.supply?.(relation.columns.flatMap(({ type }) => needsOfType(type)));
     const all = await this.context.catalog.listRelations();
     const alike = all.find((each) => each.name !== relname && each.name.toLowerCase() === relname.toLowerCase());
     if (alike)

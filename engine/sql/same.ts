@@ -1,7 +1,7 @@
 // Whether two expressions were written alike, which is how GROUP BY, ORDER BY and DISTINCT find theirs.
+import { memoize } from "../memoize.ts";
 import type { Expr } from "../plan/expr.ts";
 import { valueKey } from "../plan/expr-key.ts";
-import { memoize } from "../plan/walk.ts";
 import { fingerprint } from "./ast.ts";
 import type { Scope } from "./scope.ts";
 

@@ -1,20 +1,25 @@
 import type { Environment } from "../environment.ts";
 import { notSupported } from "../errors.ts";
+import { catalogTypes } from "./catalog/index.ts";
+import { namings } from "./catalog/references.ts";
+import { spellTypeOid, type TypeLookUps } from "./catalog/type-names.ts";
 import { DATETIME_TYPES } from "./datetime/index.ts";
 import type { TypeDefinition } from "./definition.ts";
 import { JSON_TYPES } from "./json/index.ts";
 import { NUMBER_TYPES } from "./number/index.ts";
-import { regtypeFrom, type TypeLookUps } from "./regtype.ts";
 import { STRING_TYPES } from "./string/index.ts";
 import { structuredTypes } from "./structured/index.ts";
-import { arrayOf, type SqlType, type TypeName } from "./type.ts";
+import { ARRAY_ALIASES, aliasedArray, arrayOf, type SqlType, type TypeName } from "./type.ts";
 import type { Datum } from "./value.ts";
 
 export const TYPE_LOOK_UPS: TypeLookUps = { definitionOf, findType, findTypeByOid, typeName };
 
+/** How each of regclass and its kin finds and spells its objects. */
+export const NAMINGS = namings(TYPE_LOOK_UPS);
+
 export const TYPE_DEFINITIONS: readonly TypeDefinition[] = [
   ...NUMBER_TYPES,
-  ...NUMBER_TYPES.filter(({ name }) => name === "oid").map((oid) => regtypeFrom(oid, TYPE_LOOK_UPS)),
+  ...NUMBER_TYPES.filter(({ name }) => name === "oid").flatMap((oid) => catalogTypes(oid, NAMINGS)),
   ...STRING_TYPES,
   ...DATETIME_TYPES,
   ...JSON_TYPES,
@@ -22,6 +27,8 @@ export const TYPE_DEFINITIONS: readonly TypeDefinition[] = [
 ];
 
 const BY_NAME = new Map<string, TypeDefinition>(TYPE_DEFINITIONS.map((definition) => [definition.name, definition]));
+
+const ALIASES = Object.keys(ARRAY_ALIASES) as (keyof typeof ARRAY_ALIASES)[];
 
 export function definitionOf(type: { readonly name: TypeName }): TypeDefinition {
   const definition = BY_NAME.get(type.name);
@@ -36,19 +43,24 @@ function typeOf({ name }: TypeDefinition): SqlType | undefined {
 
 /** By its name in pg_type, where `_int4` is the array of `int4`. */
 export function findType(name: string): SqlType | undefined {
+  const alias = ALIASES.find((each) => each === name);
+  if (alias !== undefined) return aliasedArray(alias);
   const definition = BY_NAME.get(name.replace(/^_/, ""));
   const type = definition && typeOf(definition);
   return type && name.startsWith("_") ? arrayOf(type) : type;
 }
 
 export function findTypeByOid(oid: number): SqlType | undefined {
+  const alias = ALIASES.find((each) => ARRAY_ALIASES[each].oid === oid);
+  if (alias !== undefined) return aliasedArray(alias);
   const definition = TYPE_DEFINITIONS.find((each) => oid !== 0 && (each.oid === oid || each.arrayOid === oid));
   const type = definition && typeOf(definition);
   return type && definition.arrayOid === oid ? arrayOf(type) : type;
 }
 
 export function oidOf(type: SqlType): number {
-  return type.name === "array" ? definitionOf(type.element).arrayOid : definitionOf(type).oid;
+  if (type.name !== "array") return definitionOf(type).oid;
+  return type.alias ? ARRAY_ALIASES[type.alias].oid : definitionOf(type.element).arrayOid;
 }
 
 /** The modifier that RowDescription carries: an array has its element's, and -1 means none. */
@@ -59,12 +71,17 @@ export function modifierOf(type: SqlType): number {
 
 /** The name that error messages use, without the modifier. */
 export function typeName(type: SqlType): string {
-  return type.name === "array" ? `${typeName(type.element)}[]` : definitionOf(type).sqlName;
+  return type.name === "array" ? (type.alias ?? `${typeName(type.element)}[]`) : definitionOf(type).sqlName;
+}
+
+/** Of any of Postgres's built-in types, whether or not it has values here. */
+export function typeNameOf(oid: number): string {
+  return spellTypeOid(oid, TYPE_LOOK_UPS) ?? "???";
 }
 
 /** The name with the modifier, as `format_type` gives it. */
 export function spellType(type: SqlType): string {
-  if (type.name === "array") return `${spellType(type.element)}[]`;
+  if (type.name === "array") return type.alias ?? `${spellType(type.element)}[]`;
   const modifier = modifierOf(type);
   return (modifier >= 0 && definitionOf(type).modifier?.spell(modifier)) || typeName(type);
 }

@@ -13,7 +13,32 @@ export interface ArrayType {
   readonly name: "array";
   /** Never an array: the number of dimensions belongs to the value. */
   readonly element: SqlType;
+  /** Makes it one of the catalog's types that work as arrays, but have an OID of their own. */
+  readonly alias?: keyof typeof ARRAY_ALIASES;
 }
+
+export const ARRAY_ALIASES = {
+  int2vector: { oid: 22, element: "int2" },
+  oidvector: { oid: 30, element: "oid" },
+  anyarray: { oid: 2277, element: "text" },
+} as const;
+
+/** The types whose values are OIDs, but are read and shown as names. */
+export const REFERENCE_TYPE_NAMES = [
+  "regclass",
+  "regcollation",
+  "regnamespace",
+  "regoper",
+  "regoperator",
+  "regproc",
+  "regprocedure",
+  "regrole",
+  "regtype",
+] as const;
+
+export type ReferenceTypeName = (typeof REFERENCE_TYPE_NAMES)[number];
+
+export const OID_TYPE_NAMES: readonly string[] = ["oid", ...REFERENCE_TYPE_NAMES];
 
 export interface RecordType {
   readonly name: "record";
@@ -46,7 +71,20 @@ export const INTERVAL: ScalarType = { name: "interval" };
 export const JSONB: ScalarType = { name: "jsonb" };
 
 export function arrayOf(element: SqlType): ArrayType {
-  return element.name === "array" ? element : { name: "array", element };
+  return { name: "array", element: element.name === "array" ? element.element : element };
+}
+
+export function aliasedArray(alias: keyof typeof ARRAY_ALIASES): ArrayType {
+  return { name: "array", element: { name: ARRAY_ALIASES[alias].element }, alias };
+}
+
+export function aliasOf(type: SqlType): ArrayType["alias"] {
+  return type.name === "array" ? type.alias : undefined;
+}
+
+/** int2vector and oidvector count from zero, and are written as numbers with spaces between. */
+export function isVector(type: SqlType): boolean {
+  return aliasOf(type)?.endsWith("vector") ?? false;
 }
 
 /** Type modifiers count the four bytes of Postgres's length word. */

@@ -45,8 +45,16 @@ export interface ValueByType {
   int4: number;
   int8: bigint;
   oid: number;
-  /** The type's OID. */
+  regclass: number;
+  regcollation: number;
+  regnamespace: number;
+  regoper: number;
+  regoperator: number;
+  regproc: number;
+  regprocedure: number;
+  regrole: number;
   regtype: number;
+  xid: number;
   float4: number;
   float8: number;
   numeric: Numeric;
@@ -73,6 +81,14 @@ export interface ValueByType {
   jsonb: Jsonb;
   /** Its canonical text. */
   jsonpath: string;
+  aclitem: string;
+  inet: string;
+  /** Eight bytes, the most significant first. */
+  pg_lsn: Uint8Array;
+  pg_node_tree: string;
+  pg_ndistinct: string;
+  pg_dependencies: string;
+  pg_mcv_list: string;
   array: SqlArray;
   record: SqlRecord;
 }

@@ -1,12 +1,13 @@
 import type { Logger } from "pino";
+import { relationOid } from "../../engine/catalog/system/catalog.ts";
 import { notSupported, SqlState, toSqlError } from "../../engine/errors.ts";
 import { redactPasswords } from "../../engine/security/redact.ts";
 import type { Portal, RowSink } from "../../engine/session/portal.ts";
 import type { Session } from "../../engine/session/session.ts";
 import type { Settings } from "../../engine/session/settings/settings.ts";
+import type { ResultField } from "../../engine/sql/index.ts";
 import { definitionOf, modifierOf, oidOf } from "../../engine/types/registry.ts";
 import { checkedText } from "../../engine/types/string/utf8.ts";
-import type { Field } from "../../engine/types/type.ts";
 import { Format, type MessageWriter } from "../protocol/backend.ts";
 import type { BackendKey, BindMessage, FrontendMessage, ParseMessage, TargetMessage } from "../protocol/frontend.ts";
 import { dataRows } from "../results/data-rows.ts";
@@ -153,11 +154,11 @@ export class Conversation {
     this.describeRows(portal.fields, this.formats.get(portal));
   }
 
-  private describeRows(fields: readonly Field[] | undefined, formats: readonly Format[] = []): void {
-    const described = fields?.map(({ name, type }, index) => ({
+  private describeRows(fields: readonly ResultField[] | undefined, formats: readonly Format[] = []): void {
+    const described = fields?.map(({ name, type, origin }, index) => ({
       name,
-      tableOid: 0,
-      columnNumber: 0,
+      tableOid: origin ? relationOid(origin.relation) : 0,
+      columnNumber: origin ? origin.position + 1 : 0,
       typeOid: oidOf(type),
       typeLength: definitionOf(type).length,
       typeModifier: modifierOf(type),

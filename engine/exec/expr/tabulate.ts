@@ -1,4 +1,5 @@
 // An expression of one integer column whose range is small runs once for each value of the range.
+
 import { type Arena, isIntegerLane, kernels, Lane, memory } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { filledMask } from "../../columnar/mask.ts";
@@ -6,8 +7,9 @@ import { flatten, narrow } from "../../columnar/reshape.ts";
 import { flatVector, type PlainVector } from "../../columnar/vector.ts";
 import { SqlError } from "../../errors.ts";
 import { functionByKey } from "../../functions/registry.ts";
+import { memoize } from "../../memoize.ts";
 import type { ColumnExpr, Expr } from "../../plan/expr.ts";
-import { memoize, someExpr } from "../../plan/walk.ts";
+import { someExpr } from "../../plan/walk.ts";
 import { definitionOf } from "../../types/registry.ts";
 import { type Translator, translatorFor } from "./dictionary.ts";
 import type { Evaluator } from "./evaluator.ts";

@@ -6,7 +6,7 @@ import { gather } from "../../columnar/reshape.ts";
 import { compareVectors, nullRows, trueRows } from "../../exec/expr/compare.ts";
 import type { Comparison } from "../../plan/expr.ts";
 import { compareValues, TYPE_DEFINITIONS } from "../../types/registry.ts";
-import { FLOAT8, type SqlType, TEXT } from "../../types/type.ts";
+import { FLOAT8, REFERENCE_TYPE_NAMES, type SqlType, TEXT } from "../../types/type.ts";
 import type { Datum, SqlRecord } from "../../types/value.ts";
 import type { Entry } from "../entry.ts";
 import { type Kernel, nonStrict, type ScalarFunction, scalar } from "../scalar.ts";
@@ -32,7 +32,7 @@ function operators(left: DeclaredType, right: DeclaredType, order: Order): Scala
 }
 
 /** As in Postgres, these are compared as the type that they convert to. */
-const WITHOUT_OPERATORS = ["varchar", "regtype", "unknown", "void"];
+const WITHOUT_OPERATORS = ["varchar", ...REFERENCE_TYPE_NAMES, "pg_node_tree", "unknown", "void"];
 
 const WITHIN_TYPES = TYPE_DEFINITIONS.filter(({ name, compare }) => compare && !WITHOUT_OPERATORS.includes(name))
   .map(({ name }) => (name === "array" ? "anyarray" : name))

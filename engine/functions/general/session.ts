@@ -1,6 +1,5 @@
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
-import { listOf } from "../../types/structured/shape.ts";
 import type { Entry } from "../entry.ts";
 import { type ScalarOptions, scalar } from "../scalar.ts";
 
@@ -18,20 +17,12 @@ function version({ settings }: Environment): string {
   return `PostgreSQL ${release} (Colonnade) on wasm32, compiled by Zig, 64-bit`;
 }
 
-/** Leaves out what "$user" stands for: users have no schemas of their own. */
-function schemas({ searchPath, settings, user }: Environment, withImplicit: boolean): readonly string[] {
-  const named = searchPath.filter((schema) => schema !== user || !settings.search_path?.includes("$user"));
-  return withImplicit && !named.includes("pg_catalog") ? ["pg_catalog", ...named] : named;
-}
-
 export const SESSION_FUNCTIONS: readonly Entry[] = [
   scalar("version", [], "text", ({ environment }) => version(environment), STABLE),
   scalar("current_database", [], "name", ({ environment }) => environment.database, STABLE),
   ...["current_user", "session_user"].map((name) =>
     scalar(name, [], "name", ({ environment }) => environment.user, STABLE),
   ),
-  scalar("current_schema", [], "name", ({ environment }) => schemas(environment, false)[0] ?? null, STABLE),
-  scalar("current_schemas", ["bool"], "name[]", (all, { environment }) => listOf(schemas(environment, all)), STABLE),
   scalar("current_setting", ["text"], "text", (name, { environment }) => setting(name, environment, false), STABLE),
   scalar(
     "current_setting",

@@ -1,24 +1,35 @@
 // Functions about types.
+
 import type { Environment } from "../../environment.ts";
 import { type ErrorFields, SqlError } from "../../errors.ts";
-import { definitionOf, findTypeByOid, oidOf, parseValue, spellType, TYPE_LOOK_UPS } from "../../types/registry.ts";
-import { readTypeName, requireTypeName } from "../../types/regtype.ts";
-import { arrayOf, type SqlType } from "../../types/type.ts";
+import { readTypeName, requireTypeName, spellTypeOid } from "../../types/catalog/type-names.ts";
+import {
+  definitionOf,
+  findTypeByOid,
+  modifierOf,
+  oidOf,
+  parseValue,
+  spellType,
+  TYPE_LOOK_UPS,
+} from "../../types/registry.ts";
+import type { SqlType } from "../../types/type.ts";
 import type { SqlArray, SqlRecord, Value } from "../../types/value.ts";
+import { STABLE } from "../catalog/options.ts";
 import type { Entry } from "../entry.ts";
-import { cast, nonStrict, RELABEL, type ScalarOptions, scalar } from "../scalar.ts";
+import { nonStrict, scalar } from "../scalar.ts";
 import { setReturning } from "../set.ts";
-
-const STABLE: ScalarOptions = { volatility: "stable" };
+import type { CallContext } from "../signature.ts";
 
 function modified(type: SqlType, modifier: number): SqlType {
-  return type.name === "array" ? arrayOf(modified(type.element, modifier)) : ({ ...type, modifier } as SqlType);
+  return type.name === "array"
+    ? { ...type, element: modified(type.element, modifier) }
+    : ({ ...type, modifier } as SqlType);
 }
 
-function formatType(oid: number | null, modifier: number | null): string | null {
+function formatType(oid: number | null, modifier: number | null, { environment }: CallContext): string | null {
   if (oid === null) return null;
   const type = findTypeByOid(oid);
-  if (type === undefined) return oid === 0 ? "-" : "???";
+  if (type === undefined) return oid === 0 ? "-" : (spellTypeOid(oid, TYPE_LOOK_UPS, environment) ?? "???");
   const spelled = spellType(modified(type, modifier ?? -1));
   // Plain "character" would be read back as character(1).
   return modifier !== null && modifier < 0 ? spelled.replace(/^character(?=$|\[)/, "bpchar") : spelled;
@@ -45,15 +56,15 @@ function describeError(error: ErrorFields | undefined): SqlRecord {
   return { fields: [error?.message, error?.detail, error?.hint, error?.code].map((field) => field ?? null) };
 }
 
-function toRegtype(text: string): number | null {
+function toModifier(text: string): number | null {
   const type = readTypeName(text, TYPE_LOOK_UPS);
-  return type ? oidOf(type) : null;
+  return type ? modifierOf(type) : null;
 }
 
 export const TYPE_FUNCTIONS: readonly Entry[] = [
   nonStrict("pg_typeof", ["any"], "regtype", (_, { argumentTypes }) => oidOf(argumentTypes[0]), { total: true }),
-  nonStrict("format_type", ["oid", "int4"], "text", formatType, { total: true }),
-  scalar("to_regtype", ["text"], "regtype", toRegtype),
+  nonStrict("format_type", ["oid", "int4"], "text", formatType, { ...STABLE, total: true, catalog: "names" }),
+  scalar("to_regtypemod", ["text"], "int4", toModifier),
   scalar(
     "pg_input_is_valid",
     ["text", "text"],
@@ -68,9 +79,4 @@ export const TYPE_FUNCTIONS: readonly Entry[] = [
     (text, type, { environment }) => [describeError(inputError(text, type, environment))],
     { outputs: ["message", "detail", "hint", "sql_error_code"].map((name) => ({ name, type: "text" })) },
   ),
-  cast("oid", "regtype", "implicit", (oid) => oid, RELABEL),
-  cast("regtype", "oid", "implicit", (oid) => oid, RELABEL),
-  ...(["int2", "int4"] as const).map((from) => cast(from, "regtype", "implicit", (oid) => oid >>> 0, { total: true })),
-  cast("regtype", "int4", "assignment", (oid) => oid | 0, { total: true }),
-  cast("regtype", "int8", "assignment", (oid) => BigInt(oid), RELABEL),
 ];

@@ -146,7 +146,7 @@ export function boolsToIntegers({ data: mask, validity }: PlainVector, rows: num
   return flatVector(Lane.i8, data, validity, 0, 1);
 }
 
-function bigintToOid(value: bigint): number {
+export function bigintToOid(value: bigint): number {
   if (BigInt.asUintN(32, value) !== value) throw outOfRange("OID out of range");
   return Number(value);
 }

@@ -1,29 +1,13 @@
 // Writing text as SQL literals and identifiers, and reading identifiers back.
+
 import { SqlError, SqlState } from "../../errors.ts";
+import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { listOf } from "../../types/structured/shape.ts";
 import type { SqlArray } from "../../types/value.ts";
 import { nonStrict, scalar } from "../scalar.ts";
 import { castToText } from "./compose.ts";
 
-/** The keywords that cannot stand everywhere that an identifier can. */
-const RESERVED = new Set(
-  `all analyse analyze and any array as asc asymmetric authorization between bigint binary bit boolean both case cast
-  char character check coalesce collate collation column concurrently constraint create cross current_catalog
-  current_date current_role current_schema current_time current_timestamp current_user dec decimal default deferrable
-  desc distinct do else end except exists extract false fetch float for foreign freeze from full grant greatest group
-  grouping having ilike in initially inner inout int integer intersect interval into is isnull join json json_array
-  json_arrayagg json_exists json_object json_objectagg json_query json_scalar json_serialize json_table json_value
-  lateral leading least left like limit localtime localtimestamp merge_action national natural nchar none normalize not
-  notnull null nullif numeric offset on only or order out outer overlaps overlay placing position precision primary real
-  references returning right row select session_user setof similar smallint some substring symmetric system_user table
-  tablesample then time timestamp to trailing treat trim true union unique user using values varchar variadic verbose
-  when where window with xmlattributes xmlconcat xmlelement xmlexists xmlforest xmlnamespaces xmlparse xmlpi xmlroot
-  xmlserialize xmltable`.split(/\s+/),
-);
-
-export function quoteIdentifier(name: string): string {
-  return /^[a-z_][a-z0-9_]*$/.test(name) && !RESERVED.has(name) ? name : `"${name.replaceAll('"', '""')}"`;
-}
+export { quoteIdentifier };
 
 export function quoteLiteral(text: string | null): string {
   if (text === null) return "NULL";

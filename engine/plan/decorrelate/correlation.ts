@@ -1,8 +1,9 @@
 // What the ways of removing a subquery's correlation have in common.
+import { memoize } from "../../memoize.ts";
 import { and, constant } from "../build.ts";
 import type { ColumnId, Expr } from "../expr.ts";
 import type { Aggregate, Join, LogicalPlan } from "../logical.ts";
-import { canFail, expressionsOf, inputsOf, memoize, outerColumns } from "../walk.ts";
+import { canFail, expressionsOf, inputsOf, outerColumns } from "../walk.ts";
 
 /** For each outer row, the subquery's rows are those of `inner` that pass `conditions`. It may have extra columns. */
 export interface Unnested {

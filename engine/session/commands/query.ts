@@ -1,4 +1,5 @@
 import type { DefElem, ExplainStmt, SelectStmt } from "libpg-query";
+import { settleSystemScans } from "../../catalog/system/narrow.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { type Query, startQuery } from "../../exec/query.ts";
 import { optimize } from "../../plan/optimize.ts";
@@ -7,14 +8,14 @@ import { type BoundQuery, bindQuery } from "../../sql/index.ts";
 import { type Command, type Execution, type StatementContext, textFields, textFrames } from "../command.ts";
 import { runnerFor } from "../placement.ts";
 
-export function runQuery(
+export async function runQuery(
   { plan, columns }: BoundQuery,
   { parameters, environment, signal }: Execution,
   context: StatementContext,
   analyzed = false,
 ): Promise<Query> {
   context.transactions.current.queried = true;
-  const optimized = optimize(plan, { parameters, environment, columns });
+  const optimized = await settleSystemScans(optimize(plan, { parameters, environment, columns }), signal);
   return startQuery(optimized, { environment, runner: runnerFor(optimized, environment, context), signal, analyzed });
 }
 

@@ -45,7 +45,7 @@ function startingModes(session: Values): Values {
 /** A session's settings at one moment. Never changed, so a rollback is a return to an earlier object. */
 export class Settings {
   /** What RESET returns to. */
-  private readonly defaults: Values;
+  readonly defaults: Values;
   /** What holds once the transaction has committed. */
   private readonly session: Values;
   readonly values: Values;

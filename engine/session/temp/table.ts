@@ -2,7 +2,7 @@ import type { Node } from "libpg-query";
 import type { Table } from "../../catalog/relation.ts";
 import type { Batch } from "../../columnar/batch.ts";
 import { concatFrames } from "../../columnar/qmcb/index.ts";
-import { MEMORY, type MemoryFragment } from "../../formats/memory.ts";
+import { MEMORY, type MemoryFragment, shareable } from "../../formats/memory.ts";
 import { BATCH_ROWS, TEMP_FRAGMENT_BYTES_MAX, TEMP_FRAGMENT_BYTES_MIN } from "../../limits.ts";
 import type { ColumnStatistics } from "../../plan/filter-groups.ts";
 import type { Field } from "../../types/type.ts";
@@ -36,14 +36,6 @@ function shouldJoin(earlier: MemoryFragment, frame: Uint8Array, rows: number): b
   if (bytes <= TEMP_FRAGMENT_BYTES_MIN) return true;
   const fits = bytes <= TEMP_FRAGMENT_BYTES_MAX && earlier.rows + rows <= BATCH_ROWS;
   return fits && earlier.frame.length <= 2 * frame.length;
-}
-
-/** A frame in shared memory reaches a worker thread without being copied for each query. */
-function shareable(frame: Uint8Array): Uint8Array {
-  if (frame.length <= TEMP_FRAGMENT_BYTES_MIN) return frame;
-  const shared = new Uint8Array(new SharedArrayBuffer(frame.length));
-  shared.set(frame);
-  return shared;
 }
 
 /** One version of a temporary table. Versions share their frames. */

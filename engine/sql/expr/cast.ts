@@ -1,4 +1,5 @@
 import type { CollateClause, Node, TypeCast } from "libpg-query";
+import { COLLATIONS } from "../../catalog/system/facts.ts";
 import { SqlState } from "../../errors.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { typeName } from "../../types/registry.ts";
@@ -22,9 +23,6 @@ export function bindCast({ arg, typeName: name, location = -1 }: TypeCast, scope
   return convert(scope.bind(arg), type, location < 0 ? name?.location : location);
 }
 
-/** They all sort by code point, which is the only order that text has here. */
-const COLLATIONS = ["default", "C", "POSIX", "ucs_basic", "pg_c_utf8"];
-
 /** Whether the expression is written with a collation in which only ASCII letters have a case. */
 export function isAsciiCollated(node: Node | undefined): boolean {
   const name = namesOf(nodeAs(node, "CollateClause")?.collname).at(-1);
@@ -38,7 +36,7 @@ export function bindCollate({ arg, collname, location }: CollateClause, scope: S
     throw errorAt(location, SqlState.datatypeMismatch, `collations are not supported by type ${typeName(type)}`);
   }
   const name = builtInName(namesOf(collname), scope, location);
-  if (COLLATIONS.includes(name)) return operand;
+  if (COLLATIONS.some((each) => each.name === name)) return operand;
   if (/^(unicode|pg_unicode_fast|.*-x-icu)$/.test(name)) throw notSupportedAt(location, `collation "${name}"`);
   throw errorAt(location, SqlState.undefinedObject, `collation "${name}" for encoding "UTF8" does not exist`);
 }

@@ -60,7 +60,8 @@ function subscriptArray(array: Expr, subscripts: readonly A_Indices[], scope: Sc
   }
   const lowers = subscripts.map(({ is_slice, lidx }) => (lidx ? bindPosition(lidx, scope) : is_slice ? LOWEST : FIRST));
   const uppers = subscripts.map(({ uidx }) => (uidx ? bindPosition(uidx, scope) : HIGHEST));
-  return { ...callByName("array_slice", [array, positionList(lowers), positionList(uppers)], scope), type: array.type };
+  const slice = callByName("array_slice", [array, positionList(lowers), positionList(uppers)], scope);
+  return { ...slice, type: arrayOf(array.type) };
 }
 
 function bindJsonKey({ is_slice, lidx, uidx }: A_Indices, scope: Scope): Expr {

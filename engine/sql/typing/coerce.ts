@@ -5,7 +5,7 @@ import type { CastContext } from "../../functions/scalar.ts";
 import { castTo, constant } from "../../plan/build.ts";
 import type { ConstantExpr, Expr } from "../../plan/expr.ts";
 import { definitionOf, modifierOf, parseValue, typeName } from "../../types/registry.ts";
-import { arrayOf, BOOL, type Field, type SqlType, sameType, TEXT } from "../../types/type.ts";
+import { aliasOf, arrayOf, BOOL, type Field, type SqlType, sameType, TEXT } from "../../types/type.ts";
 import { errorAt, relocated } from "../error.ts";
 import type { Scope } from "../scope.ts";
 
@@ -71,7 +71,7 @@ export function coerce(operand: Expr, type: SqlType, scope: Scope, explicit = fa
   const modifier = modifierOf(type);
   const keepsModifier = modifier === modifierOf(expr.type) || (modifier === -1 && !explicit);
   const renamesFields = explicit && type.name === "record" && type !== expr.type;
-  const isDone = sameType(expr.type, type) && keepsModifier && !renamesFields;
+  const isDone = sameType(expr.type, type) && keepsModifier && !renamesFields && aliasOf(expr.type) === aliasOf(type);
   const coerced = isDone ? expr : castTo(expr, type, explicit);
   return coerced === operand ? operand : scope.locatedAs(coerced, operand);
 }

@@ -8,7 +8,7 @@ import type { Relations } from "../relations.ts";
 
 /** Types that Postgres has and this engine does not. */
 const MISSING_TYPE =
-  /^_?(bit|varbit|money|xml|inet|cidr|macaddr8?|point|line|lseg|box|path|polygon|circle|tsvector|tsquery|pg_lsn|pg_snapshot|[txc]id|xid8|aclitem|refcursor|cstring|(int2|oid)vector|(int[48]|num|ts|tstz|date)(multi)?range|reg(class|proc|procedure|oper|operator|role|namespace|config|dictionary|collation))$/;
+  /^_?(bit|varbit|money|xml|cidr|macaddr8?|point|line|lseg|box|path|polygon|circle|tsvector|tsquery|pg_snapshot|[tc]id|xid8|refcursor|cstring|(int2|oid)vector|(int[48]|num|ts|tstz|date)(multi)?range|reg(config|dictionary))$/;
 
 function baseType({ names, location }: TypeName, relations: Relations | undefined): SqlType {
   const parts = namesOf(names);

@@ -2,11 +2,11 @@ import { Lane } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { ByteReader, ByteWriter } from "../byte-stream.ts";
 import type { TypeDefinition } from "../definition.ts";
-import type { ArrayType, SqlType } from "../type.ts";
+import { type ArrayType, isVector, type SqlType } from "../type.ts";
 import type { SqlArray, Value } from "../value.ts";
 import { readArray, spellArray } from "./array-literal.ts";
 import { KeyMark, type LookUp, Member } from "./member.ts";
-import { checkDimensionCount, checkedSize, type Dimension, shaped } from "./shape.ts";
+import { checkDimensionCount, checkedSize, type Dimension, listOf, shaped } from "./shape.ts";
 
 function writeDimensions({ dimensions }: SqlArray, out: ByteWriter): void {
   for (const { length, lowerBound } of dimensions) {
@@ -83,9 +83,11 @@ export function arrayType(lookUp: LookUp): TypeDefinition<"array"> {
     },
     parse(text, type, environment) {
       const element = elementOf(type);
+      const read = (item: string): Value => element.definition.parse(item, element.type, environment);
+      if (isVector(type)) return listOf(text.match(/\S+/g)?.map(read) ?? [], 0);
       const elements: Value[] = [];
       const dimensions = readArray(text, (item) => {
-        elements.push(item === null ? null : element.definition.parse(item, element.type, environment));
+        elements.push(item === null ? null : read(item));
       });
       return shaped(dimensions, elements);
     },
@@ -93,7 +95,7 @@ export function arrayType(lookUp: LookUp): TypeDefinition<"array"> {
       const element = elementOf(type);
       const spell = (value: Value): string | null =>
         value === null ? null : element.definition.format(value, element.type, environment);
-      return spellArray(dimensions, elements.map(spell));
+      return isVector(type) ? elements.map(spell).join(" ") : spellArray(dimensions, elements.map(spell));
     },
     receive: (bytes, type) => receiveArray(new ByteReader(bytes), elementOf(type)),
     send(array, type) {

@@ -133,3 +133,7 @@ export function findAbbreviation(text: string, session: Zone): Abbreviation | un
   const zone = own === undefined ? meaning && findNamedZone(meaning.zoneName) : fixedZone(own);
   return zone && { zone, daylight: meaning?.daylight ?? false };
 }
+
+export function abbreviationNames(): string[] {
+  return [...listMeanings().keys()].sort();
+}

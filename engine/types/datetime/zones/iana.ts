@@ -105,3 +105,9 @@ export function findIanaZone(name: string): NamedRules | undefined {
     throw error;
   }
 }
+
+/** Intl lists each zone under one name, so most older names of zones are missing, although they are accepted. */
+export function ianaNames(): string[] {
+  const fixed = [...UTC_NAMES, ...GMT_NAMES].flatMap((name) => [name, `Etc/${name}`]);
+  return [...new Set([...fixed, ...BARE_NAMES, ...Intl.supportedValuesOf("timeZone")])].sort();
+}

@@ -1,0 +1,41 @@
+// The columns of the system's relations.
+import { findType } from "../../types/registry.ts";
+import { aliasedArray, type Field, type SqlType } from "../../types/type.ts";
+import type { RelationName } from "../description.ts";
+import { FACTS, type FactOf, indexBy, once } from "./facts.ts";
+import { Oid } from "./oids.ts";
+
+export interface SystemColumn extends Field {
+  readonly notNull: boolean;
+}
+
+const factsByName = once(() => indexBy(FACTS.relations(), ({ relname }) => relname));
+
+export function isSystemSchema(schema: string): boolean {
+  return schema === "pg_catalog" || schema === "information_schema";
+}
+
+export function findSystemRelation({ schema, name }: RelationName): FactOf<"relations"> | undefined {
+  // Every bare name is first looked for in pg_catalog, which should not cost the reading of the facts.
+  if (!isSystemSchema(schema) || (schema === "pg_catalog" && !name.startsWith("pg_"))) return undefined;
+  const fact = factsByName().get(name);
+  return (fact?.relnamespace === Oid.pgCatalog) === (schema === "pg_catalog") ? fact : undefined;
+}
+
+function readColumn(text: string): SystemColumn {
+  const [name, typeName, modifier] = text.replace("!", "").split(/[:/]/);
+  // The one type that is not found is an array of pg_statistic's rows.
+  const type = findType(typeName) ?? aliasedArray("anyarray");
+  return {
+    name,
+    type: modifier === undefined ? type : ({ ...type, modifier: Number(modifier) } as SqlType),
+    notNull: text.endsWith("!"),
+  };
+}
+
+const known = new Map<number, readonly SystemColumn[]>();
+
+export function systemColumns({ oid, columns }: FactOf<"relations">): readonly SystemColumn[] {
+  if (!known.has(oid)) known.set(oid, columns.split(",").map(readColumn));
+  return known.get(oid) as readonly SystemColumn[];
+}

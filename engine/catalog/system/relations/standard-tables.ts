@@ -1,0 +1,132 @@
+// information_schema: tables, views, columns and the privileges on them.
+
+import { EVERYONE } from "../../../security/privileges.ts";
+import { PRIVILEGES } from "../../../types/catalog/acl.ts";
+import { viewDefinition } from "../definitions.ts";
+import type { Class } from "../objects.ts";
+import { type Attribute, listed, type Provider, type Providers, RELATION, type Row } from "../provider.ts";
+import { readersOf } from "../rights.ts";
+import type { Snapshot } from "../snapshot.ts";
+import { dataType, TYPE_TRAITS } from "../standard-types.ts";
+import { accessible, named, tableNamed, yesOrNo } from "./standard.ts";
+import { typeFactOf } from "./types.ts";
+
+function tableType({ kind, description }: Class): string {
+  if (description.schema === "pg_temp") return "LOCAL TEMPORARY";
+  return kind === "view" ? "VIEW" : "BASE TABLE";
+}
+
+function ofType(trait: keyof typeof TYPE_TRAITS): (attribute: Attribute) => number | string | null {
+  return ({ type }) => TYPE_TRAITS[trait](type);
+}
+
+const COLUMN_TYPE: Provider["perColumn"] = {
+  column_name: ({ name }) => name,
+  udt_name: ({ type }) => typeFactOf(type).typname,
+};
+
+const COLUMN: Provider["perColumn"] = {
+  ...COLUMN_TYPE,
+  ordinal_position: ({ number }) => number,
+  column_default: ({ note }) => note?.default,
+  is_nullable: ({ note }) => yesOrNo(!note?.notNull),
+  data_type: ({ type }) => dataType(type),
+  character_maximum_length: ofType("char_max_length"),
+  character_octet_length: ofType("char_octet_length"),
+  numeric_precision: ofType("numeric_precision"),
+  numeric_precision_radix: ofType("numeric_precision_radix"),
+  numeric_scale: ofType("numeric_scale"),
+  datetime_precision: ofType("datetime_precision"),
+  interval_type: ofType("interval_type"),
+  dtd_identifier: ({ number }) => String(number),
+};
+
+function columnsRow(relation: Class, snapshot: Snapshot): Row {
+  const { database } = snapshot.listing;
+  return { [RELATION]: relation, ...tableNamed(relation, snapshot), udt_catalog: database, udt_schema: "pg_catalog" };
+}
+
+/** Those that the user gave or holds. */
+function grantRows(relation: Class, letters: string, withPublic: boolean, snapshot: Snapshot): Row[] {
+  const { owner } = relation;
+  const grant = (grantee: string, letter: string): Row => ({
+    ...tableNamed(relation, snapshot),
+    grantor: owner.name,
+    grantee,
+    privilege_type: PRIVILEGES[letter],
+    is_grantable: yesOrNo(grantee === owner.name),
+  });
+  const isOwner = snapshot.rights.has(owner.name);
+  const own = isOwner ? Array.from(letters, (letter) => grant(owner.name, letter)) : [];
+  const readers = readersOf(relation).filter(
+    (name) => isOwner || (name === EVERYONE ? withPublic : snapshot.rights.has(name)),
+  );
+  return [...own, ...readers.map((name) => grant(name === EVERYONE ? "PUBLIC" : name, "r"))];
+}
+
+function tableGrants(withPublic: boolean): Provider {
+  return listed((snapshot) =>
+    accessible(snapshot, "table", "view")
+      .flatMap((relation) => grantRows(relation, "arwdDxt", withPublic, snapshot))
+      .map((row) => ({ ...row, with_hierarchy: yesOrNo(row.privilege_type === "SELECT") })),
+  );
+}
+
+function columnGrants(withPublic: boolean): Provider {
+  const rows = (snapshot: Snapshot): Row[] =>
+    accessible(snapshot, "table", "view").flatMap((relation) =>
+      grantRows(relation, "arwx", withPublic, snapshot).map((row) => ({ ...row, [RELATION]: relation })),
+    );
+  return { ...listed(rows), perColumn: { column_name: ({ name }) => name } };
+}
+
+export const STANDARD_TABLES: Providers = {
+  tables: listed((snapshot) =>
+    accessible(snapshot, "table", "view").map((relation) => ({
+      ...tableNamed(relation, snapshot),
+      table_type: tableType(relation),
+      is_insertable_into: yesOrNo(relation.kind === "table"),
+      is_typed: "NO",
+    })),
+  ),
+  columns: {
+    ...listed((snapshot) =>
+      accessible(snapshot, "table", "view").map((relation) => ({
+        ...columnsRow(relation, snapshot),
+        is_self_referencing: "NO",
+        is_identity: "NO",
+        identity_cycle: "NO",
+        is_generated: "NEVER",
+        is_updatable: yesOrNo(relation.kind === "table"),
+      })),
+    ),
+    perColumn: COLUMN,
+  },
+  column_udt_usage: {
+    ...listed((snapshot) => accessible(snapshot, "table", "view").map((relation) => columnsRow(relation, snapshot))),
+    perColumn: COLUMN_TYPE,
+  },
+  views: listed((snapshot) =>
+    accessible(snapshot, "view").map((view) => ({
+      ...tableNamed(view, snapshot),
+      view_definition: snapshot.rights.has(view.owner.name) ? viewDefinition(view) : null,
+      check_option: "NONE",
+      is_updatable: "NO",
+      is_insertable_into: "NO",
+      is_trigger_updatable: "NO",
+      is_trigger_deletable: "NO",
+      is_trigger_insertable_into: "NO",
+    })),
+  ),
+  view_table_usage: listed((snapshot) =>
+    accessible(snapshot, "view").flatMap(({ schema, name, description: { reads = [] } }) =>
+      reads
+        .flatMap((read) => snapshot.findClass(read) ?? [])
+        .map((table) => ({ ...named("view", schema.name, name, snapshot), ...tableNamed(table, snapshot) })),
+    ),
+  ),
+  table_privileges: tableGrants(true),
+  role_table_grants: tableGrants(false),
+  column_privileges: columnGrants(true),
+  role_column_grants: columnGrants(false),
+};

@@ -1,0 +1,77 @@
+// Types, and what orders them.
+import { oidOf } from "../../../types/registry.ts";
+import { toName } from "../../../types/string/text.ts";
+import type { SqlType } from "../../../types/type.ts";
+import { COLLATIONS, FACTS, type FactOf, indexBy, typeFactsByName, typeFactsByOid } from "../facts.ts";
+import type { Class } from "../objects.ts";
+import { Oid } from "../oids.ts";
+import { classesOf, listed, type Providers, type Row } from "../provider.ts";
+
+const UTF8 = 6;
+const C_COLLATION = 950;
+
+const BUILT_IN = { typnamespace: Oid.pgCatalog, typowner: Oid.administrator, typisdefined: true, typtypmod: -1 };
+
+export function typeFactOf(type: SqlType): FactOf<"types"> {
+  return typeFactsByOid().get(oidOf(type)) as FactOf<"types">;
+}
+
+export function collationOf(type: SqlType, { fact }: Class): number {
+  const { typcollation } = typeFactOf(type);
+  return fact && typcollation !== 0 ? C_COLLATION : typcollation;
+}
+
+/** The type of a relation's rows, and the array of it. They are handled as `record` and its array are. */
+function rowTypes({ oid, name, schema, owner, rowType, arrayType }: Class): Row[] {
+  const [record, records] = ["record", "_record"].map((each) => typeFactsByName().get(each));
+  const own = { ...BUILT_IN, typnamespace: schema.oid, typowner: owner.oid };
+  const composite = { typtype: "c", typcategory: "C", typrelid: oid, typarray: arrayType };
+  const array = { typtype: "b", typcategory: "A", typelem: rowType };
+  return [
+    { ...record, ...own, ...composite, oid: rowType, typname: name },
+    { ...records, ...own, ...array, oid: arrayType, typname: toName(`_${name}`) },
+  ];
+}
+
+export const TYPES: Providers = {
+  pg_type: listed((snapshot) => [
+    ...FACTS.types().map((type) => ({ ...type, ...BUILT_IN })),
+    ...classesOf(snapshot, "table", "view").flatMap(rowTypes),
+  ]),
+  pg_range: listed(FACTS.ranges),
+  pg_am: listed(FACTS.accessMethods),
+  pg_opclass: listed(() =>
+    FACTS.operatorClasses().map(({ opfname: _, ...each }) => ({
+      ...each,
+      opcnamespace: Oid.pgCatalog,
+      opcowner: Oid.administrator,
+    })),
+  ),
+  pg_opfamily: listed(() =>
+    Array.from(
+      indexBy(FACTS.operatorClasses(), ({ opcfamily }) => opcfamily),
+      ([oid, { opcmethod: opfmethod, opfname }]) => ({
+        oid,
+        opfmethod,
+        opfname,
+        opfnamespace: Oid.pgCatalog,
+        opfowner: Oid.administrator,
+      }),
+    ),
+  ),
+  pg_collation: listed(() =>
+    COLLATIONS.map(({ oid, name, provider, locale }) => ({
+      oid,
+      collname: name,
+      collnamespace: Oid.pgCatalog,
+      collowner: Oid.administrator,
+      collprovider: provider,
+      collisdeterministic: true,
+      collencoding: locale ? UTF8 : -1,
+      collcollate: provider === "c" ? name : null,
+      collctype: provider === "c" ? name : null,
+      colllocale: locale,
+      collversion: locale && "1",
+    })),
+  ),
+};

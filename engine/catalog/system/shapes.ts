@@ -1,0 +1,62 @@
+import { SqlError } from "../../errors.ts";
+import { FILES_OPENING_MAX } from "../../limits.ts";
+import type { Catalog, Shape } from "../relation.ts";
+import { systemColumns } from "./layout.ts";
+import type { Class } from "./objects.ts";
+import type { Depth } from "./provider.ts";
+
+/** A table that cannot be read is listed all the same, so that a query on it can say why. */
+const UNREADABLE: Shape = { columns: [] };
+
+export function orIfUnreadable<T>(fallback: T): (error: unknown) => T {
+  return (error) => {
+    if (error instanceof SqlError) return fallback;
+    throw error;
+  };
+}
+
+/** Works on a few items at a time, so that files are not all open at once. */
+export async function forEachFile<Item>(
+  items: readonly Item[],
+  work: (item: Item) => Promise<void>,
+  signal?: AbortSignal,
+): Promise<void> {
+  for (let start = 0; start < items.length; start += FILES_OPENING_MAX) {
+    signal?.throwIfAborted();
+    await Promise.all(items.slice(start, start + FILES_OPENING_MAX).map(work));
+  }
+}
+
+/** What one statement has learnt of relations' columns. An index stands for its table. */
+export class Shapes {
+  private readonly catalog: Catalog;
+  private readonly known = new Map<Class, { readonly shape: Shape; readonly depth: Depth }>();
+
+  constructor(catalog: Catalog) {
+    this.catalog = catalog;
+  }
+
+  async learn(needs: Iterable<readonly [Class, Depth]>, signal?: AbortSignal): Promise<void> {
+    const wanted = new Map<Class, Depth>();
+    for (const [subject, depth] of needs) {
+      const relation = subject.key?.table ?? subject;
+      const settled = wanted.get(relation) ?? this.known.get(relation)?.depth;
+      if (relation.fact === undefined && settled !== depth && settled !== "open") wanted.set(relation, depth);
+    }
+    const learnOne = async ([relation, depth]: [Class, Depth]): Promise<void> => {
+      const shape = await this.read(relation, depth).catch(orIfUnreadable(undefined));
+      this.known.set(relation, { shape: shape ?? UNREADABLE, depth });
+    };
+    await forEachFile([...wanted], learnOne, signal);
+  }
+
+  of(subject: Class): Shape {
+    const relation = subject.key?.table ?? subject;
+    return relation.fact ? { columns: systemColumns(relation.fact) } : (this.known.get(relation)?.shape as Shape);
+  }
+
+  private async read({ kind, description: { schema, name } }: Class, depth: Depth): Promise<Shape | undefined> {
+    const glance = depth === "glance" && kind === "table" ? await this.catalog.glance?.(schema, name) : undefined;
+    return glance ? glance.shape() : this.catalog.findRelation(schema, name);
+  }
+}

@@ -1,0 +1,123 @@
+import { kernels, memory, withArena } from "../../../wasm/index.ts";
+import { selectionOf } from "../../columnar/mask.ts";
+import { decodeFrame } from "../../columnar/qmcb/index.ts";
+import type { Environment } from "../../environment.ts";
+import { Compiler } from "../../exec/expr/compiler.ts";
+import { rowsPassing } from "../../exec/expr/logic.ts";
+import type { MemoryFragment } from "../../formats/memory.ts";
+import { BATCH_ROWS } from "../../limits.ts";
+import { reference } from "../../plan/build.ts";
+import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
+import { filterGroupsToExpr } from "../../plan/filter-groups-to-expr.ts";
+import type { Field } from "../../types/type.ts";
+import type { RelationName } from "../description.ts";
+import type { Shape, Table } from "../relation.ts";
+import { type Contents, encodeFragment, inChunks } from "./contents.ts";
+import type { Class } from "./objects.ts";
+import { type Attribute, type Cell, Deferred, type Depth, RELATION, type Row } from "./provider.ts";
+import type { Shapes } from "./shapes.ts";
+
+/** For estimates, since the true number would take opening every file. */
+const COLUMNS_PER_RELATION = 20;
+
+interface Entry {
+  readonly row: Row;
+  readonly attribute?: Attribute;
+}
+
+function attributesOf(relation: Class, { columns }: Shape): Attribute[] {
+  const own = relation.key?.columns.flatMap((name) => columns.find((column) => column.name === name) ?? []) ?? columns;
+  return own.map((column, index) => {
+    const { name, type } = column;
+    const note = "notNull" in column ? { name, notNull: column.notNull === true } : relation.notes.get(name);
+    return { name, type, relation, number: index + 1, note };
+  });
+}
+
+/** A relation of pg_catalog or information_schema, as one statement sees it. */
+export class SystemTable implements Table {
+  readonly kind = "table";
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: readonly Field[];
+  readonly estimatedRows: number;
+  readonly contents: Contents;
+  private readonly shapes: Shapes;
+  private readonly environment: Environment;
+
+  constructor({ schema, name }: RelationName, contents: Contents, shapes: Shapes, environment: Environment) {
+    this.schema = schema;
+    this.name = name;
+    this.columns = contents.columns;
+    this.estimatedRows = contents.rows.length * (contents.perColumn ? COLUMNS_PER_RELATION : 1);
+    this.contents = contents;
+    this.shapes = shapes;
+    this.environment = environment;
+  }
+
+  statistics(column: number): ColumnStatistics {
+    return this.contents.statistics(column);
+  }
+
+  /** With every column. `settleSystemScans` does better, since it sees the whole plan. */
+  fragments(filter: FilterGroups | null): Promise<readonly MemoryFragment[]> {
+    return this.complete(this.mayMatch(filter), [...this.columns.keys()]);
+  }
+
+  /** Whether reading these columns takes opening files. */
+  opensFiles(positions: readonly number[]): boolean {
+    return this.contents.perColumn !== undefined || positions.some((position) => this.contents.isLate(position));
+  }
+
+  /** The rows that the filter does not rule out by what is known without opening a file. */
+  mayMatch(filter: FilterGroups | null): readonly Row[] {
+    const { contents } = this;
+    const groups = filter?.map((group) => group.filter(({ column }) => !contents.isLate(column))) ?? [[]];
+    if (groups.some((group) => group.length === 0)) return contents.rows;
+    const columns = this.columns.map(({ name, type }, id) => ({ name, type, id }));
+    const predicate = filterGroupsToExpr(groups, (position) => reference(columns[position]));
+    return contents.fragments.flatMap(({ frame, rows, ordinal }) =>
+      withArena((arena) => {
+        const conditions = new Compiler(columns, this.environment, arena).conditions(predicate);
+        const mask = rowsPassing(conditions, decodeFrame(frame, arena).batch, arena);
+        const first = ordinal * BATCH_ROWS;
+        if (mask === 0 || kernels.maskCount(mask, rows) === rows) return contents.rows.slice(first, first + rows);
+        const { rows: length, indices } = selectionOf(mask, rows, arena);
+        return Array.from({ length }, (_, at) => contents.rows[first + memory.i32[indices / 4 + at]]);
+      }),
+    );
+  }
+
+  /** Opens what the columns at `positions` need for these rows, and encodes them. */
+  async complete(rows: readonly Row[], positions: readonly number[], signal?: AbortSignal): Promise<MemoryFragment[]> {
+    await this.shapes.learn(this.needs(rows, positions), signal);
+    const entries = this.contents.perColumn ? rows.flatMap((row) => this.perColumn(row)) : rows.map((row) => ({ row }));
+    return inChunks<Entry>(entries).map((chunk, ordinal) => {
+      const cellsOf = (position: number): Cell[] | undefined =>
+        positions.includes(position) ? chunk.map(this.reader(this.columns[position].name)) : undefined;
+      return encodeFragment(this.contents.columns, chunk.length, cellsOf, ordinal);
+    });
+  }
+
+  private *needs(rows: readonly Row[], positions: readonly number[]): Generator<[Class, Depth]> {
+    const names = positions.filter((at) => this.contents.isLate(at)).map((at) => this.columns[at].name);
+    for (const row of rows) {
+      if (row[RELATION] !== undefined) yield [row[RELATION], "open"];
+      for (const cell of names.map((name) => row[name])) {
+        if (cell instanceof Deferred) for (const relation of cell.relations) yield [relation, cell.depth];
+      }
+    }
+  }
+
+  private perColumn(row: Row): Entry[] {
+    const relation = row[RELATION] as Class;
+    return attributesOf(relation, this.shapes.of(relation)).map((attribute) => ({ row, attribute }));
+  }
+
+  private reader(name: string): (entry: Entry) => Cell {
+    const ofAttribute = this.contents.perColumn?.[name];
+    if (ofAttribute !== undefined) return ({ attribute }) => ofAttribute(attribute as Attribute);
+    return ({ row: { [name]: cell } }) =>
+      cell instanceof Deferred ? cell.compute(...cell.relations.map((relation) => this.shapes.of(relation))) : cell;
+  }
+}

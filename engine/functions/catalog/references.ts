@@ -1,0 +1,57 @@
+// Between names, OIDs and the types that show an OID as a name; and the casts of the catalog's other types.
+
+import { requireClass } from "../../catalog/system/search.ts";
+import { needOfType } from "../../catalog/system/shipment.ts";
+import { readAddress, spellHost } from "../../types/catalog/inet.ts";
+import { NAMINGS } from "../../types/registry.ts";
+import { REFERENCE_TYPE_NAMES, type ReferenceTypeName } from "../../types/type.ts";
+import type { Entry } from "../entry.ts";
+import { bigintToOid } from "../number/casts.ts";
+import { cast, RELABEL, scalar } from "../scalar.ts";
+import { NAMES, STABLE } from "./options.ts";
+
+const TWINS = [
+  ["regproc", "regprocedure"],
+  ["regoper", "regoperator"],
+] as const;
+
+function same<T>(value: T): T {
+  return value;
+}
+
+function entriesFor(name: ReferenceTypeName): Entry[] {
+  return [
+    cast("oid", name, "implicit", same, RELABEL),
+    cast(name, "oid", "implicit", same, RELABEL),
+    ...(["int2", "int4"] as const).map((from) => cast(from, name, "implicit", (oid) => oid >>> 0, { total: true })),
+    cast("int8", name, "implicit", bigintToOid),
+    cast(name, "int4", "assignment", (oid) => oid | 0, { total: true }),
+    cast(name, "int8", "assignment", (oid) => BigInt(oid), RELABEL),
+    scalar(
+      `to_${name}`,
+      ["text"],
+      name,
+      (text, { environment }) => (/^\d+$/.test(text) ? Number(text) : (NAMINGS[name].find(text, environment) ?? null)),
+      { ...STABLE, catalog: needOfType(name) },
+    ),
+  ];
+}
+
+function withMask(text: string): string {
+  const { bytes, bits } = readAddress(text);
+  return `${spellHost(bytes)}/${bits}`;
+}
+
+export const REFERENCE_FUNCTIONS: readonly Entry[] = [
+  ...REFERENCE_TYPE_NAMES.flatMap(entriesFor),
+  ...TWINS.flatMap(([a, b]) => [cast(a, b, "implicit", same, RELABEL), cast(b, a, "implicit", same, RELABEL)]),
+  ...(["text", "varchar"] as const).map((from) =>
+    cast(from, "regclass", "implicit", (text, { environment }) => requireClass(text, environment).oid, NAMES),
+  ),
+  cast("pg_node_tree", "text", "implicit", same, RELABEL),
+  cast("inet", "text", "assignment", withMask),
+  cast("inet", "varchar", "assignment", withMask),
+  scalar("host", ["inet"], "text", (text) => spellHost(readAddress(text).bytes)),
+  scalar("=", ["xid", "int4"], "bool", (xid, number) => xid === number >>> 0, { total: true }),
+  scalar("<>", ["xid", "int4"], "bool", (xid, number) => xid !== number >>> 0, { total: true }),
+];

@@ -1,0 +1,30 @@
+import type { SettingState } from "../../catalog/activity.ts";
+import { SETTINGS, type Setting } from "./definitions.ts";
+import { millisecondsOf } from "./parsers.ts";
+import type { Settings } from "./settings.ts";
+
+/** Postgres leaves these out of pg_settings. */
+const UNLISTED = ["is_superuser", "role", "session_authorization"];
+
+function describe({ name, initial, description, parse }: Setting, value: string, reset: string): SettingState {
+  const isDuration = name.endsWith("_timeout");
+  const shown = (text: string): string => (isDuration ? String(millisecondsOf(text, name)) : text);
+  return {
+    name,
+    description,
+    type: /^(on|off)$/.test(initial) ? "bool" : /^-?\d+$/.test(initial) ? "integer" : "string",
+    unit: isDuration ? "ms" : undefined,
+    changeable: parse !== undefined,
+    value: shown(value),
+    initial: shown(initial),
+    reset: shown(reset),
+  };
+}
+
+/** In the order of their names. */
+export function describeSettings({ values, defaults }: Settings): SettingState[] {
+  return [...SETTINGS]
+    .filter(([key]) => !UNLISTED.includes(key))
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([key, setting]) => describe(setting, values[key], defaults[key]));
+}
