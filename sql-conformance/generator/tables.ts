@@ -96,10 +96,12 @@ export function writeParquet({ name, groupRows, columns }: Table, folder: string
   );
   const columnData = columns.map(({ kind, cells }) => {
     const statistics = !kind.unordered && random.chance(0.9);
+    // The writer's dictionaries take -0 for 0.
+    const plain = random.chance(0.25) || cells.some((cell) => Object.is(cell?.[0], -0));
     return {
       name: kind.name,
       data: cells.map((cell) => cell && cell[0]),
-      encoding: random.chance(0.25) ? ("PLAIN" as const) : undefined,
+      encoding: plain ? ("PLAIN" as const) : undefined,
       statistics,
       columnIndex: statistics && random.chance(0.7),
     };

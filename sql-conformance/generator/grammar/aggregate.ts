@@ -62,7 +62,8 @@ export function grouping(scope: Scope, rows: number, whole: boolean, wanted: rea
   const groups = keys.reduce((product, key) => product / (key.source?.share || 1 / rows), 1);
   const resultRows = Math.max(1, Math.min(rows, groups)) * (inSets ? 3 : 1);
   const grouped = { ...scope, own: values, evaluations: (scope.evaluations / rows) * resultRows };
-  const groupBy = inSets ? groupingSets(spelled, random) : list(spelled.map((key) => optional(key)));
+  // The empty key keeps the query grouped even if none of its aggregates is used.
+  const groupBy = inSets ? groupingSets(spelled, random) : list(whole ? ["()"] : spelled.map((key) => optional(key)));
   const having = random.chance(0.2) ? optional(sql` HAVING ${predicate(grouped)}`) : "";
   const identity = list((inSets || whole ? values : keys).map((value) => totalOrder(value, random)));
   return { clauses: sql`${list([groupBy], "", " GROUP BY ")}${having}`, scope: grouped, rows: resultRows, identity };

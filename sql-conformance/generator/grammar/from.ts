@@ -23,6 +23,9 @@ export const SET_CALLS: readonly (readonly [string, ...Sort[]])[] = [
 
 const FEW_ROWS = 3;
 
+/** Columns of these would take most of a run if they were used as often as the others. */
+const COSTLY_SORTS: readonly Sort[] = ["jsonb", "ints", "texts"];
+
 /** Mostly one of the largest that the budget allows. */
 export function pickTable({ random, tables }: Scope, budget: number): Table {
   const fitting = tables.filter((table) => table.rows <= Math.max(budget, 7));
@@ -33,7 +36,8 @@ export function pickTable({ random, tables }: Scope, budget: number): Table {
 /** Its first columns are the indexed keys. */
 export function storedTable(scope: Scope, table: Table): Relation {
   const alias = scope.newName("t");
-  const columns = table.columns.map((source): Expr => {
+  const offered = table.columns.filter(({ kind }) => !COSTLY_SORTS.includes(kind.sort) || scope.random.chance(0.4));
+  const columns = offered.map((source): Expr => {
     const { name, type, sort, loose = false } = source.kind;
     const cast = type === "json" ? "::jsonb" : "";
     return { sql: `${alias}.${name}${cast}`, sort, loose, source, named: cast === "" };

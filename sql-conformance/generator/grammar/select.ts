@@ -102,9 +102,7 @@ export function select(outer: Scope, shape: Shape): Query {
   const expands = !shape.columns && distinct !== "DISTINCT ON" && random.chance(0.06);
   if (expands) outputs.push(...random.several(1, 2, () => setReturningOutput(grouped)));
   const items = list(outputs.map((output) => optional(sql`${output.sql} AS ${output.name}`, output.tag)));
-  // An aggregate that nothing shows would leave the query without one.
-  const anchor = whole ? sql`${items} FROM ${from.sql}${list(conditions, " AND ", " WHERE ")} GROUP BY ()` : undefined;
-  const rest = sql`${anchor ?? sql`${items} FROM ${from.sql}${list(conditions, " AND ", " WHERE ")}`}${groups?.clauses ?? ""}`;
+  const rest = sql`${items} FROM ${from.sql}${list(conditions, " AND ", " WHERE ")}${groups?.clauses ?? ""}`;
   const key = expression({ ...scope, depth: 0 }, anySort(scope), random.between(0, 1)).sql;
   const leading = sql`${key}${direction(random)}`;
   if (distinct === "DISTINCT ON") {

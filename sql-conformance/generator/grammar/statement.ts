@@ -34,11 +34,13 @@ function digest(scope: Scope, inner: Query): Tree {
   return sql`SELECT count(*), bit_xor(h), sum(h) FROM (SELECT crc32c(convert_to(ROW(${cells})::text, 'UTF8')) AS h FROM ${relation.sql}) d`;
 }
 
-export function makeStatement(tables: readonly Table[], random: Random): Statement {
+export function makeStatement(all: readonly Table[], random: Random): Statement {
   let names = 0;
   const newName = (prefix: string): string => `${prefix}${++names}`;
-  const budget = random.weighted([[22, 40], [25, 200], [46, 2500], [5, 10_000], [2, 40_000]]);
-  const depth = random.pick(budget > 2500 ? [0, 1, 1] : [0, 1, 1, 2, 2, 3]);
+  const budget = random.weighted([[35, 40], [33, 200], [29, 2500], [2, 10_000], [1, 40_000]]);
+  // Subqueries have budgets of their own, and now and then may read larger tables than the outer query.
+  const tables = random.chance(0.1) ? all : all.filter(({ rows }) => rows <= budget);
+  const depth = random.pick(budget > 2500 ? [0, 0, 1] : budget > 200 ? [0, 0, 1, 1, 1, 2] : [0, 1, 1, 2, 2, 3]);
   const scope: Scope = { random, tables, ctes: [], own: [], outer: [], evaluations: 1, depth, newName };
   const settings = `SET TimeZone = '${random.pick(["UTC", "UTC", "UTC", "America/New_York"])}'; `;
   if (random.chance(0.03)) return { settings, body: fallible(scope, budget) };
