@@ -29,7 +29,25 @@ const FIXED = "FIXED_LEN_BYTE_ARRAY";
 const DAY_MS = 86_400_000;
 const FIRST_DAY = Date.UTC(2023, 9, 20) / DAY_MS;
 
-const WORDS = ["", "a", "A", "ab", "a_b", "50%", "b", "blue", "red", "red ", " x ", "it's", "é", "Ünï", "日本", "😀", "10"];
+const WORDS = [
+  "",
+  "a",
+  "A",
+  "ab",
+  "a_b",
+  "50%",
+  "b",
+  "blue",
+  "red",
+  "red ",
+  " x ",
+  "it's",
+  "é",
+  "Ünï",
+  "日本",
+  "😀",
+  "10",
+];
 const PREFIXES = ["a", "item ", "a prefix of more than sixteen bytes ", "é", "日本語"];
 const INT4_ENDS = [-(2 ** 31), 2 ** 31 - 1, 1 - 2 ** 31, -32769, 32768, 65536, -129, 128, -1, 0, 1];
 const INT8_ENDS = [-(2n ** 63n), 2n ** 63n - 1n, 2n ** 53n + 1n, 2n ** 53n, 2n ** 31n, -(2n ** 31n) - 1n, -1n, 0n, 1n];

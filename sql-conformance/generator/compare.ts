@@ -24,7 +24,14 @@ const HANG_MS = 60_000;
 
 export async function connect(port: number): Promise<pg.Client> {
   const types = { getTypeParser: () => (text: string) => text };
-  const client = new pg.Client({ host: "127.0.0.1", port, user: "postgres", database: "postgres", types, query_timeout: HANG_MS });
+  const client = new pg.Client({
+    host: "127.0.0.1",
+    port,
+    user: "postgres",
+    database: "postgres",
+    types,
+    query_timeout: HANG_MS,
+  });
   await client.connect();
   return client;
 }

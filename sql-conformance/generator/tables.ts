@@ -100,7 +100,7 @@ export function writeParquet({ name, groupRows, columns }: Table, folder: string
     const plain = random.chance(0.25) || cells.some((cell) => Object.is(cell?.[0], -0));
     return {
       name: kind.name,
-      data: cells.map((cell) => cell && cell[0]),
+      data: cells.map((cell) => cell?.[0] ?? null),
       encoding: plain ? ("PLAIN" as const) : undefined,
       statistics,
       columnIndex: statistics && random.chance(0.7),
@@ -116,7 +116,7 @@ export async function loadTable({ name, columns }: Table, postgres: Client): Pro
   await postgres.query(
     `CREATE UNLOGGED TABLE ${name} AS SELECT ${kinds.map((kind) => `${kind.name}::${kind.type}`)}
      FROM unnest(${kinds.map((_, at) => `$${at + 1}::text[]`)}) AS cells(${kinds.map((kind) => kind.name)})`,
-    columns.map(({ cells }) => cells.map((cell) => cell && cell[1])),
+    columns.map(({ cells }) => cells.map((cell) => cell?.[1] ?? null)),
   );
   for (const key of KEYS) await postgres.query(`CREATE INDEX ON ${name} (${key})`);
   await postgres.query(`VACUUM ANALYZE ${name}`);

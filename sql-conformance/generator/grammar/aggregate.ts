@@ -4,9 +4,7 @@ import type { Sort } from "../sorts.ts";
 import { list, optional, type Sql, sql } from "../sql.ts";
 import { anySort, expression, fill, predicate } from "./expression.ts";
 import { computed, type Expr, exact, type Scope, totalOrder } from "./scope.ts";
-import { AGGREGATES, COLLECTING_AGGREGATES, SORTING_AGGREGATES } from "./templates.ts";
-
-type Calls = typeof AGGREGATES;
+import { AGGREGATES, type Calls, SORTING_AGGREGATES } from "./templates.ts";
 
 export interface Grouping {
   /** GROUP BY and HAVING. */
@@ -21,11 +19,11 @@ export interface Grouping {
 export function aggregateCall(scope: Scope, calls: Calls, wanted?: Sort, over: Sql = ""): Expr {
   const { random } = scope;
   const fitting = calls.filter(([sort]) => sort === wanted);
-  const [sort, templates] = random.pick(fitting.length > 0 ? fitting : random.chance(0.4) ? calls.slice(0, 2) : calls);
+  const [sort, template] = random.pick(fitting.length > 0 ? fitting : calls);
   // A call that names only outer columns would belong to the outer query.
   const local = { ...scope, outer: [] };
   const filter = random.chance(0.2) ? optional(sql` FILTER (WHERE ${predicate(local)})`) : "";
-  const [before, after = ""] = random.pick(templates).split("$");
+  const [before, after = ""] = template.split("$");
   return computed(sort, sql`${fill(local, before, random.pick([0, 0, 1, 2]))}${filter}${over}${after}`);
 }
 
@@ -51,10 +49,7 @@ function groupKey(scope: Scope): Expr {
 export function grouping(scope: Scope, rows: number, whole: boolean, wanted: readonly Sort[]): Grouping {
   const { random } = scope;
   const keys = whole ? [] : random.several(1, random.pick([1, 2, 3]), () => groupKey(scope));
-  const call = (sort?: Sort): Expr => {
-    const calls = random.weighted([[7, AGGREGATES], [2, SORTING_AGGREGATES], [1, COLLECTING_AGGREGATES]]);
-    return aggregateCall(scope, calls, sort);
-  };
+  const call = (sort?: Sort): Expr => aggregateCall(scope, random.chance(0.75) ? AGGREGATES : SORTING_AGGREGATES, sort);
   const values = [...keys, ...wanted.map(call), ...random.several(1, 3, () => call())];
   const spelled = keys.map((key) => key.sql);
   const inSets = keys.length > 0 && random.chance(0.25);

@@ -5,7 +5,19 @@ import { computed, type Expr, exact, type Scope } from "./scope.ts";
 import { subqueryPredicate, subqueryValue } from "./subquery.ts";
 import { GENERIC, SCALARS } from "./templates.ts";
 
-const COMMON_SORTS: readonly Sort[] = ["int", "int", "int", "int", "text", "text", "num", "num", "big", "float", "date"];
+const COMMON_SORTS: readonly Sort[] = [
+  "int",
+  "int",
+  "int",
+  "int",
+  "text",
+  "text",
+  "num",
+  "num",
+  "big",
+  "float",
+  "date",
+];
 const ALL_SORTS = Object.keys(SORTS) as Sort[];
 
 export function anySort({ random, own }: Scope): Sort {
@@ -14,7 +26,7 @@ export function anySort({ random, own }: Scope): Sort {
 }
 
 export function constant({ random }: Scope, sort: Sort): Expr {
-  return computed(sort, literal(sort, random.chance(0.08) ? null : random.pick(SORTS[sort].literals)));
+  return computed(sort, literal(sort, random.chance(0.06) ? null : random.pick(SORTS[sort].literals)));
 }
 
 /** One use of a column, which shrinks apart from the others. */
@@ -26,7 +38,7 @@ function leaf(scope: Scope, sort: Sort): Expr {
   const { random } = scope;
   const [own, outer] = [scope.own, scope.outer].map((columns) => columns.filter((column) => column.sort === sort));
   const columns = own.length === 0 || (outer.length > 0 && random.chance(0.15)) ? outer : own;
-  return columns.length > 0 && random.chance(0.9) ? use(random.pick(columns)) : constant(scope, sort);
+  return columns.length > 0 && random.chance(0.94) ? use(random.pick(columns)) : constant(scope, sort);
 }
 
 /** Fills the slots of a template with expressions of at most this height. */
@@ -66,6 +78,11 @@ export function expression(scope: Scope, sort: Sort, height: number): Expr {
 export function predicate(scope: Scope): Sql {
   const { random } = scope;
   const test = expression(scope, "bool", random.between(1, 2));
-  const widening = random.weighted([[5, ""], [2, " OR {bool}"], [2, " OR {int} % 3 <> 1"], [1, " IS NOT TRUE"]]);
+  const widening = random.weighted([
+    [5, ""],
+    [2, " OR {bool}"],
+    [2, " OR {int} % 3 <> 1"],
+    [1, " IS NOT TRUE"],
+  ]);
   return widening === "" ? test.sql : computed("bool", sql`(${test.sql}${fill(scope, widening, 0)})`).sql;
 }

@@ -13,7 +13,7 @@ function likePattern(text: string, random: Random): string {
 }
 
 function condition({ sql: column, sort }: Expr, { cells }: Column, random: Random): Sql {
-  const draw = (): string | undefined => (random.pick(cells) ?? random.pick(cells) ?? random.pick(cells))?.[1];
+  const draw = (): string | undefined => random.several(1, 12, () => random.pick(cells)).find(Boolean)?.[1];
   const value = (): string => {
     const text = draw();
     if (text === undefined) return "NULL";
@@ -33,8 +33,14 @@ function condition({ sql: column, sort }: Expr, { cells }: Column, random: Rando
 
 /** An OR of ANDs of such conditions, if there is a stored column in scope. */
 export function pushdownFilter({ random, own }: Scope): Expr | undefined {
-  const stored = own.flatMap((column) => (column.source ? [() => condition(column, column.source as Column, random)] : []));
+  const stored = own.flatMap((column) =>
+    column.source ? [() => condition(column, column.source as Column, random)] : [],
+  );
   if (stored.length === 0) return undefined;
-  const group = (): Sql => list(random.several(1, random.pick([1, 1, 1, 2]), () => optional(random.pick(stored)())), " AND ");
+  const group = (): Sql =>
+    list(
+      random.several(1, random.pick([1, 1, 1, 2]), () => optional(random.pick(stored)())),
+      " AND ",
+    );
   return computed("bool", sql`(${list(random.several(1, random.pick([1, 2, 3]), group), " OR ")})`);
 }

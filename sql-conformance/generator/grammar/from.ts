@@ -21,7 +21,8 @@ export const SET_CALLS: readonly (readonly [string, ...Sort[]])[] = [
   ["jsonb_each(jsonb_build_object('a', {int}, 'b', {text}))", "text", "jsonb"],
 ];
 
-const FEW_ROWS = 3;
+/** About what one of those calls yields. */
+export const FEW_ROWS = 3;
 
 /** Columns of these would take most of a run if they were used as often as the others. */
 const COSTLY_SORTS: readonly Sort[] = ["jsonb", "ints", "texts"];
@@ -42,7 +43,8 @@ export function storedTable(scope: Scope, table: Table): Relation {
     const cast = type === "json" ? "::jsonb" : "";
     return { sql: `${alias}.${name}${cast}`, sort, loose, source, named: cast === "" };
   });
-  return { sql: `${table.name} ${alias}`, columns, rows: Math.max(table.rows, 1), identity: `${alias}.id` };
+  const sample = scope.random.chance(0.02) ? optional(" TABLESAMPLE BERNOULLI (100)") : "";
+  return { sql: sql`${table.name} ${alias}${sample}`, columns, rows: Math.max(table.rows, 1), identity: `${alias}.id` };
 }
 
 function withColumnNames(scope: Scope, item: Sql, sorts: readonly Sort[], rows: number): Relation {

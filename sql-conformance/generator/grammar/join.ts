@@ -23,7 +23,11 @@ function combined(left: Relation, right: Relation, step: Sql, rows: number): Rel
 
 function joinedOn(scope: Scope, left: Relation, right: Relation, kind: string, keys: Sql[], rows: number): Relation {
   const { random } = scope;
-  const both = { ...scope, own: [...left.columns, ...right.columns], evaluations: scope.evaluations * Math.max(rows, 1) };
+  const both = {
+    ...scope,
+    own: [...left.columns, ...right.columns],
+    evaluations: scope.evaluations * Math.max(rows, 1),
+  };
   const more = keys.length === 0 || random.chance(0.3) ? [optional(predicate(both))] : [];
   return combined(left, right, sql` ${kind} ${right.sql} ON ${list([...keys, ...more], " AND ")}`, rows);
 }
@@ -66,7 +70,14 @@ function equiJoin(scope: Scope, left: Relation, budget: number): Relation {
   const value = expression({ ...scope, own: left.columns, outer: [], depth: 0 }, "int", 1);
   // Postgres cannot hash a constant, and has no other way to make a full join.
   const safeKind = kind === "FULL JOIN" ? "LEFT JOIN" : kind;
-  return joinedOn(scope, left, table, safeKind, [sql`${value.sql} = ${random.pick(table.columns.slice(0, 2)).sql}`], left.rows);
+  return joinedOn(
+    scope,
+    left,
+    table,
+    safeKind,
+    [sql`${value.sql} = ${random.pick(table.columns.slice(0, 2)).sql}`],
+    left.rows,
+  );
 }
 
 function loopJoin(scope: Scope, left: Relation, budget: number): Relation {
@@ -90,14 +101,15 @@ function lateralJoin(scope: Scope, left: Relation): Relation {
     const made = query(inner, { budget: Math.min(LOOP_ROWS / 4 / inner.evaluations, 200), lookup });
     return aliased(scope, sql`LATERAL (${made.sql})`, made);
   };
-  const right = scope.depth > 0 && inner.evaluations <= LATERAL_ROWS_MAX && random.chance(0.7) ? subquery() : setFunction(inner);
+  const right =
+    scope.depth > 0 && inner.evaluations <= LATERAL_ROWS_MAX && random.chance(0.7) ? subquery() : setFunction(inner);
   const rows = left.rows * right.rows;
   if (random.chance(0.4)) return combined(left, right, sql` CROSS JOIN ${right.sql}`, rows);
   return joinedOn(scope, left, right, random.pick(["JOIN", "LEFT JOIN", "LEFT JOIN"]), ["true"], rows);
 }
 
 /** Two tables joined by the names of their columns. */
-function namedJoin(scope: Scope, budget: number): Relation {
+function usingJoin(scope: Scope, budget: number): Relation {
   const { random } = scope;
   const [left, right] = random.several(2, 2, () => storedTable(scope, pickTable(scope, budget)));
   const names = [random.pick(["id", "ref"]), ...random.several(0, 1, () => random.pick(["k", "flag"]))];
@@ -108,11 +120,30 @@ function namedJoin(scope: Scope, budget: number): Relation {
   return { ...joined, columns: [merged, merged, ...joined.columns] };
 }
 
-export function fromClause(scope: Scope, budget: number, joins = scope.random.pick([0, 0, 0, 0, 1, 1, 1, 2, 3])): Relation {
+/** A table joined to counts of another, whose only column of the same name is the key. */
+function naturalJoin(scope: Scope, budget: number): Relation {
+  const { random } = scope;
+  const left = storedTable(scope, pickTable(scope, budget));
+  const [key, alias, name] = [random.pick(["id", "ref", "k", "tag", "dt"]), scope.newName("t"), scope.newName("c")];
+  const counts = `(SELECT ${key}, count(*) AS ${name} FROM ${pickTable(scope, budget).name} GROUP BY 1) ${alias}`;
+  const columns: Expr[] = [{ sql: name, sort: "big", loose: false, named: true }];
+  const right = { sql: counts, columns, rows: 1, identity: `${alias}.${key}` };
+  return combined(left, right, ` NATURAL ${random.pick(KINDS)} ${counts}`, left.rows);
+}
+
+export function fromClause(
+  scope: Scope,
+  budget: number,
+  joins = scope.random.pick([0, 0, 0, 0, 1, 1, 1, 2, 3]),
+): Relation {
   const { random } = scope;
   if (joins === 0) return fromItem(scope, budget);
-  if (joins === 1 && random.chance(0.1)) return namedJoin(scope, budget);
+  if (joins === 1 && random.chance(0.12)) return random.pick([usingJoin, naturalJoin])(scope, budget);
   const left = fromClause(scope, budget, joins - 1);
   const roomy = left.rows * scope.evaluations * 7 <= LOOP_ROWS;
-  return random.weighted<typeof equiJoin>([[7, equiJoin], [roomy ? 2 : 0, loopJoin], [roomy ? 2 : 0.3, lateralJoin]])(scope, left, budget);
+  return random.weighted<typeof equiJoin>([
+    [7, equiJoin],
+    [roomy ? 2 : 0, loopJoin],
+    [roomy ? 2 : 0.3, lateralJoin],
+  ])(scope, left, budget);
 }

@@ -2,11 +2,22 @@
 import type { Random } from "../random.ts";
 import type { Sort } from "../sorts.ts";
 import { list, optional, type Sql, sql } from "../sql.ts";
-import { grouping } from "./aggregate.ts";
+import { type Grouping, grouping } from "./aggregate.ts";
 import { anySort, expression, fill, predicate, use } from "./expression.ts";
-import { pickTable, SET_CALLS, storedTable } from "./from.ts";
+import { FEW_ROWS, pickTable, SET_CALLS, storedTable } from "./from.ts";
 import { fromClause } from "./join.ts";
-import { computed, direction, type Expr, exact, type Output, type Query, type Relation, type Scope, type Shape, totalOrder } from "./scope.ts";
+import {
+  computed,
+  direction,
+  type Expr,
+  exact,
+  type Output,
+  type Query,
+  type Relation,
+  type Scope,
+  type Shape,
+  totalOrder,
+} from "./scope.ts";
 import { windowCalls } from "./window.ts";
 
 /** The FROM clause, and the conditions that tie it to the outer query. */
@@ -22,7 +33,9 @@ function source(scope: Scope, { budget, lookup }: Shape): [Relation, Sql[]] {
     const integers = shared.filter(({ sort }) => sort === "int");
     const column = random.pick(integers.length > 0 && random.chance(0.6) ? integers : shared);
     const other = random.pick(outer.filter(({ sort }) => sort === column.sort));
-    return optional(sql`${column.sql} ${random.pick(["=", "=", "=", "<", ">=", "<>", "IS NOT DISTINCT FROM"])} ${other.sql}`);
+    return optional(
+      sql`${column.sql} ${random.pick(["=", "=", "=", "<", ">=", "<>", "IS NOT DISTINCT FROM"])} ${other.sql}`,
+    );
   };
   return [from, shared.length > 0 ? random.several(random.pick([0, 1, 1]), random.pick([1, 1, 2]), link) : []];
 }
@@ -37,13 +50,21 @@ function limitClause(rows: number, random: Random): [Sql, number] {
 function orderBy(outputs: readonly Output[], leading: readonly Sql[], random: Random): Sql {
   const start = random.between(0, outputs.length - 1);
   const keys = [...outputs.slice(start), ...outputs.slice(0, start)];
-  return list([...leading, ...keys.map((key) => optional(totalOrder(key, random, key.name), key.tag))], ", ", " ORDER BY ");
+  return list(
+    [...leading, ...keys.map((key) => optional(totalOrder(key, random, key.name), key.tag))],
+    ", ",
+    " ORDER BY ",
+  );
 }
 
 /** Maybe orders and limits a query. `leading` are the first sort keys. */
 export function finish(body: Query, { result }: Shape, leading: readonly Sql[], random: Random): Query {
   const { outputs, rows } = body;
-  const ended = (ending: Sql, more: Partial<Query> = {}): Query => ({ ...body, sql: sql`${body.sql}${ending}`, ...more });
+  const ended = (ending: Sql, more: Partial<Query> = {}): Query => ({
+    ...body,
+    sql: sql`${body.sql}${ending}`,
+    ...more,
+  });
   const order = orderBy(outputs, leading, random);
   if (result === "single") return ended(sql`${order} LIMIT 1${random.chance(0.2) ? " OFFSET 1" : ""}`, { rows: 1 });
   if (result === "ordered") return ended(order);
@@ -69,7 +90,10 @@ function selectList(scope: Scope, shape: Shape, featured: readonly Expr[], mustB
     const fitting = featured.filter((expr) => expr.sort === sort);
     return fitting.length > 0 && random.chance(0.7) ? use(random.pick(fitting)) : free(sort);
   };
-  const more = (): Expr[] => random.several(featured.length > 0 ? 0 : 1, featured.length > 0 ? 1 : 4, (at) => free(at === 0 && random.chance(0.5) ? "int" : anySort(scope)));
+  const more = (): Expr[] =>
+    random.several(featured.length > 0 ? 0 : 1, featured.length > 0 ? 1 : 4, (at) =>
+      free(at === 0 && random.chance(0.5) ? "int" : anySort(scope)),
+    );
   const exprs = shape.columns?.map(({ sort }) => wanted(sort)) ?? [...featured.map(use), ...more()];
   return exprs.map((expr, at) => ({
     ...(mustBeExact ? exact(expr) : expr),
@@ -83,33 +107,41 @@ function setReturningOutput(scope: Scope): Output {
   return { ...computed(sort, fill({ ...scope, depth: 0 }, template, 0)), name: scope.newName("c"), tag: Symbol() };
 }
 
-export function select(outer: Scope, shape: Shape): Query {
+/** FROM, WHERE, GROUP BY and HAVING, and what the select list may use. */
+function tableExpression(outer: Scope, shape: Shape, whole: boolean): Grouping & { readonly grouped: boolean } {
   const { random } = outer;
   const [from, links] = source(outer, shape);
-  const input = { ...outer, own: from.columns, evaluations: outer.evaluations * from.rows };
-  const conditions = [...links, ...random.several(0, random.pick([0, 1, 1, 1, 2]), () => optional(predicate(input)))];
-  const whole = random.chance(shape.result === "single" ? 0.6 : 0.08);
-  const sorts = shape.columns?.map(({ sort }) => sort) ?? [];
-  const groups = whole || random.chance(0.25) ? grouping(input, from.rows, whole, sorts) : undefined;
-  const { rows, identity } = groups ?? from;
-  const grouped = groups?.scope ?? input;
-  const windows = !whole && random.chance(0.17) ? windowCalls(grouped, identity, rows) : [];
-  const scope = { ...grouped, own: [...grouped.own, ...windows] };
+  const scope = { ...outer, own: from.columns, evaluations: outer.evaluations * from.rows };
+  const conditions = random.several(0, random.pick([0, 1, 1, 1, 2]), () => optional(predicate(scope)));
+  const clauses = sql` FROM ${from.sql}${list([...links, ...conditions], " AND ", " WHERE ")}`;
+  if (!whole && random.chance(0.75)) return { ...from, scope, clauses, grouped: false };
+  const groups = grouping(scope, from.rows, whole, shape.columns?.map(({ sort }) => sort) ?? []);
+  return { ...groups, clauses: sql`${clauses}${groups.clauses}`, grouped: true };
+}
 
-  const distinct = random.weighted([[17, ""], [2, "DISTINCT "], [shape.columns ? 0.5 : 1.5, "DISTINCT ON"]]);
-  const featured = [...(groups?.scope.own ?? []), ...windows];
-  const outputs = selectList(scope, shape, featured, Boolean(shape.exact) || distinct === "DISTINCT ");
-  const expands = !shape.columns && distinct !== "DISTINCT ON" && random.chance(0.06);
-  if (expands) outputs.push(...random.several(1, 2, () => setReturningOutput(grouped)));
+export function select(outer: Scope, shape: Shape): Query {
+  const { random } = outer;
+  const whole = random.chance(shape.result === "single" ? 0.6 : 0.08);
+  const { scope: input, clauses, rows, identity, grouped } = tableExpression(outer, shape, whole);
+  const windows = !whole && random.chance(0.17) ? windowCalls(input, identity, rows) : [];
+  const scope = { ...input, own: [...input.own, ...windows] };
+
+  const distinct = random.chance(0.1);
+  const distinctOn = !distinct && random.chance(0.06);
+  const expands = !shape.columns && !distinctOn && random.chance(0.06);
+  const outputs = [
+    ...selectList(scope, shape, grouped ? scope.own : windows, distinct || Boolean(shape.exact)),
+    ...(expands ? random.several(1, 2, () => setReturningOutput(input)) : []),
+  ];
   const items = list(outputs.map((output) => optional(sql`${output.sql} AS ${output.name}`, output.tag)));
-  const rest = sql`${items} FROM ${from.sql}${list(conditions, " AND ", " WHERE ")}${groups?.clauses ?? ""}`;
   const key = expression({ ...scope, depth: 0 }, anySort(scope), random.between(0, 1)).sql;
   const leading = sql`${key}${direction(random)}`;
-  if (distinct === "DISTINCT ON") {
-    const picked = sql`SELECT DISTINCT ON (${key}) ${rest}${orderBy(outputs, [leading], random)}`;
-    return { sql: shape.result === "single" ? sql`${picked} LIMIT 1` : picked, outputs, rows };
+  if (distinctOn) {
+    const firsts = sql`SELECT DISTINCT ON (${key}) ${items}${clauses}${orderBy(outputs, [leading], random)}`;
+    return { sql: shape.result === "single" ? sql`${firsts} LIMIT 1` : firsts, outputs, rows };
   }
-  const body = { sql: sql`SELECT ${optional(distinct)}${rest}`, outputs, rows: rows * (expands ? 3 : 1) };
+  const text = sql`SELECT ${distinct ? optional("DISTINCT ") : ""}${items}${clauses}`;
+  const body = { sql: text, outputs, rows: rows * (expands ? FEW_ROWS : 1) };
   if (whole && shape.result === "single") return body;
-  return finish(body, shape, distinct === "" && random.chance(0.3) ? [optional(leading)] : [], random);
+  return finish(body, shape, !distinct && random.chance(0.3) ? [optional(leading)] : [], random);
 }

@@ -16,7 +16,7 @@ export interface Statement {
   readonly order?: Tag;
 }
 
-/** Larger results are mostly summed up on the server, since reading them would take most of a run. */
+/** Half the larger results are summed up on the server, since reading them is slow. */
 const SENT_ROWS_MAX = 3000;
 
 /** One operation that may fail, on rows that every plan must evaluate it for. Its name is left to the server. */
@@ -31,13 +31,20 @@ function fallible(outer: Scope, budget: number): Tree {
 function digest(scope: Scope, inner: Query): Tree {
   const relation = aliased(scope, sql`(${inner.sql})`, inner);
   const cells = list(relation.columns.map((column, at) => optional(column.sql, inner.outputs[at].tag)));
-  return sql`SELECT count(*), bit_xor(h), sum(h) FROM (SELECT crc32c(convert_to(ROW(${cells})::text, 'UTF8')) AS h FROM ${relation.sql}) d`;
+  const checksums = sql`SELECT crc32c(convert_to(ROW(${cells})::text, 'UTF8')) AS h FROM ${relation.sql}`;
+  return { ...sql`SELECT count(*), bit_xor(h), sum(h) FROM (${checksums}) d`, query: true };
 }
 
 export function makeStatement(all: readonly Table[], random: Random): Statement {
   let names = 0;
   const newName = (prefix: string): string => `${prefix}${++names}`;
-  const budget = random.weighted([[35, 40], [33, 200], [29, 2500], [2, 10_000], [1, 40_000]]);
+  const budget = random.weighted([
+    [35, 40],
+    [33, 200],
+    [29, 2500],
+    [2, 10_000],
+    [1, 40_000],
+  ]);
   // Subqueries have budgets of their own, and now and then may read larger tables than the outer query.
   const tables = random.chance(0.1) ? all : all.filter(({ rows }) => rows <= budget);
   const depth = random.pick(budget > 2500 ? [0, 0, 1] : budget > 200 ? [0, 0, 1, 1, 1, 2] : [0, 1, 1, 2, 2, 3]);
@@ -45,6 +52,7 @@ export function makeStatement(all: readonly Table[], random: Random): Statement 
   const settings = `SET TimeZone = '${random.pick(["UTC", "UTC", "UTC", "America/New_York"])}'; `;
   if (random.chance(0.03)) return { settings, body: fallible(scope, budget) };
   const made = query(scope, { budget });
-  if (made.rows > SENT_ROWS_MAX && made.order === undefined && random.chance(0.5)) return { settings, body: { ...digest(scope, made), query: true } };
+  if (made.rows > SENT_ROWS_MAX && made.order === undefined && random.chance(0.5))
+    return { settings, body: digest(scope, made) };
   return { settings, body: made.sql, order: made.order };
 }

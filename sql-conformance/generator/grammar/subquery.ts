@@ -41,7 +41,10 @@ export function subqueryPredicate(scope: Scope): Expr {
   const test = random.weighted<() => Sql>([
     [4, () => sql`${not}EXISTS (${subquery(scope, ["int"])})`],
     [4, () => sql`${operand()} ${not}IN (${subquery(scope, sorts)})`],
-    [3, () => sql`${operand()} ${comparison} ${random.pick(["ANY", "ALL"])} (${subquery(scope, sorts, undefined, true)})`],
+    [
+      3,
+      () => sql`${operand()} ${comparison} ${random.pick(["ANY", "ALL"])} (${subquery(scope, sorts, undefined, true)})`,
+    ],
     [2, () => sql`${operand()} ${comparison} (${subquery(scope, sorts, "single")})`],
   ])();
   return computed("bool", sql`(${test})`);

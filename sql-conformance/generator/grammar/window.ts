@@ -79,6 +79,8 @@ export function windowCalls(outer: Scope, identity: Sql, rows: number): Expr[] {
   const { random } = scope;
   const peers = random.several(0, 2, () => peerCall(scope, rows));
   if (peers.length > 0 && random.chance(0.4)) return peers;
-  const leading = random.several(0, 1, () => optional(sql`${expression(scope, anySort(scope), 0).sql}${direction(random)}`));
+  const leading = random.several(0, 1, () =>
+    optional(sql`${expression(scope, anySort(scope), 0).sql}${direction(random)}`),
+  );
   return [...peers, positionalCall(scope, sql`${partitionBy(scope)} ORDER BY ${list([...leading, identity])}`, rows)];
 }
