@@ -75,7 +75,6 @@ test.each([
   ["DROP TABLE file", "DROP on a table that is not temporary"],
   ["CREATE TEMP TABLE t (a int REFERENCES file)", "a foreign key"],
   ["EXPLAIN (FORMAT json) SELECT 1", "EXPLAIN format JSON"],
-  ["SET DateStyle = 'ISO, DMY'", 'setting DateStyle to "ISO, DMY"'],
   ["SET enable_seqscan = off", 'configuration parameter "enable_seqscan"'],
   ["SET client_encoding = 'SJIS'", 'setting client_encoding to "SJIS"'],
   ["SET standard_conforming_strings = off", 'setting standard_conforming_strings to "off"'],

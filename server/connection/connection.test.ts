@@ -78,7 +78,7 @@ describe("start-up", () => {
     ["protocol 2", startup(0x20000, { user: "u" }), "0A000"],
     ["no user", serialize.startup({}), "28000"],
     ["an unknown setting", serialize.startup({ user: "u", nope: "1" }), "42704"],
-    ["a value that would not be obeyed", serialize.startup({ user: "u", DateStyle: "German" }), "0A000"],
+    ["a value that would not be obeyed", serialize.startup({ user: "u", standard_conforming_strings: "off" }), "0A000"],
     ["bad options", serialize.startup({ user: "u", options: "-x" }), "42601"],
     ["replication", serialize.startup({ user: "u", replication: "database" }), "0A000"],
     ["an HTTP request", Buffer.from("GET / HTTP/1.1\r\n\r\n"), "08P01"],

@@ -6,6 +6,7 @@ import type { Environment } from "../../engine/environment.ts";
 import { ZONE_TABLE_DAYS_MAX } from "../../engine/limits.ts";
 import { encodeUtf8 } from "../../engine/types/bytes.ts";
 import { MICROS_PER_DAY, MICROS_PER_SECOND } from "../../engine/types/datetime/calendar.ts";
+import { dateStyleOf } from "../../engine/types/datetime/date-style.ts";
 import { sessionZone, type Zone } from "../../engine/types/datetime/zone.ts";
 import { definitionOf } from "../../engine/types/registry.ts";
 import type { SqlType, TypeName } from "../../engine/types/type.ts";
@@ -51,11 +52,13 @@ const FORMS: Partial<Record<TypeName, readonly [text: CellForm | undefined, bina
   timestamptz: [timestampText, binary64],
 };
 
-function formOf({ type, format }: ResultColumn, { extraFloatDigits, settings }: Environment): CellForm | undefined {
+function formOf({ type, format }: ResultColumn, environment: Environment): CellForm | undefined {
+  const { extraFloatDigits, settings } = environment;
   const form = FORMS[type.name]?.[format];
   const rounded = form === floatText && extraFloatDigits <= 0;
   const escaped = form === hex && settings.bytea_output === "escape";
-  return rounded || escaped ? undefined : form;
+  const restyled = (form === CellForm.dateText || form === timestampText) && dateStyleOf(environment).form !== "ISO";
+  return rounded || escaped || restyled ? undefined : form;
 }
 
 /** The zone's offsets over the instants, as the kernel takes them. Undefined if there would be too many. */

@@ -1,6 +1,8 @@
 // SQL values as JSON text.
 
 import type { Environment } from "../../environment.ts";
+import { formatDate, formatTimestamp } from "../../types/datetime/output.ts";
+import { sessionZone } from "../../types/datetime/zone.ts";
 import { quoteJson } from "../../types/json/jsonb.ts";
 import { formatValue } from "../../types/registry.ts";
 import { nest } from "../../types/structured/shape.ts";
@@ -14,11 +16,13 @@ function isoTimestamp(text: string): string {
   return text.replace(" ", "T").replace(/(T[\d:.]+[+-]\d\d)(?!:)/, "$1:00");
 }
 
-/** A scalar's text, as it stands in a JSON string. */
+/** A scalar's text, as it stands in a JSON string, whatever the DateStyle. */
 export function scalarText(value: Datum, type: SqlType, environment: Environment): string {
   if (type.name === "bool") return String(value);
-  const text = formatValue(value, type, environment);
-  return type.name === "timestamp" || type.name === "timestamptz" ? isoTimestamp(text) : text;
+  if (type.name === "date") return formatDate(value as number);
+  if (type.name !== "timestamp" && type.name !== "timestamptz") return formatValue(value, type, environment);
+  const zone = type.name === "timestamptz" ? sessionZone(environment) : undefined;
+  return isoTimestamp(formatTimestamp(value as bigint, zone));
 }
 
 /** `pretty` puts each of the outermost elements or fields on a line. */

@@ -38,7 +38,7 @@ type Row = readonly [name: string, initial: string, description: string, parse?:
 const REPORTED: readonly Row[] = [
   ["application_name", "", "The client's name for itself.", printableName],
   ["client_encoding", "UTF8", "The client's character set.", only(encoding, "UTF8", "SQL_ASCII")],
-  ["DateStyle", "ISO, MDY", "How dates are written and read.", only(dateStyle, "ISO, MDY")],
+  ["DateStyle", "ISO, MDY", "How dates are written and read.", dateStyle],
   ["default_transaction_read_only", "off", "Whether new transactions are read-only.", boolean],
   ["in_hot_standby", "off", "Whether the server is a standby."],
   ["integer_datetimes", "on", "Whether times are held as integers."],

@@ -5,7 +5,7 @@ import { findZone } from "../../types/datetime/zone.ts";
 import { parseBool } from "../../types/number/input.ts";
 import { toName } from "../../types/string/text.ts";
 
-export type Parser = (text: string, name: string) => string;
+export type Parser = (text: string, name: string, current?: string) => string;
 
 function invalid(text: string, name: string, more: { detail?: string; hint?: string } = {}): SqlError {
   return new SqlError(SqlState.invalidParameterValue, `invalid value for parameter "${name}": "${text}"`, more);
@@ -129,14 +129,17 @@ const DATE_ORDERS = [
   [/^ymd$/, "YMD"],
 ] as const;
 
-export const dateStyle: Parser = (text, name) => {
-  const words = splitNames(text, name).filter((word) => word !== "default");
+/** A part that the text leaves out stays as it is, but German brings its order along. */
+export const dateStyle: Parser = (text, name, current = "ISO, MDY") => {
+  const named = splitNames(text, name).map((word) => word.toLowerCase());
+  const words = named.filter((word) => word !== "default");
   const unknown = words.find((word) => ![...DATE_STYLES, ...DATE_ORDERS].some(([pattern]) => pattern.test(word)));
   if (unknown !== undefined) throw invalid(text, name, { detail: `Unrecognized key word: "${unknown}".` });
-  const parts = [DATE_STYLES, DATE_ORDERS].map((choices) => {
-    const named = choices.filter(([pattern]) => words.some((word) => pattern.test(word)));
-    if (named.length > 1) throw invalid(text, name, { detail: 'Conflicting "DateStyle" specifications.' });
-    return (named[0] ?? choices[0])[1];
+  const [style, order] = [DATE_STYLES, DATE_ORDERS].map((choices): string | undefined => {
+    const chosen = choices.filter(([pattern]) => words.some((word) => pattern.test(word)));
+    if (chosen.length > 1) throw invalid(text, name, { detail: 'Conflicting "DateStyle" specifications.' });
+    return chosen[0]?.[1];
   });
-  return parts.join(", ");
+  const [keptStyle, keptOrder] = (named.includes("default") ? "ISO, MDY" : current).split(", ");
+  return `${style ?? keptStyle}, ${order ?? (style === "German" ? "DMY" : keptOrder)}`;
 };

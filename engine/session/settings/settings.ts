@@ -22,7 +22,7 @@ function unrecognized(name: string): SqlError {
   return new SqlError(SqlState.undefinedObject, `unrecognized configuration parameter "${name}"`);
 }
 
-function checked(name: string, text: string, user: string): string {
+function checked(name: string, text: string, user: string, values: Values): string {
   const key = name.toLowerCase();
   const setting = SETTINGS.get(key);
   if (setting === undefined) {
@@ -35,7 +35,7 @@ function checked(name: string, text: string, user: string): string {
   if (IDENTITY.includes(key) && text !== user && !(key === "role" && text === "none")) {
     throw new SqlError(SqlState.invalidParameterValue, `role "${text}" does not exist`);
   }
-  return setting.parse(text, setting.name);
+  return setting.parse(text, setting.name, values[key]);
 }
 
 function startingModes(session: Values): Values {
@@ -66,7 +66,7 @@ export class Settings {
   static initial(user: string, requested: Iterable<readonly [name: string, text: string]>): Settings {
     const defaults = Object.fromEntries(Array.from(SETTINGS, ([key, { initial }]) => [key, initial]));
     defaults.session_authorization = user;
-    for (const [name, text] of requested) defaults[name.toLowerCase()] = checked(name, text, user);
+    for (const [name, text] of requested) defaults[name.toLowerCase()] = checked(name, text, user, defaults);
     return new Settings(defaults, defaults);
   }
 
@@ -78,7 +78,7 @@ export class Settings {
   /** No `text` resets. A local value, and any mode of the transaction, lasts until the transaction ends. */
   with(name: string, text: string | undefined, local: boolean): Settings {
     const key = name.toLowerCase();
-    const value = checked(name, text ?? this.defaults[key] ?? "", this.defaults.session_authorization);
+    const value = checked(name, text ?? this.defaults[key] ?? "", this.defaults.session_authorization, this.values);
     const session = local || TRANSACTION_MODES.includes(key) ? this.session : { ...this.session, [key]: value };
     return new Settings(this.defaults, session, { ...this.values, [key]: value });
   }

@@ -1,5 +1,5 @@
 // JSON_EXISTS, JSON_VALUE and JSON_QUERY, as calls of the internal functions of the same names.
-import type { JsonBehavior, JsonBehaviorType, JsonFuncExpr, JsonTable, Node } from "libpg-query";
+import type { JsonBehavior, JsonBehaviorType, JsonFuncExpr, JsonTable, JsonValueExpr, Node } from "libpg-query";
 import { type SqlError, SqlState } from "../../errors.ts";
 import type { Clause } from "../../functions/json/path/standard.ts";
 import { constant } from "../../plan/build.ts";

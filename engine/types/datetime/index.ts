@@ -12,6 +12,7 @@ import {
   sendMicros,
   sendTimeWithZone,
 } from "./binary.ts";
+import { dateStyleOf } from "./date-style.ts";
 import { parseDate, parseTime, parseTimestamp, parseTimestampWithZone, parseTimeWithZone } from "./input/datetime.ts";
 import { parseInterval } from "./input/interval.ts";
 import { spanOf } from "./interval.ts";
@@ -75,7 +76,7 @@ const date: TypeDefinition<"date"> = {
   category: "D",
   lane: Lane.i32,
   parse: (text, _type, environment) => parseDate(text, environment),
-  format: formatDate,
+  format: (days, _type, environment) => formatDate(days, dateStyleOf(environment)),
   receive(bytes) {
     const days = exactly(4, bytes).getInt32(0);
     return isFiniteDate(days) ? checkedDate(days) : days;
@@ -124,7 +125,7 @@ const timestamp: TypeDefinition<"timestamp"> = {
   oid: 1114,
   arrayOid: 1115,
   parse: (text, _type, environment) => parseTimestamp(text, environment),
-  format: (value) => formatTimestamp(value),
+  format: (value, _type, environment) => formatTimestamp(value, undefined, dateStyleOf(environment)),
   receive: receiveTimestamp,
   modifier: precisionModifier("timestamp", "without", roundTimestamp),
 };
@@ -137,7 +138,7 @@ const timestamptz: TypeDefinition<"timestamptz"> = {
   arrayOid: 1185,
   preferred: true,
   parse: (text, _type, environment) => parseTimestampWithZone(text, environment),
-  format: (value, _type, environment) => formatTimestamp(value, sessionZone(environment)),
+  format: (value, _type, environment) => formatTimestamp(value, sessionZone(environment), dateStyleOf(environment)),
   receive: receiveTimestamp,
   modifier: precisionModifier("timestamp", "with", roundTimestamp),
 };

@@ -1,8 +1,11 @@
-// The text forms of DateStyle ISO.
+// The text forms of dates and times.
 import type { TimeWithZone } from "../value.ts";
-import { civilFromDays, quotient, signedYear } from "./calendar.ts";
+import { civilFromDays, DAY_NAMES, dayOfWeek, MONTH_NAMES, quotient, signedYear } from "./calendar.ts";
+import { type DateStyle, type FieldOrder, ISO_STYLE } from "./date-style.ts";
 import { clockOf, daysOf, isFiniteDate, isFiniteTimestamp, localOf, secondsOf, timeOf } from "./timestamp.ts";
 import type { Zone } from "./zone.ts";
+
+const DATE_SEPARATORS = { SQL: "/", Postgres: "-", German: "." };
 
 /** The magnitude, with leading zeros. */
 export function padded(value: number, width = 2): string {
@@ -13,14 +16,21 @@ export function formatInfinity(positive: boolean): string {
   return positive ? "infinity" : "-infinity";
 }
 
-/** The era comes last, after `rest`. */
-function formatDay(days: number, rest: string): string {
-  const { year, month, day } = civilFromDays(days);
-  return `${padded(signedYear(year), 4)}-${padded(month)}-${padded(day)}${rest}${year > 0 ? "" : " BC"}`;
+function eraOf(year: number): string {
+  return year > 0 ? "" : " BC";
 }
 
-export function formatDate(days: number): string {
-  return isFiniteDate(days) ? formatDay(days, "") : formatInfinity(days > 0);
+/** The era comes last, after `rest`. */
+function formatDay(days: number, rest: string, { form, order }: DateStyle): string {
+  const civil = civilFromDays(days);
+  const [year, month, day] = [padded(signedYear(civil.year), 4), padded(civil.month), padded(civil.day)];
+  if (form === "ISO") return `${year}-${month}-${day}${rest}${eraOf(civil.year)}`;
+  const fields = order === "DMY" || form === "German" ? [day, month, year] : [month, day, year];
+  return fields.join(DATE_SEPARATORS[form]) + rest + eraOf(civil.year);
+}
+
+export function formatDate(days: number, style = ISO_STYLE): string {
+  return isFiniteDate(days) ? formatDay(days, "", style) : formatInfinity(days > 0);
 }
 
 /** Without a sign. */
@@ -42,10 +52,24 @@ export function formatTimeWithZone({ microseconds, offset }: TimeWithZone): stri
   return formatTime(microseconds) + formatOffset(offset);
 }
 
+/** `Thu Feb 29 23:59:59 1996 PST`. */
+function formatInWords(days: number, time: string, zone: string, order: FieldOrder): string {
+  const { year, month, day } = civilFromDays(days);
+  const [weekday, monthName] = [DAY_NAMES[dayOfWeek(days)], MONTH_NAMES[month - 1]].map((name) => name.slice(0, 3));
+  const date = order === "DMY" ? `${padded(day)} ${monthName}` : `${monthName} ${padded(day)}`;
+  return `${weekday} ${date} ${time} ${padded(signedYear(year), 4)}${zone}${eraOf(year)}`;
+}
+
+function formatZone(zone: Zone, instant: number, { form }: DateStyle): string {
+  return form === "ISO" ? formatOffset(zone.offsetAt(instant)) : ` ${zone.abbreviationAt(instant)}`;
+}
+
 /** With a zone, a timestamptz. */
-export function formatTimestamp(timestamp: bigint, zone?: Zone): string {
+export function formatTimestamp(timestamp: bigint, zone?: Zone, style = ISO_STYLE): string {
   if (!isFiniteTimestamp(timestamp)) return formatInfinity(timestamp > 0n);
   const local = zone ? localOf(timestamp, zone) : timestamp;
-  const offset = zone ? formatOffset(zone.offsetAt(secondsOf(timestamp))) : "";
-  return formatDay(daysOf(local), ` ${formatTime(timeOf(local))}${offset}`);
+  const time = formatTime(timeOf(local));
+  const zoneText = zone ? formatZone(zone, secondsOf(timestamp), style) : "";
+  if (style.form === "Postgres") return formatInWords(daysOf(local), time, zoneText, style.order);
+  return formatDay(daysOf(local), ` ${time}${zoneText}`, style);
 }

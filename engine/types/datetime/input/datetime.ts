@@ -1,4 +1,4 @@
-// Text to date, time, timetz, timestamp and timestamptz, under DateStyle ISO, MDY.
+// Text to date, time, timetz, timestamp and timestamptz.
 import type { Environment } from "../../../environment.ts";
 import type { TimeWithZone } from "../../value.ts";
 import { daysFromCivil, daysInMonth, UNIX_DAYS_2000 } from "../calendar.ts";

@@ -1,5 +1,6 @@
 // Gives each token of a date or time its meaning, which depends on the tokens before it.
 import type { Environment } from "../../../environment.ts";
+import { dateStyleOf } from "../date-style.ts";
 import { type Clock, clockOf, daysOf, localOf, microsOf, secondsOf, timeOf } from "../timestamp.ts";
 import { findNamedZone, fixedZone, sessionZone, UTC, unknownZone, type Zone } from "../zone.ts";
 import { findAbbreviation } from "../zones/abbreviations.ts";
@@ -18,7 +19,7 @@ export interface Moment {
 
 /** What the two grammars share. */
 abstract class Decoder {
-  protected readonly fields = new Fields();
+  protected readonly fields: Fields;
   protected readonly tokens: readonly Token[];
   protected readonly session: Zone;
   protected readonly now: bigint;
@@ -31,6 +32,7 @@ abstract class Decoder {
   private addsDaylightHour = false;
 
   constructor(tokens: readonly Token[], environment: Environment) {
+    this.fields = new Fields(dateStyleOf(environment).order);
     this.tokens = tokens;
     this.zone = this.session = sessionZone(environment);
     this.now = environment.transactionStart;

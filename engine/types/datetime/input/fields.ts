@@ -1,5 +1,6 @@
 // The fields of a date and time, and how digits fill them: by their count, and by which fields are still open.
 import { civilFromDays, daysFromCivil, daysInMonth, JULIAN_DAY_2000, MICROS_PER_DAY } from "../calendar.ts";
+import type { FieldOrder } from "../date-style.ts";
 import { type Clock, clockOf, microsOf } from "../timestamp.ts";
 import { BAD_SYNTAX, FIELD_OVERFLOW, MONTH_OR_DAY_OVERFLOW } from "./faults.ts";
 import { KEYWORDS } from "./keywords.ts";
@@ -32,6 +33,7 @@ export function isTimeOfDay(clock: Clock): boolean {
 }
 
 export class Fields {
+  private readonly order: FieldOrder;
   private seen = 0;
   private year = 2000;
   private month = 1;
@@ -40,6 +42,10 @@ export class Fields {
   private yearForm: "full" | "twoDigits" | "astronomical" = "full";
   private hasMonthName = false;
   clock: Clock = { hour: 0, minute: 0, second: 0, microsecond: 0 };
+
+  constructor(order: FieldOrder) {
+    this.order = order;
+  }
 
   has(parts: number): boolean {
     return (this.seen & parts) === parts;
@@ -95,7 +101,7 @@ export class Fields {
     if ((this.seen & ~(Part.dayOfYear | Part.zone)) !== Part.date) throw BAD_SYNTAX;
   }
 
-  /** One field of the date, in month-day-year order unless its length says otherwise; after the date, a time. */
+  /** One field of the date, in the order of DateStyle unless its length says otherwise; after the date, a time. */
   readNumber(text: string, afterMonthName = this.hasMonthName): void {
     const [whole, fraction] = splitDigits(text);
     const value = readInt32(whole);
@@ -148,15 +154,18 @@ export class Fields {
   private placeInDate(value: number, digits: number, afterMonthName: boolean): void {
     const known = this.seen & Part.date;
     const long = digits >= 3;
+    const yearMayCome = known === 0 || (known === Part.month && afterMonthName);
     if (known === Part.year && digits === 3 && value >= 1 && value <= 366) {
       this.claim(Part.dayOfYear | Part.month | Part.day);
       this.dayOfYear = value;
-    } else if (
-      known === (Part.month | Part.day) ||
-      (long && (known === 0 || (known === Part.month && afterMonthName)))
-    ) {
+    } else if (known === (Part.month | Part.day) || (yearMayCome && (long || this.order === "YMD"))) {
       this.setYear(value, digits);
-    } else if (this.has(Part.month)) {
+    } else if (known === (Part.year | Part.month) && afterMonthName && long && this.yearForm === "twoDigits") {
+      // In `08-Jan-1999`, the 08 was taken for a year.
+      this.setDay(this.year);
+      this.year = value;
+      this.yearForm = "full";
+    } else if (this.has(Part.month) || (known === 0 && this.order === "DMY")) {
       this.setDay(value);
     } else {
       this.setMonth(value);
