@@ -1,0 +1,54 @@
+\d
+\d+
+\dt
+\dt+ stock.*
+\dv
+\dv+
+\di
+\dn
+\dn+
+\l postgres
+\l+ postgres
+\du
+\du+ reader
+\d customers
+\d+ customers
+\d products
+\d+ orders
+\d order_items
+\d+ customer_totals
+\d customers_pkey
+\d stock.*
+\sv customer_totals
+\d pg_catalog.pg_namespace
+\df
+\df date_bin
+\df split_part
+\da bool_and
+\dT
+\dT+ int4
+\dp
+\dd
+\ddp
+\dD
+\dE
+\dm
+\ds
+\dP
+\dRp
+\dRs
+\dX
+\dy
+\des
+\det
+\dew
+\deu
+\dl
+\do
+\dc
+\dO
+\dL
+\db
+\drds
+\dconfig datestyle
+\encoding
