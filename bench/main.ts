@@ -2,6 +2,7 @@
 import { flightsSuite } from "./flights.ts";
 import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
+import { measureSchemaReads } from "./schema.ts";
 import { runSuite } from "./suite.ts";
 import { tpchSuite } from "./tpch.ts";
 
@@ -10,10 +11,11 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   flights: async () => runSuite(await flightsSuite()),
   process: () => measureProcess().then(() => []),
   operators: async () => runSuite(await operatorSuite()),
+  schema: measureSchemaReads,
   tpch: async () => runSuite(await tpchSuite()),
 };
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : ["flights", "process", "tpch"];
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : ["flights", "process", "schema", "tpch"];
 const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));
 if (unknown !== undefined) {
   console.error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
@@ -21,5 +23,5 @@ if (unknown !== undefined) {
 }
 const faults: string[] = [];
 for (const part of wanted) faults.push(...(await PARTS[part]()));
-console.log(faults.length === 0 ? "\nNo answer differs from DuckDB's." : `\nAnswers differ:\n${faults.join("\n")}`);
+console.log(faults.length === 0 ? "\nNo answer differs from the peer's." : `\nAnswers differ:\n${faults.join("\n")}`);
 process.exitCode = faults.length === 0 ? 0 : 1;

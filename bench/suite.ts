@@ -1,6 +1,7 @@
 // Times a list of queries on both engines and prints the table.
 import { difference } from "./answers.ts";
 import { type Engine, openColonnade, openDuckDb } from "./engines.ts";
+import { median, printTimes, printTimesHeading } from "./table.ts";
 
 export interface Suite {
   readonly title: string;
@@ -17,10 +18,6 @@ async function milliseconds(engine: Engine, sql: string): Promise<number> {
   const start = performance.now();
   await engine.query(sql);
   return performance.now() - start;
-}
-
-function median(times: readonly number[]): number {
-  return times.toSorted((a, b) => a - b)[times.length >> 1];
 }
 
 function geometricMean(values: readonly number[]): number {
@@ -46,23 +43,9 @@ async function warmTimes(engines: readonly Engine[], sql: string, runs: number):
   return times.map((each) => median(each.slice(UNTIMED_RUNS)));
 }
 
-function printRow(name: string, cells: readonly string[]): void {
-  console.log(name.padEnd(28) + cells.map((cell) => cell.padStart(11)).join(""));
-}
-
-function printTimes(name: string, [ourCold, theirCold, ourWarm, theirWarm]: readonly number[]): void {
-  const pair = (ours: number, theirs: number): string[] => [
-    ours.toFixed(1),
-    theirs.toFixed(1),
-    (ours / theirs).toFixed(2),
-  ];
-  printRow(name, [...pair(ourCold, theirCold), ...pair(ourWarm, theirWarm)]);
-}
-
 /** Returns the disagreements. */
 export async function runSuite({ title, folder, queries, warmRuns }: Suite): Promise<string[]> {
-  console.log(`\n${title}, in ms`);
-  printRow("", ["cold", "DuckDB", "ratio", "warm", "DuckDB", "ratio"]);
+  printTimesHeading(title, "DuckDB");
   const engines = [await openColonnade(folder), await openDuckDb(folder)];
   const faults: string[] = [];
   const table: number[][] = [];

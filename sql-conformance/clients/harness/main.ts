@@ -34,7 +34,9 @@ async function chooseSuites(): Promise<ChosenSuite[]> {
     const suite: Suite = (await import(pathToFileURL(join(folder, "suite.ts")).href)).default;
     known.push(name, ...Object.keys(suite.programs));
     const programs = Object.entries(suite.programs)
-      .filter(([program]) => names.length === 0 || names.includes(name) || names.includes(program))
+      .filter(
+        ([program]) => (names.length === 0 && !suite.onlyByName) || names.includes(name) || names.includes(program),
+      )
       .map(([name, program]) => ({ ...program, name, folder }));
     if (programs.length > 0) suites.push({ name, folder, install: suite.install, programs });
   }

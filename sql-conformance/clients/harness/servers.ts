@@ -1,4 +1,4 @@
-// Postgres and Colonnade side by side, holding the shop, each asking for a password and offering TLS.
+// Postgres and Colonnade side by side, holding the same tables, each asking for a password and offering TLS.
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
@@ -9,7 +9,7 @@ import { startServer } from "../../colonnade/server.ts";
 import { startCluster } from "../../postgres/cluster.ts";
 import { writeCertificate } from "../../tls/certificate.ts";
 import { createTable, writeParquet } from "./load.ts";
-import { TABLES } from "./shop.ts";
+import { TABLES, type Table } from "./shop.ts";
 
 export interface Target {
   readonly name: "postgres" | "colonnade";
@@ -23,13 +23,21 @@ export interface Servers {
   readonly faults: readonly string[];
 }
 
+export interface Contents {
+  readonly tables: readonly Table[];
+  readonly declarations: readonly string[];
+}
+
 /** Takes something to do at the end. The last taken is done first. */
 export type Defer = (cleanUp: () => unknown) => void;
 
 const LOGIN = { host: "127.0.0.1", user: "postgres", password: "shop-password", database: "postgres" };
-const DECLARATIONS = readFileSync(new URL("declarations.sql", import.meta.url), "utf8")
-  .trim()
-  .split("\n");
+const SHOP: Contents = {
+  tables: TABLES,
+  declarations: readFileSync(new URL("declarations.sql", import.meta.url), "utf8")
+    .trim()
+    .split("\n"),
+};
 
 async function freePort(): Promise<number> {
   const server = createServer().listen(0, LOGIN.host);
@@ -40,19 +48,19 @@ async function freePort(): Promise<number> {
 }
 
 /** Returns what was refused. */
-async function prepare(name: Target["name"], port: number): Promise<string[]> {
+async function prepare(name: Target["name"], port: number, { tables, declarations }: Contents): Promise<string[]> {
   const client = new pg.Client({ ...LOGIN, port, ssl: false });
   await client.connect();
-  if (name === "postgres") for (const table of TABLES) await createTable(client, table);
+  if (name === "postgres") for (const table of tables) await createTable(client, table);
   const faults: string[] = [];
-  for (const sql of DECLARATIONS) {
+  for (const sql of declarations) {
     await client.query(sql).catch((error: Error) => faults.push(`${name} refused ${sql} ${error.message}`));
   }
   await client.end();
   return faults;
 }
 
-export async function startServers(defer: Defer): Promise<Servers> {
+export async function startServers(defer: Defer, contents: Contents = SHOP): Promise<Servers> {
   const folder = mkdtempSync(join(tmpdir(), "colonnade-clients-"));
   defer(() => rmSync(folder, { recursive: true }));
   const { host, user, password, database } = LOGIN;
@@ -60,7 +68,7 @@ export async function startServers(defer: Defer): Promise<Servers> {
   const postgres = startCluster(await freePort(), { password, certificate, key });
   defer(postgres.stop);
   const data = join(folder, "shop");
-  for (const table of TABLES) writeParquet(data, table);
+  for (const table of contents.tables) writeParquet(data, table);
   const colonnade = await startServer(["serve", data, "--threads", "2"], {
     env: { COLONNADE_PASSWORD: password, COLONNADE_TLS_CERT: certificate, COLONNADE_TLS_KEY: key },
   });
@@ -80,6 +88,9 @@ export async function startServers(defer: Defer): Promise<Servers> {
   });
   return {
     targets: [target("postgres", postgres.port), target("colonnade", colonnade.port)],
-    faults: [...(await prepare("postgres", postgres.port)), ...(await prepare("colonnade", colonnade.port))],
+    faults: [
+      ...(await prepare("postgres", postgres.port, contents)),
+      ...(await prepare("colonnade", colonnade.port, contents)),
+    ],
   };
 }

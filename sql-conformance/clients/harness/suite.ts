@@ -6,6 +6,8 @@ export interface Suite {
   readonly install: string;
   /** By the names that `npm run test:clients` takes. */
   readonly programs: Readonly<Record<string, Program>>;
+  /** Too heavy for CI: runs only when it is named. */
+  readonly onlyByName?: true;
 }
 
 export interface Program {
