@@ -212,3 +212,8 @@ export const SCRAM_SALT_BYTES = 16;
 
 /** Snapshots of the catalog that a thread keeps. Sessions share one unless their roles or temporary tables differ. */
 export const SNAPSHOTS_KEPT = 8;
+/** Bytes of rows already read that a cursor without SCROLL keeps. To go back further it runs its query again. */
+export const CURSOR_WINDOW_BYTES = 4 * 2 ** 20;
+
+/** Bytes of rows that a cursor WITH HOLD reads ahead at the commit. The rest of a larger result goes on streaming. */
+export const CURSOR_HELD_BYTES_MAX = 32 * 2 ** 20;

@@ -4,7 +4,7 @@ import type { Environment } from "../environment.ts";
 import { INLINE_ROWS_MAX } from "../limits.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
 import { type ExchangeOperator, type Operator, operatorsUnder, type PhysicalPlan } from "../plan/physical.ts";
-import { explainPlan } from "../plan/stages/explain.ts";
+import { type ExplainedNode, explainPlan } from "../plan/stages/explain.ts";
 import { planStages } from "../plan/stages/index.ts";
 import { gatherInOrder, HeldOutputs } from "./gather.ts";
 import { homeSlot, inlineRows } from "./placement.ts";
@@ -22,7 +22,7 @@ export interface Query {
   /** Nothing runs until this is read, and all stops when reading does. No frame is empty. */
   readonly frames: Frames;
   /** To show what was counted, first read all the frames. */
-  explain(analyzed: boolean): string[];
+  explain(analyzed: boolean): ExplainedNode;
 }
 
 /** Spreads the stages that have no reason to prefer a slot. */

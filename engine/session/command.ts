@@ -10,8 +10,9 @@ import type { BindContext } from "../sql/index.ts";
 import { type Field, type SqlType, TEXT } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import type { VisibleBackends } from "./backends.ts";
+import type { Client } from "./client.ts";
 import type { Portal } from "./portal.ts";
-import type { PreparedStatement } from "./prepared.ts";
+import type { PreparedStatement, Statement } from "./prepared.ts";
 import type { Registry } from "./registry.ts";
 import type { TempStorage } from "./temp/storage.ts";
 import type { Transactions } from "./transactions.ts";
@@ -26,11 +27,15 @@ export interface StatementContext extends BindContext {
   readonly statements: Registry<PreparedStatement>;
   readonly portals: Registry<Portal>;
   readonly notify: Notify;
+  readonly statement: Statement;
+  /** Binds another statement in the same surroundings. */
+  command(statement: Statement | undefined, parameterTypes: BindContext["parameterTypes"]): Promise<Command>;
 }
 
 export interface Execution {
   readonly parameters: readonly Value[];
   readonly environment: Environment;
+  readonly client: Client;
   readonly signal: AbortSignal;
 }
 
@@ -45,6 +50,10 @@ export interface Outcome {
 export interface Command {
   /** Absent if it returns no rows. */
   readonly fields?: readonly Field[];
+  /** Whether `fields` are those of a cursor or statement that it names, and so may differ from run to run. */
+  readonly borrowsFields?: boolean;
+  /** Whether its rows are binary when the client has not chosen a format. */
+  readonly binary?: boolean;
   /** Absent if it can have no parameters. */
   readonly parameterTypes?: readonly SqlType[];
   run(execution: Execution): Outcome | Promise<Outcome>;

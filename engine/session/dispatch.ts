@@ -5,10 +5,13 @@ import type { Command, StatementContext } from "./command.ts";
 import { analyze } from "./commands/analyze.ts";
 import { createTable, createTableAs, selectInto } from "./commands/create-table.ts";
 import { createView } from "./commands/create-view.ts";
-import { deallocate, discard } from "./commands/discard.ts";
+import { closeCursor, declareCursor, fetch } from "./commands/cursor.ts";
+import { deallocate, discard, unlisten } from "./commands/discard.ts";
 import { drop, truncate } from "./commands/drop.ts";
+import { explain } from "./commands/explain.ts";
 import { insert } from "./commands/insert.ts";
-import { explain, select } from "./commands/query.ts";
+import { execute, prepare } from "./commands/prepare.ts";
+import { select } from "./commands/query.ts";
 import { set, show } from "./commands/set.ts";
 import { transaction } from "./commands/transaction.ts";
 
@@ -29,6 +32,12 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   TransactionStmt: transaction,
   DiscardStmt: discard,
   DeallocateStmt: deallocate,
+  UnlistenStmt: unlisten,
+  PrepareStmt: prepare,
+  ExecuteStmt: execute,
+  DeclareCursorStmt: declareCursor,
+  FetchStmt: fetch,
+  ClosePortalStmt: closeCursor,
 };
 
 /** Where the name of the node does not spell the statement. */
@@ -38,7 +47,6 @@ const FEATURES: Partial<Record<NodeKind, string>> = {
   AlterOwnerStmt: "ALTER ... OWNER",
   AlterSeqStmt: "ALTER SEQUENCE",
   CheckPointStmt: "CHECKPOINT",
-  ClosePortalStmt: "CLOSE",
   CompositeTypeStmt: "CREATE TYPE",
   ConstraintsSetStmt: "SET CONSTRAINTS",
   CreatedbStmt: "CREATE DATABASE",
@@ -49,7 +57,6 @@ const FEATURES: Partial<Record<NodeKind, string>> = {
   CreateTrigStmt: "CREATE TRIGGER",
   DefineStmt: "defining an aggregate, operator, type or collation",
   DropdbStmt: "DROP DATABASE",
-  FetchStmt: "FETCH or MOVE",
   GrantRoleStmt: "GRANT or REVOKE",
   GrantStmt: "GRANT or REVOKE",
   IndexStmt: "CREATE INDEX",

@@ -1,16 +1,43 @@
-import { Arena } from "../../wasm/index.ts";
+import type { MemoryBudget } from "../../wasm/index.ts";
 import type { Batch } from "../columnar/batch.ts";
-import { decodeFrame } from "../columnar/qmcb/index.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
-import { BATCH_ROWS } from "../limits.ts";
 import type { Field } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
+import type { Client } from "./client.ts";
 import type { Command, Outcome } from "./command.ts";
+import { Cursor, type Movement } from "./cursor/cursor.ts";
+import { ResultBuffer, type Retention } from "./cursor/result-buffer.ts";
 import type { Statement } from "./prepared.ts";
 
-/** The batch is valid until the promise settles, and no more work is asked for until then. */
-export type RowSink = (batch: Batch, portal: Portal) => Promise<void>;
+/** What DECLARE can ask for. */
+export interface CursorOptions {
+  /** Whether a FETCH in a simple query gives binary rows. */
+  readonly binary: boolean;
+  readonly holdable: boolean;
+  /** With `none` it cannot go back. */
+  readonly retention: Retention;
+  /** Whether running the command again gives the same rows. */
+  readonly repeatable: boolean;
+}
+
+export interface PortalDefinition {
+  readonly name: string;
+  readonly statement: Statement | undefined;
+  readonly command: Command;
+  readonly parameters: readonly Value[];
+  readonly environment: Environment;
+  readonly budget: MemoryBudget;
+  readonly options?: CursorOptions;
+}
+
+const FORWARD_ONLY: CursorOptions = { binary: false, holdable: false, retention: "none", repeatable: false };
+
+interface Started {
+  readonly tag: Outcome["tag"];
+  readonly buffer: ResultBuffer;
+  readonly cursor: Cursor;
+}
 
 /** A statement with its parameters, which runs when first asked and then keeps its place in the result. */
 export class Portal {
@@ -18,98 +45,122 @@ export class Portal {
   readonly statement: Statement | undefined;
   readonly fields: readonly Field[] | undefined;
   readonly environment: Environment;
-  private readonly start: () => Outcome | Promise<Outcome>;
+  readonly options: CursorOptions;
+  /** Whether its rows are binary when the client has not chosen a format. */
+  readonly binary: boolean;
+  /** Whether it has outlived the transaction that made it. */
+  held = false;
+  private readonly definition: PortalDefinition;
   private readonly work = new AbortController();
-  private tag: Outcome["tag"] | undefined;
-  private frames: AsyncIterator<Uint8Array> | undefined;
-  /** The frame being sent, and how many of its rows have gone. */
-  private pending: { readonly batch: Batch; readonly arena: Arena; sent: number } | undefined;
-  private closed = false;
+  private started: Started | undefined;
+  private state: "ready" | "active" | "closed" = "ready";
 
-  constructor(
-    name: string,
-    statement: Statement | undefined,
-    command: Command,
-    parameters: readonly Value[],
-    environment: Environment,
-  ) {
+  constructor(definition: PortalDefinition) {
+    const { name, statement, command, environment, options } = definition;
     this.name = name;
     this.statement = statement;
     this.fields = command.fields;
     this.environment = environment;
-    this.start = () => command.run({ parameters, environment, signal: this.work.signal });
+    this.options = options ?? FORWARD_ONLY;
+    this.binary = command.binary ?? false;
+    this.definition = definition;
+  }
+
+  get isReady(): boolean {
+    return this.state === "ready";
+  }
+
+  get isActive(): boolean {
+    return this.state === "active";
   }
 
   /** Returns the command tag, or undefined if it stopped at `rowsMax`. `signal` interrupts this run only. */
-  async run(rowsMax: number, sink: RowSink, signal: AbortSignal): Promise<string | undefined> {
-    if (this.closed) {
-      throw new SqlError(SqlState.objectNotInPrerequisiteState, `portal "${this.name}" cannot be run`);
+  run(rowsMax: number, client: Client, signal: AbortSignal): Promise<string | undefined> {
+    return this.use(client, signal, async ({ tag, cursor }) => {
+      let rows = 0;
+      if (this.fields === undefined) this.close();
+      for await (const batch of cursor.fetch({ direction: "forward", count: rowsMax })) {
+        await client.rows(batch, this);
+        rows += batch.rows;
+        signal.throwIfAborted();
+      }
+      if (rows === rowsMax) return undefined;
+      return typeof tag === "string" ? tag : tag(rows);
+    });
+  }
+
+  /** Does what comes before the first row, such as planning. */
+  start(client: Client, signal: AbortSignal): Promise<void> {
+    return this.use(client, signal, async () => {});
+  }
+
+  /** Each batch is valid until the next is asked for. */
+  async *fetch(movement: Movement, client: Client, signal: AbortSignal): AsyncGenerator<Batch> {
+    const batches = await this.use(client, signal, async ({ cursor }) => cursor.fetch(movement));
+    try {
+      for (;;) {
+        const { done, value } = await this.use(client, signal, () => batches.next());
+        if (done) return;
+        yield value;
+      }
+    } finally {
+      await batches.return(undefined);
     }
+  }
+
+  move(movement: Movement, client: Client, signal: AbortSignal): Promise<number> {
+    return this.use(client, signal, ({ cursor }) => cursor.move(movement));
+  }
+
+  /** Gets it ready to outlive its transaction. */
+  async persist(signal: AbortSignal): Promise<void> {
+    await this.guarded(signal, async () => this.started?.buffer.readAhead());
+  }
+
+  /** Stops the work and frees its memory. */
+  close(): void {
+    this.state = "closed";
+    this.started?.cursor.close();
+  }
+
+  private use<T>(client: Client, signal: AbortSignal, work: (started: Started) => Promise<T>): Promise<T> {
+    return this.guarded(signal, async () => {
+      this.started ??= await this.open(client);
+      return work(this.started);
+    });
+  }
+
+  /** An error closes the portal. */
+  private async guarded<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    if (!this.isReady) throw new SqlError(SqlState.objectNotInPrerequisiteState, `portal "${this.name}" cannot be run`);
     signal.throwIfAborted();
     const interrupt = (): void => this.work.abort(signal.reason);
     signal.addEventListener("abort", interrupt);
+    this.state = "active";
     try {
-      if (this.tag === undefined) {
-        const { frames, tag } = await this.start();
-        this.tag = tag;
-        this.frames = frames?.[Symbol.asyncIterator]();
-      }
-      if (this.fields === undefined) this.closed = true;
-      const rows = await this.send(rowsMax, sink);
-      if (rows === rowsMax) return undefined;
-      return typeof this.tag === "string" ? this.tag : this.tag(rows);
+      return await work();
     } catch (error) {
       this.close();
       throw error;
     } finally {
       signal.removeEventListener("abort", interrupt);
+      if (this.work.signal.aborted) this.close();
+      if (this.isActive) this.state = "ready";
     }
   }
 
-  /** Stops the work and frees its memory. */
-  close(): void {
-    this.closed = true;
-    this.dropPending();
-    // Nobody waits for the rest of the result, so a fault in stopping has nobody to go to.
-    this.frames?.return?.().catch(() => {});
-    this.frames = undefined;
-  }
-
-  private async send(rowsMax: number, sink: RowSink): Promise<number> {
-    let sent = 0;
-    while (sent < rowsMax && this.frames !== undefined) {
-      this.pending ??= await this.nextFrame(this.frames);
-      if (this.pending === undefined) break;
-      const { batch, arena, sent: start } = this.pending;
-      const rows = Math.min(batch.rows - start, rowsMax - sent, BATCH_ROWS);
-      const scratch = arena.child();
-      await sink(batch.slice(start, rows, scratch), this);
-      scratch.release();
-      sent += rows;
-      this.pending.sent += rows;
-      if (start + rows === batch.rows) this.dropPending();
-      this.work.signal.throwIfAborted();
-    }
-    return sent;
-  }
-
-  private async nextFrame(frames: AsyncIterator<Uint8Array>): Promise<Portal["pending"]> {
-    const { done, value } = await frames.next();
-    if (done) {
-      this.frames = undefined;
-      return undefined;
-    }
-    const arena = new Arena();
-    try {
-      return { batch: decodeFrame(value, arena).batch, arena, sent: 0 };
-    } catch (error) {
-      arena.release();
-      throw error;
-    }
-  }
-
-  private dropPending(): void {
-    this.pending?.arena.release();
-    this.pending = undefined;
+  private async open(client: Client): Promise<Started> {
+    const { command, parameters, environment, budget } = this.definition;
+    const { retention, repeatable } = this.options;
+    const run = async (): Promise<Outcome> =>
+      command.run({ parameters, environment, client, signal: this.work.signal });
+    const { frames, tag } = await run();
+    const buffer = new ResultBuffer(
+      frames,
+      retention,
+      budget,
+      repeatable ? async () => (await run()).frames : undefined,
+    );
+    return { tag, buffer, cursor: new Cursor(buffer, retention !== "none") };
   }
 }

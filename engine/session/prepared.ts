@@ -1,7 +1,9 @@
 import type { Node } from "libpg-query";
+import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { modifierOf, oidOf } from "../types/registry.ts";
 import type { Field, SqlType } from "../types/type.ts";
+import type { Command } from "./command.ts";
 
 export interface Statement {
   readonly node: Node;
@@ -16,6 +18,29 @@ export interface PreparedStatement {
   readonly statement: Statement | undefined;
   readonly parameterTypes: readonly SqlType[];
   readonly fields: readonly Field[] | undefined;
+  /** As a timestamptz. */
+  readonly prepared: bigint;
+  /** Made by PREPARE rather than by a Parse message. */
+  readonly fromSql: boolean;
+  executions: number;
+}
+
+/** A statement that uses no parameter gives nothing to infer from. */
+function declaredType(type: SqlType | undefined, index: number): SqlType {
+  if (type !== undefined) return type;
+  throw new SqlError(SqlState.indeterminateDatatype, `could not determine data type of parameter $${index + 1}`);
+}
+
+export function preparedStatement(
+  name: string,
+  statement: Statement | undefined,
+  { parameterTypes, fields }: Command,
+  declared: readonly (SqlType | undefined)[],
+  { statementStart }: Environment,
+  fromSql: boolean,
+): PreparedStatement {
+  const types = parameterTypes ?? declared.map(declaredType);
+  return { name, statement, parameterTypes: types, fields, prepared: statementStart, fromSql, executions: 0 };
 }
 
 export function missingStatement(name: string): SqlError {

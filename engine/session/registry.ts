@@ -15,6 +15,10 @@ export class Registry<Item> {
     this.rules = rules;
   }
 
+  find(name: string): Item | undefined {
+    return this.items.get(name);
+  }
+
   get(name: string): Item {
     const item = this.items.get(name);
     if (item === undefined) throw this.rules.missing(name);

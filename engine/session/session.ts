@@ -6,22 +6,31 @@ import { needsOfType, type Shipment } from "../catalog/system/shipment.ts";
 import type { Addresses, Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import type { TaskRunner } from "../exec/task.ts";
+import { clockTimestamp } from "../functions/datetime/clock.ts";
 import { forgetSeed } from "../functions/number/random.ts";
 import { parseSql } from "../sql/index.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import { type Viewer, VisibleBackends } from "./backends.ts";
 import { SessionCatalog } from "./catalog.ts";
+import type { Client } from "./client.ts";
 import { type Command, type Notify, type StatementContext, utility } from "./command.ts";
 import { endsFailure } from "./commands/transaction.ts";
 import { commandFor } from "./dispatch.ts";
-import { Portal, type RowSink } from "./portal.ts";
-import { checkSameResult, missingStatement, type PreparedStatement, type Statement } from "./prepared.ts";
+import { namedStatements, openCursors } from "./listing.ts";
+import { Portal, type PortalDefinition } from "./portal.ts";
+import {
+  checkSameResult,
+  missingStatement,
+  type PreparedStatement,
+  preparedStatement,
+  type Statement,
+} from "./prepared.ts";
 import { Registry } from "./registry.ts";
 import { MESSAGE_LEVELS } from "./settings/definitions.ts";
 import { Settings } from "./settings/settings.ts";
 import { TempStorage } from "./temp/storage.ts";
-import { currentInstant, Transactions } from "./transactions.ts";
+import { Transactions } from "./transactions.ts";
 
 /** What all sessions share. */
 export interface Database {
@@ -47,9 +56,8 @@ export interface SessionOptions {
 }
 
 /** Takes the results of a simple query, one statement after another. */
-export interface ResultReceiver {
+export interface ResultReceiver extends Client {
   begin(portal: Portal): Promise<void>;
-  readonly rows: RowSink;
   complete(portal: Portal, tag: string): void;
 }
 
@@ -75,9 +83,15 @@ export class Session {
   private readonly storage: TempStorage;
   private readonly transactions: Transactions;
   private readonly backends: VisibleBackends;
-  private readonly activity: Activity = { backends: () => this.backends.list() };
+  private readonly activity: Activity = {
+    backends: () => this.backends.list(),
+    cursors: () => openCursors(this.portals.values()),
+    preparedStatements: () => namedStatements(this.statements.values()),
+  };
   /** Serves call after call until it is aborted, since making one costs as much as parsing a small query. */
   private interruption = new AbortController();
+  /** When statement_timeout strikes. It spans the messages from a statement's first to its Execute, or to a Sync. */
+  private deadline = 0;
   /** Saves binding twice when Bind follows Parse with nothing run in between. */
   private justPrepared:
     | { readonly prepared: PreparedStatement; readonly command: Command; readonly shipment?: Shipment }
@@ -119,15 +133,16 @@ export class Session {
       if (statements.length > 1 && current.block === "none") current.block = "implicit";
       await this.interruptible(async (signal) => {
         const environment = this.environment(start);
-        const portal = new Portal("", statement, await this.command(statement, environment), [], environment);
-        this.portals.add("", portal);
+        const command = await this.command(statement, environment);
+        const portal = this.addPortal({ name: "", statement, command, parameters: [], environment });
         await receiver.begin(portal);
-        const tag = await portal.run(Infinity, receiver.rows, signal);
+        const tag = await portal.run(Infinity, receiver, signal);
         this.portals.remove("");
         // The last tag acknowledges the commit.
-        if (statement === statements.at(-1)) await this.sync();
+        if (statement === statements.at(-1)) await this.commitImplicit(signal);
         receiver.complete(portal, tag ?? "");
       });
+      this.deadline = 0;
     }
   }
 
@@ -142,8 +157,7 @@ export class Session {
       }
       const statement = parsed[0] && { node: parsed[0].node, source };
       const command = await unlessAborted(this.command(statement, environment, declared), signal);
-      const parameterTypes = command.parameterTypes ?? declared.map(declaredType);
-      const prepared = { name, statement, parameterTypes, fields: command.fields };
+      const prepared = preparedStatement(name, statement, command, declared, environment, false);
       this.statements.add(name, prepared);
       this.justPrepared = { prepared, command, shipment: environment.catalog };
     });
@@ -161,18 +175,19 @@ export class Session {
     return this.interruptible(async (signal) => {
       const command =
         fresh?.command ?? (await unlessAborted(this.command(statement, environment, parameterTypes), signal));
-      checkSameResult(fields, command.fields);
-      const portal = new Portal(name, statement, command, readParameters(environment), environment);
-      this.portals.add(name, portal);
-      return portal;
+      if (!command.borrowsFields) checkSameResult(fields, command.fields);
+      prepared.executions++;
+      return this.addPortal({ name, statement, command, parameters: readParameters(environment), environment });
     });
   }
 
   /** Returns the command tag, or undefined if the portal was suspended after `rowsMax` rows. */
-  async execute(portal: Portal, rowsMax: number, sink: RowSink): Promise<string | undefined> {
+  async execute(portal: Portal, rowsMax: number, client: Client): Promise<string | undefined> {
     this.startStatement();
     this.checkRunnable(portal.statement);
-    return this.interruptible((signal) => portal.run(rowsMax, sink, signal));
+    const tag = await this.interruptible((signal) => portal.run(rowsMax, client, signal));
+    if (tag !== undefined) this.deadline = 0;
+    return tag;
   }
 
   /** In a failed transaction, only what ends it may be run or described. */
@@ -185,10 +200,12 @@ export class Session {
   /** Commits, unless the client has opened a transaction block. */
   async sync(): Promise<void> {
     this.justPrepared = undefined;
-    if (this.status === "I") await this.transactions.commit();
+    await this.interruptible((signal) => this.commitImplicit(signal));
+    this.deadline = 0;
   }
 
   fail(): void {
+    this.deadline = 0;
     this.justPrepared = undefined;
     this.transactions.fail();
   }
@@ -199,15 +216,28 @@ export class Session {
   }
 
   close(): void {
+    this.portals.removeAll();
     this.transactions.rollback();
     this.storage.retain(new Map(), []);
     forgetSeed(this.options);
   }
 
+  private async commitImplicit(signal: AbortSignal): Promise<void> {
+    if (this.status !== "I") return;
+    await this.transactions.holdCursors(signal);
+    await this.transactions.commit();
+  }
+
+  private addPortal(definition: Omit<PortalDefinition, "budget">): Portal {
+    const portal = new Portal({ ...definition, budget: this.database.budget });
+    this.portals.add(portal.name, portal);
+    return portal;
+  }
+
   /** Returns the instant. */
   private startStatement(): bigint {
     this.justPrepared = undefined;
-    const now = currentInstant();
+    const now = clockTimestamp();
     this.transactions.begin(now);
     return now;
   }
@@ -216,7 +246,10 @@ export class Session {
     const timeoutMs = this.settings.statementTimeoutMs;
     const expire = (): void =>
       this.interrupt(new SqlError(SqlState.queryCanceled, "canceling statement due to statement timeout"));
-    const timer = timeoutMs > 0 ? setTimeout(expire, timeoutMs) : undefined;
+    const now = performance.now();
+    // As in Postgres, one that passed while the client was silent is forgotten.
+    if (this.deadline <= now) this.deadline = now + timeoutMs;
+    const timer = timeoutMs > 0 ? setTimeout(expire, this.deadline - now) : undefined;
     if (this.interruption.signal.aborted) this.interruption = new AbortController();
     try {
       return await work(this.interruption.signal);
@@ -272,6 +305,8 @@ export class Session {
       statements,
       portals,
       notify,
+      statement,
+      command: (other, types) => this.command(other, environment, types),
     });
     const types = [...(command.parameterTypes ?? []), ...(command.fields ?? []).map(({ type }) => type)];
     await catalog.supply(types.flatMap(needsOfType));
@@ -282,12 +317,6 @@ export class Session {
     const least = MESSAGE_LEVELS.indexOf(this.settings.values.client_min_messages);
     if (MESSAGE_LEVELS.indexOf(severity.toLowerCase()) >= least) this.options.notify(severity, fields);
   };
-}
-
-/** A statement that uses no parameter gives nothing to infer from. */
-function declaredType(type: SqlType | undefined, index: number): SqlType {
-  if (type !== undefined) return type;
-  throw new SqlError(SqlState.indeterminateDatatype, `could not determine data type of parameter $${index + 1}`);
 }
 
 /** For work that cannot be stopped part of the way. */

@@ -3,7 +3,7 @@ import { Draft } from "../catalog/declarations/draft.ts";
 import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Relation } from "../catalog/relation.ts";
 import { SqlError, SqlState } from "../errors.ts";
-import { MICROS_PER_DAY, UNIX_DAYS_2000 } from "../types/datetime/calendar.ts";
+import { clockTimestamp } from "../functions/datetime/clock.ts";
 import type { Portal } from "./portal.ts";
 import type { Registry } from "./registry.ts";
 import type { Settings } from "./settings/settings.ts";
@@ -39,10 +39,6 @@ export interface Transaction {
   readonly savepoints: Savepoint[];
 }
 
-export function currentInstant(): bigint {
-  return BigInt(Date.now() * 1000 - UNIX_DAYS_2000 * MICROS_PER_DAY);
-}
-
 /** A session's state, and its transactions over that state. One begins whenever `current` is needed. */
 export class Transactions {
   settings: Settings;
@@ -69,7 +65,7 @@ export class Transactions {
   }
 
   get current(): Transaction {
-    return this.open ?? this.begin(currentInstant());
+    return this.open ?? this.begin(clockTimestamp());
   }
 
   /** When the open one began, if there is one. */
@@ -119,6 +115,20 @@ export class Transactions {
     this.end(temp !== this.committed.temp || temp !== this.schema);
   }
 
+  /** Comes before a commit, which it turns into a rollback if a cursor's query fails. */
+  async holdCursors(signal: AbortSignal): Promise<void> {
+    const cursors = [...this.portals.values()].filter(
+      ({ options, held, isReady }) => options.holdable && isReady && !held,
+    );
+    try {
+      for (const cursor of cursors) await cursor.persist(signal);
+    } catch (error) {
+      this.rollback();
+      throw error;
+    }
+    for (const cursor of cursors) cursor.held = true;
+  }
+
   rollback(): void {
     this.end(true);
   }
@@ -132,7 +142,7 @@ export class Transactions {
     const savepoint = this.current.savepoints.at(-1);
     this.current.block = "failed";
     this.restore(savepoint ?? this.committed);
-    for (const portal of this.portals.values()) if (!savepoint?.portals.has(portal)) portal.close();
+    for (const portal of this.portals.values()) if (!portal.held && !savepoint?.portals.has(portal)) portal.close();
   }
 
   addSavepoint(name: string): void {
@@ -168,7 +178,7 @@ export class Transactions {
   /** Counting the tables' memory again is left out where none can have been freed. */
   private end(recount: boolean): void {
     this.open = undefined;
-    this.portals.removeAll();
+    this.portals.removeAll((portal) => !portal.held);
     if (recount) this.restore(this.committed);
     else this.settings = this.committed.settings;
   }

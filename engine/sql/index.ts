@@ -13,7 +13,7 @@ import { bindInsertedRows, type InsertTarget } from "./insert.ts";
 import type { Origin, Query } from "./namespace.ts";
 import { bindQueryNode } from "./query/query.ts";
 import { type Clause, Scope, Statement } from "./scope.ts";
-import { coerceCondition, coerceStored, orText } from "./typing/coerce.ts";
+import { coerceCondition, coerceParameter, coerceStored, orText } from "./typing/coerce.ts";
 import { bindTypeName } from "./typing/type-name.ts";
 
 export { type ParsedStatement, parseSql } from "./parse.ts";
@@ -89,6 +89,7 @@ export function bindExpression(node: Node, options: ExpressionOptions, context: 
     if (table) scope.namespace = [visible(addItem({ name: table.name, columns }, scope))];
     const expr = scope.within(clause, () => scope.bind(node));
     if (clause === "check constraints") return { expr: coerceCondition(expr, "CHECK", scope), inputs };
+    if (clause === "EXECUTE parameters" && storedIn) return { expr: coerceParameter(expr, storedIn, scope), inputs };
     const what = clause === "DEFAULT expressions" ? "default expression" : "expression";
     return { expr: storedIn ? coerceStored(expr, storedIn, scope, what) : orText(expr, scope), inputs };
   });

@@ -2,7 +2,8 @@ import type { Logger } from "pino";
 import { relationOid } from "../../engine/catalog/system/catalog.ts";
 import { notSupported, SqlState, toSqlError } from "../../engine/errors.ts";
 import { redactPasswords } from "../../engine/security/redact.ts";
-import type { Portal, RowSink } from "../../engine/session/portal.ts";
+import type { Client } from "../../engine/session/client.ts";
+import type { Portal } from "../../engine/session/portal.ts";
 import type { Session } from "../../engine/session/session.ts";
 import type { Settings } from "../../engine/session/settings/settings.ts";
 import type { ResultField } from "../../engine/sql/index.ts";
@@ -25,7 +26,7 @@ export class Conversation {
   private readonly session: Session;
   private readonly progress: Progress;
   private readonly log: Logger;
-  /** As each portal's Bind asked. Without an entry, all columns are text. */
+  /** As each portal's Bind asked. */
   private readonly formats = new WeakMap<Portal, readonly Format[]>();
   /** The settings as the client knows them. */
   private reported: Settings | undefined;
@@ -114,11 +115,11 @@ export class Conversation {
     this.progress.running(sql);
     this.log.trace({ sql: redactPasswords(sql) }, "query");
     return this.session.query(sql, {
-      begin: async ({ fields }) => {
+      begin: async (portal) => {
         await this.channel.pace();
-        if (fields !== undefined) this.describeRows(fields);
+        if (portal.fields !== undefined) this.describeRows(portal.fields, this.formatsOf(portal));
       },
-      rows: this.sendRows,
+      ...this.client,
       complete: (portal, tag) => this.complete(portal, tag),
     });
   }
@@ -137,7 +138,7 @@ export class Conversation {
     const portal = await this.session.bind(message.portal, prepared, (environment) =>
       readParameters(message, prepared, environment),
     );
-    this.formats.set(portal, resultFormats(message, prepared));
+    this.formats.set(portal, resultFormats(message, portal));
     this.writer.signal("bindComplete");
   }
 
@@ -151,7 +152,7 @@ export class Conversation {
   private describePortal({ name }: TargetMessage): void {
     const portal = this.session.portals.get(name);
     if (portal.fields !== undefined) this.session.checkRunnable(portal.statement);
-    this.describeRows(portal.fields, this.formats.get(portal));
+    this.describeRows(portal.fields, this.formatsOf(portal));
   }
 
   private describeRows(fields: readonly ResultField[] | undefined, formats: readonly Format[] = []): void {
@@ -170,7 +171,7 @@ export class Conversation {
 
   private async execute(portal: Portal, rowsMax: number): Promise<void> {
     this.progress.running(portal.statement?.source ?? "");
-    const tag = await this.session.execute(portal, rowsMax > 0 ? rowsMax : Infinity, this.sendRows);
+    const tag = await this.session.execute(portal, rowsMax > 0 ? rowsMax : Infinity, this.client);
     if (tag === undefined) this.writer.signal("portalSuspended");
     else this.complete(portal, tag);
   }
@@ -180,13 +181,20 @@ export class Conversation {
     else this.writer.commandComplete(tag);
   }
 
-  private readonly sendRows: RowSink = async (batch, portal) => {
-    const formats = this.formats.get(portal);
-    const columns = (portal.fields ?? []).map(({ type }, index) => ({ type, format: formats?.[index] ?? Format.text }));
-    for (const piece of dataRows(batch, columns, portal.environment)) {
-      this.writer.raw(piece);
-      await this.channel.pace();
-      if (this.channel.closed) return;
-    }
+  private formatsOf(portal: Portal): readonly Format[] {
+    const format = portal.binary ? Format.binary : Format.text;
+    return this.formats.get(portal) ?? (portal.fields ?? []).map(() => format);
+  }
+
+  private readonly client: Client = {
+    rows: async (batch, portal) => {
+      const formats = this.formatsOf(portal);
+      const columns = (portal.fields ?? []).map(({ type }, index) => ({ type, format: formats[index] }));
+      for (const piece of dataRows(batch, columns, portal.environment)) {
+        this.writer.raw(piece);
+        await this.channel.pace();
+        if (this.channel.closed) return;
+      }
+    },
   };
 }

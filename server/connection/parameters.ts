@@ -1,6 +1,8 @@
 // The types, formats and values that Parse and Bind carry.
+
 import type { Environment } from "../../engine/environment.ts";
 import { notSupported, SqlError, SqlState, toSqlError } from "../../engine/errors.ts";
+import type { Portal } from "../../engine/session/portal.ts";
 import type { PreparedStatement } from "../../engine/session/prepared.ts";
 import { definitionOf, findTypeByOid, parseValue } from "../../engine/types/registry.ts";
 import { checkedText, checkValueSize } from "../../engine/types/string/utf8.ts";
@@ -30,7 +32,7 @@ function mismatch(what: string): SqlError {
   return new SqlError(SqlState.protocolViolation, `bind message ${what}`);
 }
 
-export function resultFormats({ resultFormats: codes }: BindMessage, { fields }: PreparedStatement): Format[] {
+export function resultFormats({ resultFormats: codes }: BindMessage, { fields }: Portal): Format[] {
   const formats = fields === undefined ? [] : expandFormats(codes, fields.length);
   if (formats !== undefined) return formats;
   throw mismatch(`has ${codes.length} result formats but query has ${fields?.length} columns`);

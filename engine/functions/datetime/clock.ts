@@ -7,8 +7,13 @@ import { timestampSubject } from "./format/patterns.ts";
 import { outputTemplate } from "./format/write.ts";
 import { zoneOf } from "./stamps.ts";
 
+/** The wall clock's milliseconds less those of the monotonic one, which is finer but stands still while a laptop sleeps. */
+let origin = performance.timeOrigin;
+
 export function clockTimestamp(): bigint {
-  return BigInt(Math.round((performance.timeOrigin + performance.now()) * 1000)) + UNIX_EPOCH;
+  const [before, elapsed, after] = [Date.now(), performance.now(), Date.now()];
+  if (origin + elapsed < before - 1 || origin + elapsed > after + 2) origin = after - elapsed;
+  return BigInt(Math.round((origin + elapsed) * 1000)) + UNIX_EPOCH;
 }
 
 function timeOfDay(context: CallContext): string {

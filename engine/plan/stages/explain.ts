@@ -10,6 +10,14 @@ import { functionName, printExpr, printFilterGroups } from "../print-expr.ts";
 
 const DELIVERIES = { stream: "Gather", merge: "Merge", whole: "Broadcast", share: "Deal", partition: "Partition" };
 
+export interface ExplainedNode {
+  readonly heading: string;
+  readonly details: readonly string[];
+  /** How many it gave, if they were counted. */
+  readonly rows?: number;
+  readonly inputs: readonly ExplainedNode[];
+}
+
 /** A heading, then details. A detail that is false is left out. */
 type Description = [string, ...(string | false)[]];
 
@@ -33,14 +41,14 @@ class Explainer {
     }
   }
 
-  lines(operator: Operator, indent: string): string[] {
+  node(operator: Operator): ExplainedNode {
     const [heading, ...details] = this.describe(operator);
-    const rows = this.reports?.reduce((sum, report) => sum + (report.rows.get(operator.id) ?? 0), 0);
-    return [
-      `${indent}${heading}${rows === undefined ? "" : ` (rows=${rows})`}`,
-      ...details.flatMap((detail) => (detail ? [`${indent}    ${detail}`] : [])),
-      ...this.below(operator).flatMap((operand) => this.lines(operand, `${indent}  `)),
-    ];
+    return {
+      heading,
+      details: details.filter((detail) => detail !== false),
+      rows: this.reports?.reduce((sum, report) => sum + (report.rows.get(operator.id) ?? 0), 0),
+      inputs: this.below(operator).map((operand) => this.node(operand)),
+    };
   }
 
   private below(operator: Operator): readonly Operator[] {
@@ -176,8 +184,17 @@ export function explainPlan(
   plan: PhysicalPlan,
   environment: Environment,
   reports: readonly TaskReport[] | null,
-): string[] {
+): ExplainedNode {
   const { root, parallel } = plan.stages[plan.stages.length - 1];
-  const lines = new Explainer(plan, environment, reports).lines(root, parallel ? "  " : "");
-  return parallel ? [`Gather from stage ${plan.stages.length} on all threads`, ...lines] : lines;
+  const node = new Explainer(plan, environment, reports).node(root);
+  const heading = `Gather from stage ${plan.stages.length} on all threads`;
+  return parallel ? { heading, details: [], rows: node.rows, inputs: [node] } : node;
+}
+
+export function explainedLines({ heading, details, rows, inputs }: ExplainedNode, indent = ""): string[] {
+  return [
+    `${indent}${heading}${rows === undefined ? "" : ` (rows=${rows})`}`,
+    ...details.map((detail) => `${indent}    ${detail}`),
+    ...inputs.flatMap((input) => explainedLines(input, `${indent}  `)),
+  ];
 }

@@ -1,12 +1,14 @@
 import type { CreateStmt, CreateTableAsStmt, IntoClause, OnCommitAction, SelectStmt } from "libpg-query";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { namesOf, nodeAs, required } from "../../sql/ast.ts";
+import { namesOf, required } from "../../sql/ast.ts";
 import { bindQuery } from "../../sql/index.ts";
 import type { Field } from "../../types/type.ts";
 import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
 import { withRelation } from "../temp/schema.ts";
 import { type TableDefinition, TempTable } from "../temp/table.ts";
 import { insertRows } from "./insert.ts";
+import { bindSource } from "./prepare.ts";
+import type { RunnableQuery } from "./query.ts";
 import { defineTable } from "./table-definition.ts";
 import { checkColumns, claimName, newName, renamed } from "./targets.ts";
 
@@ -51,13 +53,12 @@ function definitionInto({ rel, colNames, onCommit }: IntoClause, fields: readonl
   return { name, columns, defaults: [], notNull: [], keys: [], checks: [], onCommit: onCommitOf(onCommit) };
 }
 
-async function tableFromQuery(
+function tableFromQuery(
   tag: string,
   { into = {}, if_not_exists }: CreateTableAsStmt,
-  select: SelectStmt,
+  query: RunnableQuery,
   context: StatementContext,
-): Promise<Command> {
-  const query = await bindQuery(select, context);
+): Command {
   return {
     parameterTypes: query.parameterTypes,
     async run(execution) {
@@ -70,11 +71,11 @@ async function tableFromQuery(
   };
 }
 
-export function createTableAs(statement: CreateTableAsStmt, context: StatementContext): Promise<Command> {
+export async function createTableAs(statement: CreateTableAsStmt, context: StatementContext): Promise<Command> {
   if (statement.objtype === "OBJECT_MATVIEW") throw notSupported("CREATE MATERIALIZED VIEW");
-  const select = nodeAs(statement.query, "SelectStmt");
-  if (select === undefined) throw notSupported("CREATE TABLE AS EXECUTE");
-  return tableFromQuery("CREATE TABLE AS", statement, select, context);
+  const query = await bindSource(statement.query, context);
+  if (query === undefined) throw new SqlError(SqlState.wrongObjectType, "prepared statement is not a SELECT");
+  return tableFromQuery("CREATE TABLE AS", statement, query, context);
 }
 
 /** In a set operation, INTO stands in the first SELECT. */
@@ -87,5 +88,5 @@ export function intoClauseOf(select: SelectStmt): IntoClause | undefined {
 /** Undefined for a SELECT without INTO. */
 export function selectInto(select: SelectStmt, context: StatementContext): Promise<Command> | undefined {
   const into = intoClauseOf(select);
-  return into && tableFromQuery("SELECT INTO", { into }, select, context);
+  return into && bindQuery(select, context).then((query) => tableFromQuery("SELECT INTO", { into }, query, context));
 }

@@ -31,3 +31,8 @@ export function discard({ target }: DiscardStmt, context: StatementContext): Com
     if (target === "DISCARD_TEMP") context.transactions.temp = new Map();
   });
 }
+
+/** There is no LISTEN, so there is never anything to stop. Pools send it to reset a connection. */
+export function unlisten(): Command {
+  return utility("UNLISTEN", () => {});
+}

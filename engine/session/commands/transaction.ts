@@ -75,5 +75,11 @@ function perform(statement: TransactionStmt, context: StatementContext): string 
 }
 
 export function transaction(statement: TransactionStmt, context: StatementContext): Command {
-  return { run: async () => ({ tag: await perform(statement, context) }) };
+  return {
+    async run({ signal }) {
+      const { transactions } = context;
+      if (statement.kind === "TRANS_STMT_COMMIT" && transactions.status !== "E") await transactions.holdCursors(signal);
+      return { tag: await perform(statement, context) };
+    },
+  };
 }

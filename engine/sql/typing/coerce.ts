@@ -92,6 +92,15 @@ export function coerceCondition(expr: Expr, construct: string, scope: Scope): Ex
   return coerceArgument(expr, BOOL, construct, scope);
 }
 
+/** An argument of EXECUTE. */
+export function coerceParameter(expr: Expr, { name, type }: Field, scope: Scope): Expr {
+  if (canCoerce(expr.type, type, "assignment")) return coerce(expr, type, scope);
+  const message = `parameter ${name} of type ${typeName(expr.type)} cannot be coerced to the expected type ${typeName(type)}`;
+  throw errorAt(scope.locate(expr), SqlState.datatypeMismatch, message, {
+    hint: "You will need to rewrite or cast the expression.",
+  });
+}
+
 /** A value to be stored in `column`. */
 export function coerceStored(expr: Expr, column: Field, scope: Scope, what = "expression"): Expr {
   if (canCoerce(expr.type, column.type, "assignment")) return coerce(expr, column.type, scope);

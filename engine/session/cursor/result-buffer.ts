@@ -1,0 +1,122 @@
+import { type MemoryBudget, OutOfMemoryError } from "../../../wasm/index.ts";
+import { frameRows } from "../../columnar/qmcb/index.ts";
+import { SqlError, SqlState } from "../../errors.ts";
+import type { Frames } from "../../exec/task.ts";
+import { CURSOR_HELD_BYTES_MAX, CURSOR_WINDOW_BYTES } from "../../limits.ts";
+
+/** One frame of a result. */
+export interface Chunk {
+  readonly frame: Uint8Array;
+  /** How many rows of the result come before it. */
+  readonly first: number;
+  readonly rows: number;
+}
+
+/** Which of the rows already read stay in memory. */
+export type Retention = "none" | "recent" | "all";
+
+export function forwardOnly(): SqlError {
+  return new SqlError(SqlState.objectNotInPrerequisiteState, "cursor can only scan forward", {
+    hint: "Declare it with SCROLL option to enable backward scan.",
+  });
+}
+
+/** Gives access to a stream of frames by row number. Rows that are no longer kept come from running it again. */
+export class ResultBuffer {
+  private readonly budget: MemoryBudget;
+  /** Absent if a second run could give other rows. */
+  private readonly rerun: (() => Promise<Frames | undefined>) | undefined;
+  private retention: Retention;
+  /** Undefined once it has ended. */
+  private source: AsyncIterator<Uint8Array> | undefined;
+  /** Consecutive. */
+  private chunks: Chunk[] = [];
+  private keptBytes = 0;
+  private reservedBytes = 0;
+  /** How many rows the stream has given. */
+  produced = 0;
+
+  constructor(frames: Frames | undefined, retention: Retention, budget: MemoryBudget, rerun?: ResultBuffer["rerun"]) {
+    this.source = frames?.[Symbol.asyncIterator]();
+    this.retention = retention;
+    this.budget = budget;
+    this.rerun = rerun;
+  }
+
+  /** The chunk with this row, counted from 0. Undefined if the result is shorter. */
+  async chunkAt(row: number): Promise<Chunk | undefined> {
+    if (row < (this.chunks[0]?.first ?? this.produced)) await this.restart(row);
+    if (row >= this.produced && !(await this.reaches(row + 1))) return undefined;
+    return this.chunks.findLast(({ first }) => first <= row);
+  }
+
+  /** Whether the result has this many rows. */
+  async reaches(rows: number): Promise<boolean> {
+    while (this.produced < rows) {
+      if (!(await this.pull())) return false;
+      this.trim();
+    }
+    return true;
+  }
+
+  /** Finishes the query if what is left of it is small. A larger one stays suspended, and is read as it is asked for. */
+  async readAhead(): Promise<void> {
+    const bytesMax = this.keptBytes + CURSOR_HELD_BYTES_MAX;
+    while (this.keptBytes < bytesMax && (await this.pull())) if (!this.reserve()) return;
+  }
+
+  /** Stops the work and frees the memory. */
+  close(): void {
+    // Nobody waits for the rest of the result, so a fault in stopping has nobody to go to.
+    this.source?.return?.().catch(() => {});
+    this.source = undefined;
+    this.chunks = [];
+    this.keptBytes = 0;
+    this.reserve();
+  }
+
+  private async restart(wantedRow: number): Promise<void> {
+    if (this.rerun === undefined) throw forwardOnly();
+    this.close();
+    // A rewind is followed by another forward read. Anything else would cost a run for each step back.
+    if (wantedRow > 0) this.retention = "all";
+    this.produced = 0;
+    this.source = (await this.rerun())?.[Symbol.asyncIterator]();
+  }
+
+  /** False at the end of the stream. */
+  private async pull(): Promise<boolean> {
+    const next = await this.source?.next();
+    if (next === undefined || next.done) {
+      this.source = undefined;
+      return false;
+    }
+    const rows = frameRows(next.value);
+    this.chunks.push({ frame: next.value, first: this.produced, rows });
+    this.produced += rows;
+    this.keptBytes += next.value.length;
+    return true;
+  }
+
+  private trim(): void {
+    const bytesMax = { none: 0, recent: CURSOR_WINDOW_BYTES, all: Infinity }[this.retention];
+    while (this.chunks.length > 1 && this.keptBytes > bytesMax) this.dropOldest();
+    while (!this.reserve()) {
+      if (this.retention === "all") throw new OutOfMemoryError(this.keptBytes);
+      this.dropOldest();
+    }
+  }
+
+  private dropOldest(): void {
+    this.keptBytes -= this.chunks.shift()?.frame.length ?? 0;
+  }
+
+  /** Brings the reservation to what is kept, but for the newest frame, which any reader of the stream would have. */
+  private reserve(): boolean {
+    const missing = this.keptBytes - (this.chunks.at(-1)?.frame.length ?? 0) - this.reservedBytes;
+    if (missing > 0 && !this.budget.tryReserve(missing)) return false;
+    if (missing < 0) this.budget.release(-missing);
+    this.reservedBytes += missing;
+    return true;
+  }
+}
