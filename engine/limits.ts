@@ -217,3 +217,5 @@ export const CURSOR_WINDOW_BYTES = 4 * 2 ** 20;
 
 /** Bytes of rows that a cursor WITH HOLD reads ahead at the commit. The rest of a larger result goes on streaming. */
 export const CURSOR_HELD_BYTES_MAX = 32 * 2 ** 20;
+/** Columns in a key, as in Postgres. Clients read it from max_index_keys. */
+export const KEY_COLUMNS_MAX = 32;

@@ -67,10 +67,8 @@ test("EXPLAIN runs the query only with ANALYZE", async () => {
 test.each([
   ["CREATE TABLE t (a int)", "creating a permanent table"],
   ["SELECT 1 INTO t", "creating a permanent table"],
-  ["CREATE VIEW v AS SELECT 1", "creating a permanent view"],
   ["UPDATE file SET a = 1", "UPDATE"],
   ["CREATE INDEX ON file (a)", "CREATE INDEX"],
-  ["CREATE SCHEMA s", "CREATE SCHEMA"],
   ["INSERT INTO file VALUES ('x')", "INSERT on a table that is not temporary"],
   ["DROP TABLE file", "DROP on a table that is not temporary"],
   ["CREATE TEMP TABLE t (a int REFERENCES file)", "a foreign key"],

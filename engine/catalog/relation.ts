@@ -2,6 +2,7 @@ import type { SelectStmt } from "libpg-query";
 import type { Fragment, ScanCounters } from "../formats/format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
+import type { ViewBody } from "./declarations/declarations.ts";
 import type { Declared, RelationDescription } from "./description.ts";
 import type { CatalogNeed } from "./system/shipment.ts";
 
@@ -26,8 +27,8 @@ export interface View {
   readonly name: string;
   readonly columns: readonly Field[];
   readonly query: SelectStmt;
-  /** The zone in which it was made, where its literals are read. Absent, that is the reader's. */
-  readonly timeZone?: string;
+  /** Absent for a built-in view, whose names and literals mean the same to everyone. */
+  readonly body?: ViewBody;
 }
 
 export type Relation = Table | View;

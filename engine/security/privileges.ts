@@ -1,13 +1,26 @@
 // Who may do what. Statements and the has_*_privilege functions both ask here.
 import type { Declared, RelationDescription, RoleDescription } from "../catalog/description.ts";
+import { isSystemSchema } from "../catalog/system/layout.ts";
 
-export const READ_ALL_DATA = "pg_read_all_data";
-export const WRITE_ALL_DATA = "pg_write_all_data";
+const READ_ALL_DATA = "pg_read_all_data";
+const WRITE_ALL_DATA = "pg_write_all_data";
+
+/** Those of Postgres's predefined roles that have a meaning here. */
+export const GRANTABLE_ROLES = [
+  READ_ALL_DATA,
+  WRITE_ALL_DATA,
+  "pg_monitor",
+  "pg_read_all_settings",
+  "pg_read_all_stats",
+  "pg_signal_backend",
+];
+
+/** What the owner is called in the session of a created role. No role can have this name. */
+export const DEFAULT_OWNER = "colonnade";
 
 /** As a grantee, every role. No role can have this name. */
 export const EVERYONE = "public";
 
-const SYSTEM_SCHEMAS = ["pg_catalog", "information_schema"];
 const SECRET_CATALOGS = ["pg_authid", "pg_shadow"];
 /** They show values from the tables. */
 const DATA_CATALOGS = ["pg_statistic", "pg_statistic_ext_data"];
@@ -48,7 +61,7 @@ export class Privileges {
   onSchema(privilege: string, schema: string): boolean {
     if (this.superuser || schema === "pg_temp") return true;
     if (privilege !== "USAGE") return false;
-    if (schema === "public" || SYSTEM_SCHEMAS.includes(schema)) return true;
+    if (schema === "public" || isSystemSchema(schema)) return true;
     const { users = [] } = this.schemas.find(({ name }) => name === schema) ?? {};
     return [READ_ALL_DATA, WRITE_ALL_DATA, ...users].some((role) => this.has(role));
   }
@@ -56,7 +69,7 @@ export class Privileges {
   onRelation(privilege: string, relation: Pick<RelationDescription, "schema" | "name" | "readers">): boolean {
     const { schema, name, readers = [] } = relation;
     if (this.superuser || schema === "pg_temp") return true;
-    if (SYSTEM_SCHEMAS.includes(schema)) {
+    if (isSystemSchema(schema)) {
       const hidden = SECRET_CATALOGS.includes(name) || (DATA_CATALOGS.includes(name) && !this.has(READ_ALL_DATA));
       return privilege === "SELECT" && !hidden;
     }

@@ -9,6 +9,7 @@ import type { TaskRunner } from "../exec/task.ts";
 import type { BindContext } from "../sql/index.ts";
 import { type Field, type SqlType, TEXT } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
+import type { Authority } from "./authority.ts";
 import type { VisibleBackends } from "./backends.ts";
 import type { Client } from "./client.ts";
 import type { Portal } from "./portal.ts";
@@ -22,6 +23,9 @@ export type Notify = (severity: "NOTICE" | "WARNING", fields: ErrorFields) => vo
 export interface StatementContext extends BindContext {
   readonly runner: TaskRunner;
   readonly backends: VisibleBackends;
+  readonly authority: Authority;
+  /** Whether the server refuses every lasting write. */
+  readonly readOnly: boolean;
   readonly transactions: Transactions;
   readonly storage: TempStorage;
   readonly statements: Registry<PreparedStatement>;
@@ -56,14 +60,16 @@ export interface Command {
   readonly binary?: boolean;
   /** Absent if it can have no parameters. */
   readonly parameterTypes?: readonly SqlType[];
+  /** Raises what Postgres raises as it makes a portal, before any row is described. */
+  admit?(): void;
   run(execution: Execution): Outcome | Promise<Outcome>;
 }
 
 /** A command without parameters or rows. */
-export function utility(tag: string, work: () => void | Promise<void>): Command {
+export function utility(tag: string, work: (execution: Execution) => void | Promise<void>): Command {
   return {
-    async run() {
-      await work();
+    async run(execution) {
+      await work(execution);
       return { tag };
     },
   };
@@ -79,6 +85,14 @@ export async function* textFrames(...columns: (readonly string[])[]): AsyncGener
     const vectors = columns.map((values) => vectorOf(values, TEXT, arena));
     return encodeFrame(Array.from(columns.keys(), String), Batch.of(columns[0].length, vectors));
   });
+}
+
+export function notice(
+  message: string,
+  { notify }: StatementContext,
+  code: SqlState = SqlState.successfulCompletion,
+): void {
+  notify("NOTICE", { code, message });
 }
 
 export function checkWritable(command: string, { transactions }: StatementContext): void {

@@ -1,10 +1,10 @@
-import type { Node } from "libpg-query";
+import type { DeleteStmt, Node } from "libpg-query";
 import { notSupported } from "../errors.ts";
 import { kindOf, type NodeKind, type NodeOf, nodeAs, required } from "../sql/ast.ts";
+import { bindRelation } from "../sql/index.ts";
 import type { Command, StatementContext } from "./command.ts";
 import { analyze } from "./commands/analyze.ts";
 import { createTable, createTableAs, selectInto } from "./commands/create-table.ts";
-import { createView } from "./commands/create-view.ts";
 import { closeCursor, declareCursor, fetch } from "./commands/cursor.ts";
 import { deallocate, discard, unlisten } from "./commands/discard.ts";
 import { drop, truncate } from "./commands/drop.ts";
@@ -13,9 +13,26 @@ import { insert } from "./commands/insert.ts";
 import { execute, prepare } from "./commands/prepare.ts";
 import { select } from "./commands/query.ts";
 import { set, show } from "./commands/set.ts";
+import { checkChangeable } from "./commands/targets.ts";
 import { transaction } from "./commands/transaction.ts";
+import { checkLasting } from "./declare/access.ts";
+import { alterTable } from "./declare/alter-table.ts";
+import { comment } from "./declare/comment.ts";
+import { createView } from "./declare/create-view.ts";
+import { dropOwned, grant } from "./declare/grant.ts";
+import { alterOwner, rename } from "./declare/rename.ts";
+import { alterRole, alterRoleSet, createRole, dropRole, grantRole } from "./declare/roles.ts";
+import { createSchema } from "./declare/schemas.ts";
 
 type Maker<Kind extends NodeKind> = (statement: NodeOf<Kind>, context: StatementContext) => Command | Promise<Command>;
+
+/** A reader, or a read-only server, hears why it could never run the command. */
+function unsupportedChange(command: string): (statement: DeleteStmt, context: StatementContext) => Promise<never> {
+  return async ({ relation }, context) => {
+    checkChangeable(await bindRelation(required(relation), context), command, context);
+    throw notSupported(command);
+  };
+}
 
 const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   SelectStmt: (statement, context) => selectInto(statement, context) ?? select(statement, context),
@@ -25,6 +42,20 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   CreateTableAsStmt: createTableAs,
   ViewStmt: createView,
   DropStmt: drop,
+  CreateSchemaStmt: createSchema,
+  AlterTableStmt: alterTable,
+  AlterOwnerStmt: alterOwner,
+  RenameStmt: rename,
+  CommentStmt: comment,
+  CreateRoleStmt: createRole,
+  AlterRoleStmt: alterRole,
+  AlterRoleSetStmt: alterRoleSet,
+  DropRoleStmt: dropRole,
+  GrantRoleStmt: grantRole,
+  GrantStmt: grant,
+  DropOwnedStmt: dropOwned,
+  UpdateStmt: unsupportedChange("UPDATE"),
+  DeleteStmt: unsupportedChange("DELETE"),
   TruncateStmt: truncate,
   VacuumStmt: analyze,
   VariableSetStmt: set,
@@ -44,7 +75,6 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
 const FEATURES: Partial<Record<NodeKind, string>> = {
   AlterEnumStmt: "ALTER TYPE",
   AlterObjectSchemaStmt: "ALTER ... SET SCHEMA",
-  AlterOwnerStmt: "ALTER ... OWNER",
   AlterSeqStmt: "ALTER SEQUENCE",
   CheckPointStmt: "CHECKPOINT",
   CompositeTypeStmt: "CREATE TYPE",
@@ -57,13 +87,13 @@ const FEATURES: Partial<Record<NodeKind, string>> = {
   CreateTrigStmt: "CREATE TRIGGER",
   DefineStmt: "defining an aggregate, operator, type or collation",
   DropdbStmt: "DROP DATABASE",
-  GrantRoleStmt: "GRANT or REVOKE",
-  GrantStmt: "GRANT or REVOKE",
   IndexStmt: "CREATE INDEX",
   RefreshMatViewStmt: "REFRESH MATERIALIZED VIEW",
-  RenameStmt: "ALTER ... RENAME",
   RuleStmt: "CREATE RULE",
 };
+
+/** The nodes of statements that would make a lasting change. */
+const WRITING = /^(Create|Alter|Drop|Define|Composite|Index|Merge|Refresh|Rule)/;
 
 function featureOf(kind: NodeKind): string {
   const words = kind.replace(/Stmt$/, "").replace(/\B[A-Z]/g, " $&");
@@ -73,6 +103,7 @@ function featureOf(kind: NodeKind): string {
 export function commandFor<Kind extends NodeKind>(node: Node, context: StatementContext): Command | Promise<Command> {
   const kind = kindOf(node) as Kind;
   const make: Maker<Kind> | undefined = COMMANDS[kind];
-  if (make === undefined) throw notSupported(featureOf(kind));
-  return make(required(nodeAs(node, kind)), context);
+  if (make !== undefined) return make(required(nodeAs(node, kind)), context);
+  if (WRITING.test(kind)) checkLasting(featureOf(kind), context);
+  throw notSupported(featureOf(kind));
 }

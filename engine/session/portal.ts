@@ -57,6 +57,7 @@ export class Portal {
 
   constructor(definition: PortalDefinition) {
     const { name, statement, command, environment, options } = definition;
+    command.admit?.();
     this.name = name;
     this.statement = statement;
     this.fields = command.fields;

@@ -7,6 +7,8 @@ import type { Command } from "./command.ts";
 
 export interface Statement {
   readonly node: Node;
+  /** This statement alone. */
+  readonly text: string;
   /** All of the text that was parsed, in which the node's locations count. */
   readonly source: string;
 }

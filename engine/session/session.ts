@@ -1,5 +1,6 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
 import type { Activity, Backends } from "../catalog/activity.ts";
+import { type Declarations, findRole } from "../catalog/declarations/declarations.ts";
 import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Catalog } from "../catalog/relation.ts";
 import { needsOfType, type Shipment } from "../catalog/system/shipment.ts";
@@ -11,11 +12,13 @@ import { forgetSeed } from "../functions/number/random.ts";
 import { parseSql } from "../sql/index.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
+import { Authority, currentUser } from "./authority.ts";
 import { type Viewer, VisibleBackends } from "./backends.ts";
 import { SessionCatalog } from "./catalog.ts";
 import type { Client } from "./client.ts";
 import { type Command, type Notify, type StatementContext, utility } from "./command.ts";
 import { endsFailure } from "./commands/transaction.ts";
+import { provenKey } from "./declare/verify.ts";
 import { commandFor } from "./dispatch.ts";
 import { namedStatements, openCursors } from "./listing.ts";
 import { Portal, type PortalDefinition } from "./portal.ts";
@@ -80,6 +83,7 @@ export class Session {
   });
   private readonly database: Database;
   private readonly options: SessionOptions;
+  private readonly authority: Authority;
   private readonly storage: TempStorage;
   private readonly transactions: Transactions;
   private readonly backends: VisibleBackends;
@@ -102,8 +106,11 @@ export class Session {
     this.options = options;
     this.backends = new VisibleBackends(database.backends, () => this.viewer(), this.notify);
     this.storage = new TempStorage(database.budget);
+    const role = findRole(database.declarations.current, options.user);
+    this.authority = new Authority(options.user, options.createdRole || role !== undefined, () => this.declarations);
+    const requested = [...Object.entries(role?.settings ?? {}), ...options.settings];
     this.transactions = new Transactions(
-      Settings.initial(options.user, options.settings),
+      Settings.initial(options.user, requested, this.authority.assume),
       this.storage,
       this.portals,
       database.declarations,
@@ -127,7 +134,7 @@ export class Session {
     this.statements.remove("");
     const start = this.startStatement();
     const parsed = await this.interruptible((signal) => unlessAborted(parseSql(source), signal));
-    const statements = parsed.length === 0 ? [undefined] : parsed.map(({ node }) => ({ node, source }));
+    const statements = parsed.length === 0 ? [undefined] : parsed.map((each) => ({ ...each, source }));
     for (const statement of statements) {
       const current = this.transactions.begin(start);
       if (statements.length > 1 && current.block === "none") current.block = "implicit";
@@ -155,7 +162,7 @@ export class Session {
       if (parsed.length > 1) {
         throw new SqlError(SqlState.syntaxError, "cannot insert multiple commands into a prepared statement");
       }
-      const statement = parsed[0] && { node: parsed[0].node, source };
+      const statement = parsed[0] && { ...parsed[0], source };
       const command = await unlessAborted(this.command(statement, environment, declared), signal);
       const prepared = preparedStatement(name, statement, command, declared, environment, false);
       this.statements.add(name, prepared);
@@ -259,14 +266,14 @@ export class Session {
   }
 
   private environment(statementStart: bigint, catalog: Shipment = {}): Environment {
-    const { user, database, backendPid, addresses } = this.options;
+    const { database, backendPid, addresses } = this.options;
     const { values, searchPath } = this.settings;
     return {
       timeZone: values.timezone,
       extraFloatDigits: Number(values.extra_float_digits),
       transactionStart: this.transactions.current.start,
       statementStart,
-      user,
+      user: currentUser(values),
       database,
       searchPath,
       backendPid,
@@ -277,9 +284,12 @@ export class Session {
   }
 
   private viewer(): Viewer {
-    const { user, createdRole } = this.options;
-    const { schemas, roles } = this.database.declarations.current;
-    return { user, declared: { schemas, roles: createdRole ? roles : [{ name: user, superuser: true }, ...roles] } };
+    return { user: currentUser(this.settings.values), declared: this.authority.declared };
+  }
+
+  /** The first settings are checked before there can be a transaction. */
+  private get declarations(): Declarations {
+    return this.transactions?.declarations ?? this.database.declarations.current;
   }
 
   private async command(
@@ -290,12 +300,15 @@ export class Session {
     if (statement === undefined) return EMPTY_QUERY;
     this.checkRunnable(statement);
     if (this.status !== "E") await this.database.declarations.refresh();
-    const { transactions, storage, statements, portals, notify } = this;
-    const { runner } = this.database;
-    const catalog = new SessionCatalog(this.database.catalog, transactions, this.activity, environment);
-    const command = await commandFor(statement.node, {
+    const { transactions, storage, statements, portals, notify, authority } = this;
+    const { runner, readOnly = false } = this.database;
+    const catalog = new SessionCatalog(this.database.catalog, transactions, this.activity, environment, authority);
+    const context: StatementContext = {
       text: statement.source,
       catalog,
+      provenKey: (table) => provenKey(table, context, this.interruption.signal),
+      authority,
+      readOnly,
       parameterTypes,
       environment,
       runner,
@@ -307,7 +320,8 @@ export class Session {
       notify,
       statement,
       command: (other, types) => this.command(other, environment, types),
-    });
+    };
+    const command = await commandFor(statement.node, context);
     const types = [...(command.parameterTypes ?? []), ...(command.fields ?? []).map(({ type }) => type)];
     await catalog.supply(types.flatMap(needsOfType));
     return command;

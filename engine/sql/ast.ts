@@ -1,5 +1,5 @@
 // Reading libpg-query's syntax trees. Their JSON leaves out zeros, empty lists and false, and writes NULL as {}.
-import type { Node } from "libpg-query";
+import type { Node, ObjectType } from "libpg-query";
 
 type KindOf<N> = N extends unknown ? keyof N : never;
 export type NodeKind = KindOf<Node>;
@@ -35,6 +35,11 @@ export function itemsOf(list: Node | undefined): Node[] {
 /** The parts of a dotted name, or a list of names. A star is spelled "*". */
 export function namesOf(nodes: readonly Node[] | undefined): string[] {
   return (nodes ?? []).map((node) => ("String" in node ? (node.String.sval ?? "") : "*"));
+}
+
+/** Such as "TABLE" or "FOREIGN TABLE". */
+export function objectKind(type: ObjectType | undefined): string {
+  return required(type).replace("OBJECT_", "").replaceAll("_", " ");
 }
 
 export function endsInStar(nodes: readonly Node[] | undefined): boolean {

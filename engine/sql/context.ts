@@ -1,4 +1,4 @@
-import type { Catalog } from "../catalog/relation.ts";
+import type { Catalog, Table } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import type { SqlType } from "../types/type.ts";
 
@@ -14,4 +14,6 @@ export interface BindContext {
    * Without the list, as in a simple query, the statement may have no parameters.
    */
   readonly parameterTypes?: readonly (SqlType | undefined)[];
+  /** The columns of a declared primary key that holds for this version of the table. It may read every row. */
+  provenKey?(table: Table): Promise<readonly string[] | undefined>;
 }

@@ -1,10 +1,12 @@
 // Parse analysis: from SQL text to logical plans in which every name is resolved and every type settled.
 import type { InsertStmt, Node, RangeVar, SelectStmt, TypeName } from "libpg-query";
 import type { Relation } from "../catalog/relation.ts";
+import { SqlError, SqlState } from "../errors.ts";
 import { type ColumnFactory, reference } from "../plan/build.ts";
 import type { Column, Expr } from "../plan/expr.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
 import type { Field, SqlType } from "../types/type.ts";
+import type { Location } from "./ast.ts";
 import type { BindContext } from "./context.ts";
 import { positioned } from "./error.ts";
 import { bindExpressionNode } from "./expr/expression.ts";
@@ -12,6 +14,7 @@ import { addItem, visible } from "./from/item.ts";
 import { bindInsertedRows, type InsertTarget } from "./insert.ts";
 import type { Origin, Query } from "./namespace.ts";
 import { bindQueryNode } from "./query/query.ts";
+import { Relations } from "./relations.ts";
 import { type Clause, Scope, Statement } from "./scope.ts";
 import { coerceCondition, coerceParameter, coerceStored, orText } from "./typing/coerce.ts";
 import { bindTypeName } from "./typing/type-name.ts";
@@ -26,6 +29,8 @@ interface Bound {
   readonly columns: ColumnFactory;
   /** The tables and views that the statement reads, through views too. */
   readonly relations: readonly Relation[];
+  /** Those that the user must be allowed to read, and where each is named. */
+  readonly reads: ReadonlyMap<Relation, Location>;
 }
 
 export interface ResultField extends Field {
@@ -53,12 +58,27 @@ export interface ExpressionOptions {
 }
 
 async function bindStatement<T>(tree: object, context: BindContext, bind: (scope: Scope) => T): Promise<T & Bound> {
-  const statement = new Statement(context, { expression: bindExpressionNode, query: bindQueryNode });
-  const { relations, parameters, columns } = statement;
-  try {
-    await relations.fetch(tree);
+  const relations = new Relations(context);
+  const attempt = (): T & Bound => {
+    const statement = new Statement(context, relations, { expression: bindExpressionNode, query: bindQueryNode });
+    const { parameters, columns } = statement;
     const bound = bind(new Scope(statement));
-    return { ...bound, parameterTypes: parameters.finish(), columns, relations: relations.all() };
+    return {
+      ...bound,
+      parameterTypes: parameters.finish(),
+      columns,
+      relations: relations.all(),
+      reads: relations.reads,
+    };
+  };
+  // A file's declared key may have stopped holding. Proving it takes a scan, so that waits until grouping needs it.
+  const retryWithKeys = async (error: unknown): Promise<T & Bound> => {
+    if (error instanceof SqlError && error.code === SqlState.groupingError && (await relations.proveKeys()))
+      return attempt();
+    throw error;
+  };
+  try {
+    return await relations.fetch(tree).then(attempt).catch(retryWithKeys);
   } catch (error) {
     throw positioned(error, context.text);
   }

@@ -4,6 +4,7 @@ import type { Relation } from "../catalog/relation.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import type { Column, Expr } from "../plan/expr.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
+import type { Field } from "../types/type.ts";
 import { namesOf } from "./ast.ts";
 
 /** The column of a table or view that a result column shows unchanged. */
@@ -39,6 +40,11 @@ export interface RangeItem {
   readonly name: string;
   readonly columns: readonly NamedExpr[];
   readonly relation?: Relation;
+  /** The relation's schema, and its columns before any alias. In a view, as they were when that was made. */
+  readonly schema?: string;
+  readonly fields?: readonly Field[];
+  /** Positions in `columns`. */
+  readonly primaryKey?: readonly number[];
   readonly aliased?: boolean;
   readonly isJoin?: boolean;
   /** A function of one plain column, whose name stands for that column rather than for a row. */
@@ -77,7 +83,7 @@ export function checkNameConflicts(left: readonly Visible[], right: readonly Vis
   for (const { item: a } of right.filter((each) => each.byName)) {
     for (const { item: b, byName } of left) {
       if (!byName || a.name !== b.name) continue;
-      const inOtherSchemas = a.relation && b.relation && a.relation.schema !== b.relation.schema;
+      const inOtherSchemas = a.relation && b.relation && a.schema !== b.schema;
       if (inOtherSchemas && !a.aliased && !b.aliased) continue;
       throw new SqlError(SqlState.duplicateAlias, `table name "${a.name}" specified more than once`);
     }

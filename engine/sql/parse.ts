@@ -14,11 +14,15 @@ export interface ParsedStatement {
 /** The parser reports no SQLSTATE. These are its errors that Postgres does not class as syntax errors. */
 const CODES_BY_MESSAGE: readonly (readonly [RegExp, SqlState])[] = [
   [/ at (or near|end of input)/, SqlState.syntaxError],
+  [/^role name ".*" is reserved|cannot be used as a role name/, SqlState.reservedName],
   [/^frame (start|end)/, SqlState.windowingError],
   [/^precision for type float/, SqlState.invalidParameterValue],
   [/^invalid byte sequence/, SqlState.characterNotInRepertoire],
   [/^unrecognized JSON encoding/, SqlState.invalidParameterValue],
-  [/not (yet )?implemented|no longer supported|^only string constants are supported/, SqlState.featureNotSupported],
+  [
+    /not (yet )?implemented|no longer supported|constraints cannot be marked|^only string constants are supported/,
+    SqlState.featureNotSupported,
+  ],
 ];
 
 /** The two kinds of string with escapes give one message, but differ in the rest. */

@@ -1,11 +1,12 @@
 // Finds the relations that a statement names before it is bound, so that binding itself never waits.
 
 import type { RangeVar, TypeName, WithClause } from "libpg-query";
-import type { Relation } from "../catalog/relation.ts";
+import { findSource, type ViewBody, type ViewSource } from "../catalog/declarations/declarations.ts";
+import type { Relation, Table, View } from "../catalog/relation.ts";
 import { type CatalogNeed, needsOfType } from "../catalog/system/shipment.ts";
 import { SqlState } from "../errors.ts";
 import { findType } from "../types/registry.ts";
-import { listOf, namesOf } from "./ast.ts";
+import { type Location, listOf, namesOf } from "./ast.ts";
 import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
 import { errorAt } from "./error.ts";
@@ -68,7 +69,16 @@ function keyOf({ schemaname = "", relname }: RangeVar): string {
   return `${schemaname}\0${relname}`;
 }
 
+function nameOf({ schema, name }: ViewSource): RangeVar {
+  return { schemaname: schema, relname: name };
+}
+
 export class Relations {
+  /** The views being expanded, outermost first. */
+  readonly views: View[] = [];
+  /** Those that the user needs the right to read. A lasting view reads with the rights of its owner. */
+  readonly reads = new Map<Relation, Location>();
+  private readonly provenKeys = new Map<Table, readonly number[]>();
   private readonly found = new Map<string, Relation | undefined>();
   private readonly hints = new Map<string, string>();
   private readonly context: BindContext;
@@ -78,10 +88,11 @@ export class Relations {
   }
 
   /** Fetches what `tree` names, and what the views among those name. */
-  async fetch(tree: object): Promise<void> {
+  async fetch(tree: object, body?: ViewBody): Promise<void> {
     const fetches: Promise<void>[] = [];
     const needs: (CatalogNeed | undefined)[] = [];
-    for (const name of freeRelations(tree, (key, part) => needs.push(needOfNode(key, part)))) {
+    const written = freeRelations(tree, (key, part) => needs.push(needOfNode(key, part)));
+    for (const name of body?.sources.map(nameOf) ?? written) {
       if (this.found.has(keyOf(name))) continue;
       this.found.set(keyOf(name), undefined);
       fetches.push(this.fetchOne(name));
@@ -93,7 +104,7 @@ export class Relations {
     const { relname = "" } = name;
     const relation = await findRelation(name, this.context);
     this.found.set(keyOf(name), relation);
-    if (relation?.kind === "view") await this.fetch(relation.query);
+    if (relation?.kind === "view") await this.fetch(relation.query, relation.body);
     if (relation !== undefined)
       return this.context.catalog.supply?.(relation.columns.flatMap(({ type }) => needsOfType(type)));
     const all = await this.context.catalog.listRelations();
@@ -107,11 +118,34 @@ export class Relations {
   }
 
   find(name: RangeVar): Relation | undefined {
-    return this.found.get(keyOf(name));
+    const source = this.sourceOf(name);
+    return this.found.get(keyOf(source ? nameOf(source) : name));
+  }
+
+  /** What the name stood for when the view that is being expanded was made. */
+  sourceOf(name: RangeVar): ViewSource | undefined {
+    const body = this.views.at(-1)?.body;
+    return body && findSource(body, name);
+  }
+
+  /** Positions of columns that are known to be a primary key. */
+  primaryKey(relation: Relation): readonly number[] | undefined {
+    return relation.kind === "table" ? (relation.primaryKey ?? this.provenKeys.get(relation)) : undefined;
+  }
+
+  /** Checks the tables' declared primary keys against their rows. Returns whether any holds. */
+  async proveKeys(): Promise<boolean> {
+    for (const table of this.all().filter((relation) => relation.kind === "table")) {
+      const key = await this.context.provenKey?.(table);
+      const positions = key?.map((name) => table.columns.findIndex((column) => column.name === name));
+      if (positions) this.provenKeys.set(table, positions);
+    }
+    return this.provenKeys.size > 0;
   }
 
   get(name: RangeVar): Relation {
-    const { catalogname, schemaname, relname, location } = name;
+    const source = this.sourceOf(name);
+    const { catalogname, schemaname, relname, location } = source ? nameOf(source) : name;
     const spelled = schemaname === undefined ? relname : `${schemaname}.${relname}`;
     if (catalogname !== undefined && catalogname !== this.context.environment.database) {
       const message = `cross-database references are not implemented: "${catalogname}.${spelled}"`;
@@ -120,6 +154,7 @@ export class Relations {
     const relation = this.find(name);
     if (relation !== undefined) return relation;
     const hint = this.hints.get(keyOf(name));
-    throw errorAt(location, SqlState.undefinedTable, `relation "${spelled}" does not exist`, { hint });
+    const detail = source && `View "${this.views.at(-1)?.name}" reads it.`;
+    throw errorAt(location, SqlState.undefinedTable, `relation "${spelled}" does not exist`, { detail, hint });
   }
 }

@@ -1,6 +1,5 @@
 // The binder's state: one Statement, and a Scope for each level of query in it.
 import type { Node, SelectStmt, SubLink, WindowDef } from "libpg-query";
-import type { View } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { EXPRESSIONS_MAX, NESTING_MAX, QUERY_NESTING } from "../limits.ts";
@@ -11,7 +10,7 @@ import { type Location, locationOf, required } from "./ast.ts";
 import type { BindContext } from "./context.ts";
 import type { Origin, Query, RangeItem, Visible } from "./namespace.ts";
 import { Parameters } from "./parameters.ts";
-import { Relations } from "./relations.ts";
+import type { Relations } from "./relations.ts";
 
 /** The part of a query being bound, as error messages name it. */
 export type Clause =
@@ -83,7 +82,8 @@ function checkSize(expressions: number): void {
 
 export class Statement {
   readonly binders: Binders;
-  readonly environment: Environment;
+  /** Inside a view, that of its making. */
+  environment: Environment;
   readonly relations: Relations;
   readonly parameters: Parameters;
   readonly columns = new ColumnFactory();
@@ -94,17 +94,17 @@ export class Statement {
   readonly subqueryNames = new Map<SubLink, string>();
   /** In the order of binding, so that a slice tells what one expression uses. */
   readonly uses: Use[] = [];
-  /** The views being expanded, outermost first. */
-  readonly views: View[] = [];
+  /** The columns that a view knew and its files no longer have, each with the error for using it. */
+  readonly lostColumns = new Map<ColumnId, SqlError>();
   private sharedPlans = 0;
   private expressions = 0;
   private readonly sizes = new Map<Expr, number>();
   private nesting = 0;
 
-  constructor(context: BindContext, binders: Binders) {
+  constructor(context: BindContext, relations: Relations, binders: Binders) {
     this.binders = binders;
     this.environment = context.environment;
-    this.relations = new Relations(context);
+    this.relations = relations;
     this.parameters = new Parameters(context.parameterTypes);
   }
 

@@ -109,3 +109,11 @@ export function sameType(a: SqlType, b: SqlType): boolean {
   }
   return a.name === b.name;
 }
+
+/** Whether the two are alike in every way: modifiers and field names too. */
+export function identicalType(a: SqlType, b: SqlType): boolean {
+  if (a.name === "array") return b.name === "array" && identicalType(a.element, b.element);
+  if (a.name !== "record") return a.name === b.name && a.modifier === b.modifier;
+  if (b.name !== "record" || a.fields.length !== b.fields.length) return false;
+  return a.fields.every(({ name, type }, i) => name === b.fields[i].name && identicalType(type, b.fields[i].type));
+}

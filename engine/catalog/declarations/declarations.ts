@@ -1,9 +1,13 @@
 // All that has been declared, at one moment. Never changed. These types are the stored format: see docs/store.md.
+import type { RangeVar } from "libpg-query";
+import type { Environment } from "../../environment.ts";
 import type { Field } from "../../types/type.ts";
 import type { RelationDescription, RelationName, RoleDescription, SchemaDescription } from "../description.ts";
 
 export interface Role extends RoleDescription {
   readonly verifier?: string;
+  /** What its sessions start with, by lowercase name. */
+  readonly settings?: Readonly<Record<string, string>>;
 }
 
 export interface SourceColumn extends Field {
@@ -26,9 +30,10 @@ export interface ViewBody {
   readonly sql: string;
   readonly columns: readonly Field[];
   readonly sources: readonly ViewSource[];
-  /** The zone and the instant, in decimal microseconds since 2000, at which its literals are read. */
-  readonly timeZone: string;
-  readonly madeAt: string;
+  /** What its literals are read under. `instant` is a timestamptz value, in decimal. */
+  readonly madeIn: Pick<Environment, "timeZone" | "database" | "searchPath" | "settings"> & {
+    readonly instant: string;
+  };
 }
 
 export type Notes = Pick<RelationDescription, "comment" | "columnNotes" | "constraints" | "readers">;
@@ -74,7 +79,7 @@ export function findDeclaration({ relations }: Declarations, name: RelationName)
   return relations.find((relation) => sameName(relation, name));
 }
 
-/** `item` takes the place of `old`, or else comes last. */
-export function replaced<T>(items: readonly T[], old: T | undefined, item: T): T[] {
-  return old === undefined ? [...items, item] : items.with(items.indexOf(old), item);
+/** What a name in a view's query stands for. */
+export function findSource({ sources }: ViewBody, { schemaname, relname }: RangeVar): ViewSource | undefined {
+  return sources.find(({ written }) => written.name === relname && written.schema === schemaname);
 }

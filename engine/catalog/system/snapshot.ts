@@ -1,9 +1,8 @@
 // The database as one statement sees it, with an OID for everything. Any thread makes the same one from a listing.
 
-import { NAME_BYTES_MAX } from "../../limits.ts";
 import { Privileges } from "../../security/privileges.ts";
-import { toName } from "../../types/string/text.ts";
 import type { ColumnNote, Declared, RelationDescription, RelationName, SchemaDescription } from "../description.ts";
+import { generatedName } from "../names.ts";
 import { FACTS, indexBy } from "./facts.ts";
 import type { Class, ColumnDefault, Role, Schema, TableConstraint } from "./objects.ts";
 import { Oid, OidAllocator } from "./oids.ts";
@@ -34,11 +33,6 @@ function notesOf({ columnNotes = [], constraints = [] }: RelationDescription): R
     notes.set(name, { ...notes.get(name), name, notNull: true });
   }
   return notes;
-}
-
-function notNullName(table: string, column: string): string {
-  const suffix = "_not_null";
-  return toName(`${table}_${column}`.slice(0, NAME_BYTES_MAX - suffix.length) + suffix);
 }
 
 export class Snapshot {
@@ -188,7 +182,10 @@ export class Snapshot {
     if (table.kind === "view") this.rules.set(take("rule"), table);
     const notNulls = [...table.notes.values()]
       .filter(({ notNull }) => notNull)
-      .map((note) => ({ kind: "notNull", name: notNullName(name, note.name), columns: [note.name] }) as const);
+      .map(
+        (note) =>
+          ({ kind: "notNull", name: generatedName(name, [note.name], "not_null"), columns: [note.name] }) as const,
+      );
     for (const stated of [...notNulls, ...constraints]) {
       const constraint: TableConstraint = { ...stated, oid: take("constraint", stated.name), table };
       this.constraints.set(constraint.oid, constraint);

@@ -20,8 +20,13 @@ function version({ settings }: Environment): string {
 export const SESSION_FUNCTIONS: readonly Entry[] = [
   scalar("version", [], "text", ({ environment }) => version(environment), STABLE),
   scalar("current_database", [], "name", ({ environment }) => environment.database, STABLE),
-  ...["current_user", "session_user"].map((name) =>
-    scalar(name, [], "name", ({ environment }) => environment.user, STABLE),
+  scalar("current_user", [], "name", ({ environment }) => environment.user, STABLE),
+  scalar(
+    "session_user",
+    [],
+    "name",
+    ({ environment: { settings, user } }) => settings.session_authorization ?? user,
+    STABLE,
   ),
   scalar("current_setting", ["text"], "text", (name, { environment }) => setting(name, environment, false), STABLE),
   scalar(

@@ -10,7 +10,7 @@ import { insertRows } from "./insert.ts";
 import { bindSource } from "./prepare.ts";
 import type { RunnableQuery } from "./query.ts";
 import { defineTable } from "./table-definition.ts";
-import { checkColumns, claimName, newName, renamed } from "./targets.ts";
+import { checkColumns, claimName, newTableName, renamed } from "./targets.ts";
 
 function onCommitOf(action: OnCommitAction | undefined): TableDefinition["onCommit"] {
   if (action === "ONCOMMIT_DROP") return "drop";
@@ -31,7 +31,7 @@ function addTable(definition: TableDefinition, { transactions }: StatementContex
 export function createTable(statement: CreateStmt, context: StatementContext): Command {
   return utility("CREATE TABLE", async () => {
     checkWritable("CREATE TABLE", context);
-    const name = newName(required(statement.relation), "table");
+    const name = newTableName(required(statement.relation), "CREATE TABLE", context);
     refuseClauses({
       "table partitioning": statement.partspec ?? statement.partbound,
       "table inheritance": statement.inhRelations,
@@ -64,7 +64,7 @@ function tableFromQuery(
     async run(execution) {
       checkWritable(tag, context);
       refuseClauses({ "a storage option": into.options ?? into.accessMethod ?? into.tableSpaceName });
-      if (!claimName(newName(required(into.rel), "table"), if_not_exists, context)) return { tag };
+      if (!claimName(newTableName(required(into.rel), tag, context), if_not_exists, context)) return { tag };
       const table = addTable(definitionInto(into, query.fields), context);
       return { tag: into.skipData ? tag : `SELECT ${await insertRows(table, query, execution, context)}` };
     },

@@ -19,7 +19,10 @@ async function discardAll(context: StatementContext): Promise<void> {
   }
   deallocateAll(context);
   portals.removeAll();
-  transactions.settings = transactions.settings.resetAll().with("role", undefined, false);
+  transactions.settings = transactions.settings
+    .resetAll()
+    .with("session_authorization", undefined, false)
+    .with("role", undefined, false);
   transactions.temp = new Map();
   await transactions.commit();
 }

@@ -13,7 +13,7 @@ export function prepare({ name = "", argtypes, query }: PrepareStmt, context: St
   return utility("PREPARE", async () => {
     const declared: SqlType[] = [];
     for (const typeName of listOf(argtypes, "TypeName")) declared.push(await bindType(typeName, context));
-    const statement = { node: required(query), source: context.text };
+    const statement = { ...context.statement, node: required(query) };
     const command = await context.command(statement, declared);
     context.statements.add(name, preparedStatement(name, statement, command, declared, context.environment, true));
   });

@@ -6,6 +6,7 @@ import { optimize } from "../../plan/optimize.ts";
 import { type BoundQuery, bindQuery } from "../../sql/index.ts";
 import type { Value } from "../../types/value.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
+import { checkAllowed } from "../declare/access.ts";
 import { runnerFor } from "../placement.ts";
 
 export interface RunnableQuery extends BoundQuery {
@@ -14,7 +15,7 @@ export interface RunnableQuery extends BoundQuery {
 }
 
 export async function runQuery(
-  { plan, columns, parametersFor }: RunnableQuery,
+  { plan, columns, reads, parametersFor }: RunnableQuery,
   execution: Execution,
   context: StatementContext,
   analyzed = false,
@@ -22,6 +23,7 @@ export async function runQuery(
   const { environment, signal } = execution;
   const parameters = parametersFor?.(execution) ?? execution.parameters;
   context.transactions.current.queried = true;
+  checkAllowed("SELECT", reads, context);
   const optimized = await settleSystemScans(optimize(plan, { parameters, environment, columns }), signal);
   const options = { environment, runner: runnerFor(optimized, environment, context), signal, analyzed };
   return { ...(await startQuery(optimized, options)), plan: optimized };
@@ -31,6 +33,7 @@ export function queryCommand(query: BoundQuery, context: StatementContext): Comm
   return {
     fields: query.fields,
     parameterTypes: query.parameterTypes,
+    admit: () => checkAllowed("SELECT", query.reads, context),
     async run(execution) {
       const { frames } = await runQuery(query, execution, context);
       return { frames, tag: (rows) => `SELECT ${rows}` };

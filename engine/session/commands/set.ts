@@ -32,7 +32,7 @@ function listedName(node: Node): string {
   return nodeAs(node, "A_Const")?.sval ? quoteIdentifier(constantText(node)) : constantText(node);
 }
 
-function valueText(name: string, args: readonly Node[], environment: Environment): string {
+export function valueText(name: string, args: readonly Node[], environment: Environment): string {
   if (name.toLowerCase() === "search_path") return args.map(listedName).join(", ");
   if (args.length > 1 && name.toLowerCase() !== "datestyle") {
     throw new SqlError(SqlState.invalidParameterValue, `SET ${name} takes only one argument`);

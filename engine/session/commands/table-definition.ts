@@ -1,5 +1,6 @@
 // Reads the columns and constraints of CREATE TABLE.
 import type { ColumnDef, Constraint, Node } from "libpg-query";
+import { generatedName } from "../../catalog/names.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { referencedColumns } from "../../plan/walk.ts";
 import { listOf, namesOf, required } from "../../sql/ast.ts";
@@ -16,7 +17,6 @@ const UNSUPPORTED_CONSTRAINTS: Partial<Record<NonNullable<Constraint["contype"]>
   CONSTR_IDENTITY: "an identity column",
   CONSTR_GENERATED: "a generated column",
   CONSTR_EXCLUSION: "an exclusion constraint",
-  CONSTR_FOREIGN: "a foreign key",
   CONSTR_ATTR_DEFERRABLE: "a deferrable constraint",
   CONSTR_ATTR_DEFERRED: "a deferrable constraint",
   CONSTR_ATTR_NOT_ENFORCED: "a constraint that is not enforced",
@@ -41,12 +41,24 @@ function constraintsOf(element: Node): Constraint[] {
   return listOf(element.ColumnDef.constraints, "Constraint").map((constraint) => ({ ...constraint, keys }));
 }
 
-function checkSupported({ contype, deferrable, without_overlaps, is_enforced, location }: Constraint): void {
+export function checkSupported({ contype, deferrable, without_overlaps, is_enforced, location }: Constraint): void {
   const feature = UNSUPPORTED_CONSTRAINTS[required(contype)];
   if (feature !== undefined) throw notSupportedAt(location, feature);
   if (deferrable) throw notSupportedAt(location, "a deferrable constraint");
   if (without_overlaps) throw notSupportedAt(location, "WITHOUT OVERLAPS");
   if (contype === "CONSTR_CHECK" && !is_enforced) throw notSupportedAt(location, "a constraint that is not enforced");
+}
+
+export function checkKeyColumns(columns: readonly Field[], { contype, location }: Constraint): void {
+  for (const [index, column] of columns.entries()) {
+    if (columns.indexOf(column) < index) {
+      const kind = contype === "CONSTR_PRIMARY" ? "primary key" : "unique";
+      throw errorAt(location, SqlState.duplicateColumn, `column "${column.name}" appears twice in ${kind} constraint`);
+    }
+    if (isOrdered(column.type)) continue;
+    const message = `data type ${typeName(column.type)} has no default operator class for access method "btree"`;
+    throw new SqlError(SqlState.undefinedObject, message);
+  }
 }
 
 class Constraints {
@@ -94,26 +106,20 @@ class Constraints {
       const condition = required(raw_expr);
       const { expr, inputs } = await bindCheck(condition, this.table, context);
       const used = inputs.filter(({ id }) => referencedColumns(expr).has(id)).map(({ name }) => name);
-      checks.push({ name: conname ?? this.freshName([...(used.length === 1 ? used : []), "check"]), condition });
+      checks.push({ name: conname ?? this.freshName(used.length === 1 ? used : [], "check"), condition });
     }
     return checks.sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
   private key(constraint: Constraint): UniqueKey {
-    const { contype, conname, keys, nulls_not_distinct, location } = constraint;
+    const { contype, conname, keys, nulls_not_distinct } = constraint;
     const primary = contype === "CONSTR_PRIMARY";
     const positions = this.positions(constraint);
-    for (const [index, position] of positions.entries()) {
-      const { name, type } = this.table.columns[position];
-      if (positions.indexOf(position) < index) {
-        const message = `column "${name}" appears twice in ${primary ? "primary key" : "unique"} constraint`;
-        throw errorAt(location, SqlState.duplicateColumn, message);
-      }
-      if (isOrdered(type)) continue;
-      const message = `data type ${typeName(type)} has no default operator class for access method "btree"`;
-      throw new SqlError(SqlState.undefinedObject, message);
-    }
-    const name = conname ?? this.freshName(primary ? ["pkey"] : [...namesOf(keys), "key"]);
+    checkKeyColumns(
+      positions.map((position) => this.table.columns[position]),
+      constraint,
+    );
+    const name = conname ?? (primary ? this.freshName([], "pkey") : this.freshName(namesOf(keys), "key"));
     return { name, positions, primary, nullsDistinct: !nulls_not_distinct };
   }
 
@@ -134,10 +140,8 @@ class Constraints {
     return errorAt(location, SqlState.syntaxError, message);
   }
 
-  private freshName(words: readonly string[]): string {
-    const stem = [this.table.name, ...words].join("_");
-    let name = stem;
-    for (let number = 1; this.names.has(name); number++) name = stem + number;
+  private freshName(columns: readonly string[], label: string): string {
+    const name = generatedName(this.table.name, columns, label, this.names);
     this.names.add(name);
     return name;
   }
@@ -156,6 +160,8 @@ export async function defineTable(
   let parts: Pick<TableDefinition, "defaults" | "notNull" | "keys">;
   try {
     all.forEach(checkSupported);
+    const foreignKey = all.find(({ contype }) => contype === "CONSTR_FOREIGN");
+    if (foreignKey) throw notSupportedAt(foreignKey.location, "a foreign key");
     parts = { keys: constraints.keys(), notNull: constraints.notNull(), defaults: constraints.defaults() };
   } catch (error) {
     throw positioned(error, context.text);

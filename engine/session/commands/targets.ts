@@ -1,4 +1,4 @@
-// The relations that a statement makes or changes, which can only be temporary ones.
+// The relations that a statement makes or changes. Only temporary tables have rows that can change.
 import type { RangeVar } from "libpg-query";
 import type { Relation } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
@@ -6,22 +6,24 @@ import { TABLE_COLUMNS_MAX } from "../../limits.ts";
 import { required } from "../../sql/ast.ts";
 import type { Field } from "../../types/type.ts";
 import type { StatementContext } from "../command.ts";
-import type { TempRelation } from "../temp/schema.ts";
+import { checkAllowed, checkDeclaring, checkLasting } from "../declare/access.ts";
 import { TEMP_SCHEMA, type TempTable } from "../temp/table.ts";
 
 export function isTemporary({ schemaname, relpersistence }: RangeVar): boolean {
   return relpersistence === "t" || schemaname === TEMP_SCHEMA;
 }
 
-/** The name of a relation to be made. */
-export function newName(target: RangeVar, kind: Relation["kind"]): string {
-  if (!isTemporary(target)) {
-    throw new SqlError(SqlState.featureNotSupported, `creating a permanent ${kind} is not supported`, {
-      hint: `Use CREATE TEMPORARY ${kind.toUpperCase()}.`,
-    });
-  }
-  if ((target.schemaname ?? TEMP_SCHEMA) === TEMP_SCHEMA) return required(target.relname);
+export function temporaryName({ schemaname = TEMP_SCHEMA, relname }: RangeVar): string {
+  if (schemaname === TEMP_SCHEMA) return required(relname);
   throw new SqlError(SqlState.invalidTableDefinition, "cannot create temporary relation in non-temporary schema");
+}
+
+export function newTableName(target: RangeVar, command: string, context: StatementContext): string {
+  if (isTemporary(target)) return temporaryName(target);
+  checkDeclaring(command, `permission denied for schema ${target.schemaname ?? "public"}`, context);
+  throw new SqlError(SqlState.featureNotSupported, "creating a permanent table is not supported", {
+    hint: "Use CREATE TEMPORARY TABLE.",
+  });
 }
 
 /** False, with a notice, if the name is taken and the statement says IF NOT EXISTS. */
@@ -58,16 +60,19 @@ export function notA(kind: Relation["kind"], { name }: Relation, hint?: string):
   return new SqlError(SqlState.wrongObjectType, `"${name}" is not a ${kind}`, { hint });
 }
 
-/** The relation as it is now. */
-export function changeable(relation: Relation, command: string, { transactions }: StatementContext): TempRelation {
-  if (relation.schema !== TEMP_SCHEMA) throw notSupported(`${command} on a ${relation.kind} that is not temporary`);
-  const current = transactions.temp.get(relation.name);
-  if (current !== undefined) return current;
-  throw new SqlError(SqlState.undefinedTable, `relation "${relation.name}" does not exist`);
+/** For a command that has the name of its privilege, such as INSERT. */
+export function checkChangeable(relation: Relation, command: string, context: StatementContext): void {
+  if (relation.schema === TEMP_SCHEMA) return;
+  checkLasting(command, context);
+  checkAllowed(command, [[relation, undefined]], context);
+  throw notSupported(`${command} on a ${relation.kind} that is not temporary`);
 }
 
+/** The table as it is now. */
 export function changeableTable(relation: Relation, command: string, context: StatementContext): TempTable {
-  const current = changeable(relation, command, context);
+  checkChangeable(relation, command, context);
+  const current = context.transactions.temp.get(relation.name);
+  if (current === undefined) throw new SqlError(SqlState.undefinedTable, `relation "${relation.name}" does not exist`);
   if (current.kind === "table") return current;
   throw command === "INSERT" ? notSupported("INSERT into a view") : notA("table", current);
 }

@@ -43,11 +43,11 @@ const REPORTED: readonly Row[] = [
   ["in_hot_standby", "off", "Whether the server is a standby."],
   ["integer_datetimes", "on", "Whether times are held as integers."],
   ["IntervalStyle", "postgres", "How intervals are written.", intervalStyle],
-  ["is_superuser", "on", "Whether the user may do everything."],
   ["search_path", '"$user", public', "The schemas in which a bare name is looked for.", nameList],
   ["server_encoding", "UTF8", "The server's character set."],
   ["server_version", "18.4", "The version of Postgres whose behaviour is followed."],
   ["session_authorization", "", "The user who connected.", anyText],
+  ["is_superuser", "on", "Whether the user may do everything."],
   ["standard_conforming_strings", "on", "Whether a backslash in a string is plain.", only(boolean, "on")],
   ["TimeZone", "UTC", "The zone in which instants are written and read.", timeZone],
 ];

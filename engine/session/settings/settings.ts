@@ -3,7 +3,10 @@ import { SETTINGS } from "./definitions.ts";
 import { millisecondsOf, splitNames } from "./parsers.ts";
 
 /** Text by lowercase name. */
-type Values = Readonly<Record<string, string>>;
+export type Values = Readonly<Record<string, string>>;
+
+/** Checks a change of `role` or `session_authorization`, and gives every setting that changes with it. */
+export type Assume = (key: string, name: string, values: Values) => Values;
 
 /** The settings that belong to one transaction. Each starts as the setting named `default_` and its name. */
 export const TRANSACTION_MODES = ["transaction_isolation", "transaction_read_only", "transaction_deferrable"];
@@ -22,7 +25,7 @@ function unrecognized(name: string): SqlError {
   return new SqlError(SqlState.undefinedObject, `unrecognized configuration parameter "${name}"`);
 }
 
-function checked(name: string, text: string, user: string, values: Values): string {
+function checked(name: string, text: string, values: Values): string {
   const key = name.toLowerCase();
   const setting = SETTINGS.get(key);
   if (setting === undefined) {
@@ -32,10 +35,12 @@ function checked(name: string, text: string, user: string, values: Values): stri
   if (setting.parse === undefined) {
     throw new SqlError(SqlState.cantChangeRuntimeParam, `parameter "${name}" cannot be changed`);
   }
-  if (IDENTITY.includes(key) && text !== user && !(key === "role" && text === "none")) {
-    throw new SqlError(SqlState.invalidParameterValue, `role "${text}" does not exist`);
-  }
   return setting.parse(text, setting.name, values[key]);
+}
+
+function changes(name: string, text: string, values: Values, assume: Assume): Values {
+  const key = name.toLowerCase();
+  return IDENTITY.includes(key) ? assume(key, text, values) : { [key]: checked(name, text, values) };
 }
 
 function startingModes(session: Values): Values {
@@ -48,26 +53,30 @@ export class Settings {
   readonly defaults: Values;
   /** What holds once the transaction has committed. */
   private readonly session: Values;
+  private readonly assume: Assume;
   readonly values: Values;
   readonly searchPath: readonly string[];
   readonly statementTimeoutMs: number;
 
-  private constructor(defaults: Values, session: Values, values?: Values) {
+  private constructor(assume: Assume, defaults: Values, session: Values, values?: Values) {
+    this.assume = assume;
     this.defaults = defaults;
     this.session = values ? session : { ...session, ...startingModes(session) };
     this.values = values ?? this.session;
+    const { role, session_authorization } = this.values;
     this.searchPath = splitNames(this.values.search_path, "search_path").map((schema) =>
-      schema === "$user" ? defaults.session_authorization : schema,
+      schema === "$user" ? (role === "none" ? session_authorization : role) : schema,
     );
     this.statementTimeoutMs = millisecondsOf(this.values.statement_timeout, "statement_timeout");
   }
 
   /** With the values that a client asked for when it connected. */
-  static initial(user: string, requested: Iterable<readonly [name: string, text: string]>): Settings {
+  static initial(user: string, requested: Iterable<readonly [name: string, text: string]>, assume: Assume): Settings {
     const defaults = Object.fromEntries(Array.from(SETTINGS, ([key, { initial }]) => [key, initial]));
-    defaults.session_authorization = user;
-    for (const [name, text] of requested) defaults[name.toLowerCase()] = checked(name, text, user, defaults);
-    return new Settings(defaults, defaults);
+    for (const [name, text] of [["session_authorization", user], ...requested]) {
+      Object.assign(defaults, changes(name, text, defaults, assume));
+    }
+    return new Settings(assume, defaults, defaults);
   }
 
   get(name: string): string {
@@ -78,22 +87,22 @@ export class Settings {
   /** No `text` resets. A local value, and any mode of the transaction, lasts until the transaction ends. */
   with(name: string, text: string | undefined, local: boolean): Settings {
     const key = name.toLowerCase();
-    const value = checked(name, text ?? this.defaults[key] ?? "", this.defaults.session_authorization, this.values);
-    const session = local || TRANSACTION_MODES.includes(key) ? this.session : { ...this.session, [key]: value };
-    return new Settings(this.defaults, session, { ...this.values, [key]: value });
+    const changed = changes(name, text ?? this.defaults[key] ?? "", this.values, this.assume);
+    const session = local || TRANSACTION_MODES.includes(key) ? this.session : { ...this.session, ...changed };
+    return new Settings(this.assume, this.defaults, session, { ...this.values, ...changed });
   }
 
   resetAll(): Settings {
-    const kept = [...IDENTITY, ...TRANSACTION_MODES];
+    const kept = [...IDENTITY, "is_superuser", ...TRANSACTION_MODES];
     const reset = (values: Values): Values =>
       Object.fromEntries(
         Object.entries(values).map(([key, value]) => [key, kept.includes(key) ? value : (this.defaults[key] ?? "")]),
       );
-    return new Settings(this.defaults, reset(this.session), reset(this.values));
+    return new Settings(this.assume, this.defaults, reset(this.session), reset(this.values));
   }
 
   committed(): Settings {
-    return this.values === this.session ? this : new Settings(this.defaults, this.session);
+    return this.values === this.session ? this : new Settings(this.assume, this.defaults, this.session);
   }
 
   /** The reported settings that differ from those of `earlier`: all of them if there is none. */

@@ -1,9 +1,11 @@
+import { type DeclaredView, dependentsOf } from "../../catalog/declarations/dependencies.ts";
+import { viewOf } from "../../catalog/declarations/view.ts";
+import type { RelationName } from "../../catalog/description.ts";
 import type { View } from "../../catalog/relation.ts";
-import { TempTable } from "./table.ts";
+import { TEMP_SCHEMA, TempTable } from "./table.ts";
 
 export interface TempView extends View {
-  /** The temporary tables and views that its query names. */
-  readonly dependencies: readonly string[];
+  readonly declaration: DeclaredView;
 }
 
 export type TempRelation = TempTable | TempView;
@@ -11,33 +13,23 @@ export type TempRelation = TempTable | TempView;
 /** A session's temporary tables and views at one moment, by name. Never changed. */
 export type TempSchema = ReadonlyMap<string, TempRelation>;
 
+export function tempView(declaration: DeclaredView): TempView {
+  return { ...viewOf(declaration), declaration };
+}
+
 export function withRelation(schema: TempSchema, relation: TempRelation): TempSchema {
   return new Map(schema).set(relation.name, relation);
 }
 
-export interface Dependent {
-  readonly view: TempView;
-  readonly on: TempRelation;
+export function tempViewsOf(schema: TempSchema): DeclaredView[] {
+  return [...schema.values()].flatMap((relation) => (relation.kind === "view" ? [relation.declaration] : []));
 }
 
-/** The other views that would break without `relations`, directly or not. */
-export function dependentsOf(schema: TempSchema, relations: readonly TempRelation[]): Dependent[] {
-  const lost = new Set(relations);
-  const dependents: Dependent[] = [];
-  for (const on of lost) {
-    for (const view of schema.values()) {
-      if (view.kind !== "view" || lost.has(view) || !view.dependencies.includes(on.name)) continue;
-      lost.add(view);
-      dependents.push({ view, on });
-    }
-  }
-  return dependents;
-}
-
-/** Their dependents go too. */
-export function withoutRelations(schema: TempSchema, relations: readonly TempRelation[]): TempSchema {
-  const lost = new Set([...relations, ...dependentsOf(schema, relations).map(({ view }) => view)]);
-  return new Map([...schema].filter(([, relation]) => !lost.has(relation)));
+/** The views that need any of `lost` go too. */
+export function withoutTemporary(schema: TempSchema, lost: readonly RelationName[]): TempSchema {
+  const all = [...lost, ...dependentsOf(lost, tempViewsOf(schema)).map(({ view }) => view)];
+  const names = new Set(all.filter((each) => each.schema === TEMP_SCHEMA).map(({ name }) => name));
+  return new Map([...schema].filter(([name]) => !names.has(name)));
 }
 
 export function tablesOf(schema: TempSchema): TempTable[] {
@@ -48,7 +40,7 @@ export function tablesOf(schema: TempSchema): TempTable[] {
 export function afterCommit(schema: TempSchema): TempSchema {
   return tablesOf(schema).reduce((rest, table) => {
     const { definition, contents } = table;
-    if (definition.onCommit === "drop") return withoutRelations(rest, [table]);
+    if (definition.onCommit === "drop") return withoutTemporary(rest, [table]);
     return definition.onCommit === "delete" && contents.length > 0
       ? withRelation(rest, new TempTable(definition))
       : rest;

@@ -16,9 +16,10 @@ export interface UniqueKey {
   readonly primary: boolean;
   /** Whether a row with a NULL in the key differs from every other. */
   readonly nullsDistinct: boolean;
+  readonly comment?: string;
 }
 
-/** What stays the same through all versions of a table. */
+/** All of a table but its rows. */
 export interface TableDefinition {
   readonly name: string;
   readonly columns: readonly Field[];
@@ -28,6 +29,9 @@ export interface TableDefinition {
   readonly keys: readonly UniqueKey[];
   readonly checks: readonly { readonly name: string; readonly condition: Node }[];
   readonly onCommit: "preserve" | "delete" | "drop";
+  readonly comment?: string;
+  /** By position. */
+  readonly columnComments?: readonly (string | undefined)[];
 }
 
 /** Joining only neighbours of like size copies each row a few times at most, however small the inserts. */
@@ -72,6 +76,10 @@ export class TempTable implements Table {
 
   async fragments(): Promise<readonly MemoryFragment[]> {
     return this.contents;
+  }
+
+  redefined(changes: Partial<TableDefinition>): TempTable {
+    return new TempTable({ ...this.definition, ...changes }, this.contents, this.summaries);
   }
 
   /** `batch` is `added`, decoded. */

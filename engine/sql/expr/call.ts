@@ -150,7 +150,7 @@ export function bindValueFunction(node: SQLValueFunction, scope: Scope): Expr {
   const name = CLOCK_TYPES[keyword];
   if (name === undefined) {
     const alias = keyword === "current_catalog" ? "current_database" : "current_user";
-    return callByName(keyword === "current_schema" ? keyword : alias, [], scope);
+    return callByName(keyword === "current_schema" || keyword === "session_user" ? keyword : alias, [], scope);
   }
   const modifier = node.op?.endsWith("_N") ? definitionOf({ name }).modifier?.read([node.typmod ?? 0]) : undefined;
   return castTo(callByName("now", [], scope), modifier === undefined ? { name } : { name, modifier });

@@ -64,7 +64,7 @@ export function findColumn(name: string, levels: readonly Scope[], location: Loc
 function findItem(path: readonly string[], scope: Scope, location: Location): Found | undefined {
   const [name, schema] = path.toReversed();
   const isNamed = ({ item, byName }: Visible): boolean =>
-    byName && item.name === name && (schema === undefined || (!item.aliased && item.relation?.schema === schema));
+    byName && item.name === name && (schema === undefined || (!item.aliased && item.schema === schema));
   for (const level of scope.levels()) {
     const [match, other] = reachable(level).filter(isNamed);
     if (other) throw errorAt(location, SqlState.ambiguousAlias, `table reference "${name}" is ambiguous`);
@@ -97,7 +97,7 @@ function wholeRow({ level, item }: Found, location: Location): Expr {
   level.use("column", location, item);
   const values = item.columns.map(({ expr }) => ({ ...expr }));
   if (item.isScalar) return values[0];
-  const names = (item.relation ?? item).columns.map(({ name }) => name);
+  const names = (item.fields ?? item.columns).map(({ name }) => name);
   const row = rowOf(values, names);
   if (!item.nullable) return row;
   item.presence ??= level.statement.columns.create(item.name, BOOL);

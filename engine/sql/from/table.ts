@@ -1,46 +1,21 @@
 // A name in FROM: a WITH query, a table or a view.
 import type { RangeTableSample, RangeVar } from "libpg-query";
-import type { Relation, Table, View } from "../../catalog/relation.ts";
-import { SqlError, SqlState } from "../../errors.ts";
-import { reference } from "../../plan/build.ts";
+import type { Relation, Table } from "../../catalog/relation.ts";
+import { SqlState } from "../../errors.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import { FLOAT4, FLOAT8 } from "../../types/type.ts";
 import { namesOf, nodeAs, required } from "../ast.ts";
-import { errorAt, relocated } from "../error.ts";
-import { type Query, renamed } from "../namespace.ts";
-import { outputOf, projected } from "../query/nodes.ts";
-import { Scope } from "../scope.ts";
-import { coerceArgument, coerceStored } from "../typing/coerce.ts";
+import { errorAt } from "../error.ts";
+import { type Query, type RangeItem, renamed } from "../namespace.ts";
+import type { Scope } from "../scope.ts";
+import { coerceArgument } from "../typing/coerce.ts";
 import { itemOver, type Source, sourceOf } from "./item.ts";
+import { expandView, pinnedColumns } from "./view.ts";
 
 function scanOf(table: Table, scope: Scope): Query {
   const columns = table.columns.map(({ name, type }) => scope.statement.columns.create(name, type));
   const positions = columns.map((_, position) => position);
   return { plan: { kind: "scan", table, columns, positions, filter: null, limit: null }, columns };
-}
-
-/** The files under a view may have changed since it was made, so its query is fitted to its columns again. */
-function expandView(view: View, scope: Scope): Query {
-  const { statement } = scope;
-  if (statement.views.includes(view)) {
-    throw new SqlError(SqlState.invalidRecursion, `infinite recursion detected in rules for relation "${view.name}"`);
-  }
-  statement.views.push(view);
-  try {
-    const { plan, columns } = new Scope(statement).bindQuery(view.query);
-    if (columns.length < view.columns.length) {
-      throw new SqlError(SqlState.invalidTableDefinition, `view "${view.name}" has lost some of its columns`);
-    }
-    const fitted = view.columns.map((field, i) =>
-      outputOf(coerceStored(reference(columns[i]), field, scope), field.name, scope),
-    );
-    return projected(plan, fitted);
-  } catch (error) {
-    // Positions inside the view count in another statement's text.
-    throw relocated(error, undefined);
-  } finally {
-    statement.views.pop();
-  }
 }
 
 function findRelation(name: RangeVar, scope: Scope): Relation {
@@ -54,27 +29,39 @@ function findRelation(name: RangeVar, scope: Scope): Relation {
   });
 }
 
-function read(name: RangeVar, scope: Scope): Query & { readonly relation?: Relation } {
+type Read = Query & Pick<RangeItem, "relation" | "schema" | "fields" | "primaryKey">;
+
+function read(name: RangeVar, scope: Scope): Read {
   const { schemaname, relname = "", location } = name;
   const cte = scope.levels().find((level) => schemaname === undefined && level.ctes.has(relname));
   if (cte) return required(cte.ctes.get(relname))(scope, location);
   const relation = findRelation(name, scope);
-  const { uses } = scope.statement;
+  const { uses, relations } = scope.statement;
+  if (relations.views.every(({ schema }) => schema === "pg_temp"))
+    relations.reads.set(relation, relations.views.length === 0 ? location : undefined);
   const usesBefore = uses.length;
-  const { plan, columns } = relation.kind === "table" ? scanOf(relation, scope) : expandView(relation, scope);
+  const query = relation.kind === "table" ? scanOf(relation, scope) : expandView(relation, scope);
   // A view's levels are not those of the query around it.
   uses.length = usesBefore;
+  const present = query.columns.map((column, position) => ({ ...column, origin: { relation, position } }));
+  const source = relations.sourceOf(name);
+  const columns = source ? pinnedColumns(source, present, scope) : present;
+  const key = relations.primaryKey(relation)?.map((at) => columns.findIndex(({ id }) => id === present[at].id));
+  const primaryKey = key?.includes(-1) ? undefined : key;
   return {
-    plan,
-    columns: columns.map((column, position) => ({ ...column, origin: { relation, position } })),
+    plan: query.plan,
+    columns,
     relation,
+    schema: source?.foundIn ?? relation.schema,
+    fields: columns,
+    primaryKey,
   };
 }
 
 export function bindTable(name: RangeVar, scope: Scope): Source {
   const { alias, relname = "" } = name;
-  const { plan, columns, relation } = read(name, scope);
-  const traits = { name: alias?.aliasname ?? relname, aliased: alias !== undefined, relation };
+  const { plan, columns, ...known } = read(name, scope);
+  const traits = { name: alias?.aliasname ?? relname, aliased: alias !== undefined, ...known };
   return sourceOf(itemOver(renamed(columns, alias), traits, scope), () => plan);
 }
 

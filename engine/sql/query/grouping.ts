@@ -102,8 +102,7 @@ export class Grouping {
   }
 
   /** Whether every set holds the primary key of the column's table. */
-  private isDetermined({ item: { relation, columns } }: InputColumn): boolean {
-    const primaryKey = relation?.kind === "table" ? relation.primaryKey : undefined;
+  private isDetermined({ item: { primaryKey, columns } }: InputColumn): boolean {
     const positions = primaryKey?.map((position) => this.positionOf(columns[position].expr));
     return positions !== undefined && this.sets.every((set) => positions.every((position) => set.includes(position)));
   }

@@ -44,10 +44,7 @@ export function canCoerce(from: SqlType, to: SqlType, context: CastContext): boo
 function readLiteral(literal: ConstantExpr, type: SqlType, scope: Scope): Expr {
   try {
     const { value } = literal;
-    const { environment, views } = scope.statement;
-    const timeZone = views.at(-1)?.timeZone;
-    const writtenIn = timeZone === undefined ? environment : { ...environment, timeZone };
-    const parsed = value === null ? null : parseValue(value as string, type, writtenIn);
+    const parsed = value === null ? null : parseValue(value as string, type, scope.statement.environment);
     return constant(parsed, withoutModifier(type));
   } catch (error) {
     throw relocated(error, scope.locate(literal));

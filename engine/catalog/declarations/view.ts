@@ -1,0 +1,56 @@
+// A view's query is kept as text, which outlasts any release's syntax trees.
+import { parseSync, type RangeVar, type SelectStmt, scanSync } from "libpg-query";
+import { quoteIdentifier } from "../../functions/string/quote.ts";
+import { memoize } from "../../memoize.ts";
+import { nodeAs, required } from "../../sql/ast.ts";
+import { freeRelations } from "../../sql/relations.ts";
+import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
+import type { View } from "../relation.ts";
+import { findSource, type ViewBody, type ViewSource } from "./declarations.ts";
+import type { DeclaredView } from "./dependencies.ts";
+
+const WORD = String.raw`(?:"(?:[^"]|"")+"|[\w$\P{ASCII}]+)`;
+const DOTTED_NAME = new RegExp(String.raw`^${WORD}(?:\s*\.\s*${WORD})*`, "u");
+
+/** Those in which a bare name is found under the default search path. */
+const VISIBLE_SCHEMAS = ["public", "pg_catalog", "pg_temp"];
+
+/** The parser is loaded by now, since some statement has asked for the view. */
+const queryOf = memoize((body: ViewBody): SelectStmt => {
+  return required(nodeAs(parseSync(body.sql).stmts?.[0].stmt, "SelectStmt"));
+});
+
+export const viewOf = memoize(({ schema, name, view }: DeclaredView): View => {
+  return { kind: "view", schema, name, columns: view.columns, query: queryOf(view), body: view };
+});
+
+/** What follows AS in the text of a CREATE VIEW. */
+export function queryText(statement: string): string {
+  // The scanner cannot report control characters. Spaces keep every offset.
+  const scannable = statement.replace(/[^\t\n\r -\u{10ffff}]/gu, " ");
+  const tokens = scanSync(scannable).tokens.filter(({ tokenName }) => !tokenName.endsWith("_COMMENT"));
+  const as = tokens.findIndex(({ text }, i) => text.toLowerCase() === "as" && tokens[i - 1].text !== ".");
+  return decodeUtf8(encodeUtf8(statement).subarray(tokens[as + 1].start, required(tokens.at(-1)).end));
+}
+
+/** Undefined if what was written will do. */
+function presentName({ schema, name, written }: ViewSource, { alias }: RangeVar): string | undefined {
+  const inPlace = written.schema === undefined ? VISIBLE_SCHEMAS.includes(schema) : written.schema === schema;
+  if (inPlace && name === written.name) return undefined;
+  const spelled = (VISIBLE_SCHEMAS.includes(schema) ? [name] : [schema, name]).map(quoteIdentifier).join(".");
+  return alias || name === written.name ? spelled : `${spelled} ${quoteIdentifier(written.name)}`;
+}
+
+/** The query as it was written, but with each relation under a name that finds it today. */
+export const definitionOf = memoize((body: ViewBody): string => {
+  const located = freeRelations(queryOf(body)).filter(({ location }) => location !== undefined);
+  let text = body.sql;
+  for (const name of located.sort((a, b) => required(b.location) - required(a.location))) {
+    const source = findSource(body, name);
+    const spelled = source && presentName(source, name);
+    if (spelled === undefined) continue;
+    const start = decodeUtf8(encodeUtf8(text).subarray(0, name.location)).length;
+    text = text.slice(0, start) + text.slice(start).replace(DOTTED_NAME, () => spelled);
+  }
+  return text;
+});

@@ -1,0 +1,159 @@
+import type { RangeVar, SelectStmt, ViewStmt } from "libpg-query";
+import {
+  type Declarations,
+  findDeclaration,
+  sameName,
+  type ViewBody,
+  type ViewSource,
+} from "../../catalog/declarations/declarations.ts";
+import { type DeclaredView, dependentsOf, viewsOf } from "../../catalog/declarations/dependencies.ts";
+import { editRelation } from "../../catalog/declarations/edit.ts";
+import { queryText } from "../../catalog/declarations/view.ts";
+import type { Relation } from "../../catalog/relation.ts";
+import { isSystemSchema } from "../../catalog/system/layout.ts";
+import { notSupported, SqlError, SqlState } from "../../errors.ts";
+import { quoteIdentifier } from "../../functions/string/quote.ts";
+import { namesOf, nodeAs, required } from "../../sql/ast.ts";
+import { bindQuery, findRelation } from "../../sql/index.ts";
+import { freeRelations } from "../../sql/relations.ts";
+import { spellType } from "../../types/registry.ts";
+import { type Field, identicalType } from "../../types/type.ts";
+import { type Command, checkWritable, notice, type StatementContext, utility } from "../command.ts";
+import { intoClauseOf } from "../commands/create-table.ts";
+import { checkColumns, claimName, isTemporary, notA, renamed, temporaryName } from "../commands/targets.ts";
+import { tempView, tempViewsOf, withRelation } from "../temp/schema.ts";
+import { TEMP_SCHEMA } from "../temp/table.ts";
+import { checkDeclaring, denied } from "./access.ts";
+import { alreadyExists, checkUnchanged, reserveName } from "./notes.ts";
+import { checkSchemaExists, creationSchema } from "./schemas.ts";
+
+type Read = readonly [written: RangeVar, relation: Relation];
+
+async function readsOf(select: SelectStmt, context: StatementContext): Promise<Read[]> {
+  const reads = new Map<string, Read>();
+  for (const written of freeRelations(select)) {
+    const relation = await findRelation(written, context);
+    if (relation) reads.set(JSON.stringify([written.schemaname, written.relname]), [written, relation]);
+  }
+  return [...reads.values()];
+}
+
+function sourceOf([{ schemaname }, { schema, name, columns }]: Read): ViewSource {
+  const fields = columns.map((column) => ({ name: column.name, type: column.type }));
+  return { schema, name, written: { schema: schemaname, name }, foundIn: schema, columns: fields };
+}
+
+/** The parser has put a WITH around the query of a recursive view, which is not in the text. */
+function sqlOf({ view, aliases }: ViewStmt, { withClause }: SelectStmt, context: StatementContext): string {
+  const sql = queryText(context.statement.text);
+  if (withClause?.location !== -1) return sql;
+  const [name, columns] = [quoteIdentifier(required(view?.relname)), namesOf(aliases).map(quoteIdentifier).join(", ")];
+  return `WITH RECURSIVE ${name}(${columns}) AS (${sql}) SELECT ${columns} FROM ${name}`;
+}
+
+async function defineBody(statement: ViewStmt, context: StatementContext): Promise<[ViewBody, Relation[]]> {
+  const select = required(nodeAs(statement.query, "SelectStmt"));
+  if (statement.options) throw notSupported("a view option");
+  if (statement.withCheckOption !== "NO_CHECK_OPTION") throw notSupported("WITH CHECK OPTION");
+  if (intoClauseOf(select)) throw new SqlError(SqlState.featureNotSupported, "views must not contain SELECT INTO");
+  const reads = await readsOf(select, context);
+  const { fields } = await bindQuery(select, { ...context, parameterTypes: undefined });
+  const columns = renamed(fields, namesOf(statement.aliases), "CREATE VIEW specifies more column names than columns");
+  checkColumns(columns);
+  const { timeZone, database, searchPath, settings, transactionStart } = context.environment;
+  const { datestyle, intervalstyle } = settings;
+  const madeIn = {
+    timeZone,
+    database,
+    searchPath,
+    settings: { datestyle, intervalstyle },
+    instant: String(transactionStart),
+  };
+  const body = { sql: sqlOf(statement, select, context), columns, sources: reads.map(sourceOf), madeIn };
+  return [body, reads.map(([, relation]) => relation)];
+}
+
+function checkSameColumn(old: Field, now: Field): void {
+  const code = SqlState.invalidTableDefinition;
+  if (now.name !== old.name) {
+    throw new SqlError(code, `cannot change name of view column "${old.name}" to "${now.name}"`, {
+      hint: "Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.",
+    });
+  }
+  if (identicalType(now.type, old.type)) return;
+  const types = `from ${spellType(old.type)} to ${spellType(now.type)}`;
+  throw new SqlError(code, `cannot change data type of view column "${old.name}" ${types}`);
+}
+
+function checkReplaceable(old: readonly Field[], { columns }: ViewBody): void {
+  if (columns.length < old.length) throw new SqlError(SqlState.invalidTableDefinition, "cannot drop columns from view");
+  for (const [index, column] of old.entries()) checkSameColumn(column, columns[index]);
+}
+
+function checkNoCycle(made: DeclaredView, views: readonly DeclaredView[]): void {
+  const readers = [made, ...dependentsOf([made], views).map(({ view }) => view)];
+  if (!made.view.sources.some((source) => readers.some((reader) => sameName(reader, source)))) return;
+  const message = `infinite recursion detected in rules for relation "${made.name}"`;
+  throw new SqlError(SqlState.invalidObjectDefinition, message);
+}
+
+function addTemporary(made: DeclaredView, replace: boolean, context: StatementContext): void {
+  const { transactions } = context;
+  const old = replace ? transactions.temp.get(made.name) : undefined;
+  if (old?.kind === "table") throw notA("view", old);
+  if (old) checkReplaceable(old.columns, made.view);
+  else claimName(made.name, false, context);
+  checkNoCycle(made, tempViewsOf(transactions.temp));
+  transactions.temp = withRelation(transactions.temp, tempView({ ...old?.declaration, ...made }));
+}
+
+async function addLasting(
+  made: DeclaredView,
+  reads: readonly Relation[],
+  replace: boolean,
+  context: StatementContext,
+): Promise<void> {
+  const { schema, name, view } = made;
+  const checkSchema = await checkSchemaExists(schema, context);
+  checkDeclaring("CREATE VIEW", `permission denied for schema ${schema}`, context);
+  if (isSystemSchema(schema)) {
+    throw denied(
+      `permission denied to create "${schema}.${name}"`,
+      "System catalog modifications are currently disallowed.",
+    );
+  }
+  const existing = replace ? await context.catalog.findRelation(schema, name) : undefined;
+  if (existing?.kind === "table") throw notA("view", existing);
+  const checkName = existing ? undefined : await reserveName(made, context);
+  context.transactions.declare((declarations: Declarations) => {
+    checkSchema(declarations);
+    for (const relation of reads) checkUnchanged(relation, declarations);
+    checkNoCycle(made, viewsOf(declarations));
+    const old = findDeclaration(declarations, made);
+    if (old?.view) {
+      if (!replace) throw alreadyExists(name);
+      checkReplaceable(old.view.columns, view);
+      return editRelation(declarations, made, () => ({ view }));
+    }
+    checkName?.(declarations);
+    // Notes on a file that had this name do not pass to the view.
+    return { ...declarations, relations: [...declarations.relations.filter((each) => each !== old), made] };
+  });
+}
+
+export function createView(statement: ViewStmt, context: StatementContext): Command {
+  return utility("CREATE VIEW", async () => {
+    checkWritable("CREATE VIEW", context);
+    const { replace = false } = statement;
+    const target = required(statement.view);
+    if (target.relpersistence === "u") {
+      throw new SqlError(SqlState.syntaxError, "views cannot be unlogged because they do not have storage");
+    }
+    const [view, reads] = await defineBody(statement, context);
+    const readsTemporary = reads.some(({ schema }) => schema === TEMP_SCHEMA);
+    if (readsTemporary && !isTemporary(target)) notice(`view "${target.relname}" will be a temporary view`, context);
+    const schema = readsTemporary || isTemporary(target) ? TEMP_SCHEMA : await creationSchema(target, context);
+    if (schema === TEMP_SCHEMA) addTemporary({ schema, name: temporaryName(target), view }, replace, context);
+    else await addLasting({ schema, name: required(target.relname), view }, reads, replace, context);
+  });
+}

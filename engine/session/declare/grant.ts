@@ -1,0 +1,123 @@
+// GRANT and REVOKE of the privileges that reading needs.
+import type { DropOwnedStmt, GrantStmt } from "libpg-query";
+import type { Declarations } from "../../catalog/declarations/declarations.ts";
+import { editRelation, editSchema, mapGrantees } from "../../catalog/declarations/edit.ts";
+import type { RelationDescription } from "../../catalog/description.ts";
+import { isSystemSchema } from "../../catalog/system/layout.ts";
+import { notSupported, SqlError, SqlState } from "../../errors.ts";
+import { EVERYONE } from "../../security/privileges.ts";
+import { listOf, namesOf, objectKind } from "../../sql/ast.ts";
+import { type Command, type StatementContext, utility } from "../command.ts";
+import { TEMP_SCHEMA } from "../temp/table.ts";
+import { checkDeclaring, checkLasting } from "./access.ts";
+import { findTarget } from "./notes.ts";
+import { checkRoleExists, rolesNamed } from "./role-names.ts";
+import { checkSchemaExists } from "./schemas.ts";
+
+/** What can be granted on each kind of object. */
+const PRIVILEGES: Readonly<Record<string, readonly string[]>> = {
+  TABLE: ["select"],
+  SCHEMA: ["usage"],
+  DATABASE: ["connect", "temp", "temporary"],
+};
+
+type Edit = (roles: readonly string[] | undefined, declarations: Declarations) => string[];
+
+/** No more than those can be held, so REVOKE ALL is as good as naming them. */
+function checkSupported(verb: string, { objtype, privileges, is_grant, grant_option, grantor }: GrantStmt): void {
+  const kind = objectKind(objtype);
+  if (!(kind in PRIVILEGES)) throw notSupported(`${verb} ON ${kind}`);
+  if (grant_option ?? grantor) throw notSupported(grantor ? "GRANTED BY" : "GRANT OPTION");
+  if (privileges === undefined && is_grant) throw notSupported(`GRANT ALL ON ${kind}`);
+  for (const { priv_name = "all", cols } of listOf(privileges, "AccessPriv")) {
+    if (cols) throw notSupported("a privilege on a column");
+    if (!PRIVILEGES[kind].includes(priv_name)) throw notSupported(`${verb} ${priv_name.toUpperCase()} ON ${kind}`);
+  }
+}
+
+async function relationsOf(
+  { targtype, objects }: GrantStmt,
+  context: StatementContext,
+): Promise<RelationDescription[]> {
+  if (targtype !== "ACL_TARGET_ALL_IN_SCHEMA") {
+    return Promise.all(listOf(objects, "RangeVar").map((name) => findTarget(name, context)));
+  }
+  const schemas = namesOf(objects);
+  for (const schema of schemas) await checkSchemaExists(schema, context);
+  return (await context.catalog.listRelations()).filter(({ schema }) => schemas.includes(schema));
+}
+
+async function onTables(verb: string, statement: GrantStmt, edit: Edit, context: StatementContext): Promise<void> {
+  for (const relation of await relationsOf(statement, context)) {
+    const { kind, schema, name } = relation;
+    checkDeclaring(verb, `permission denied for ${kind} ${name}`, context);
+    if (schema === TEMP_SCHEMA || isSystemSchema(schema)) throw notSupported(`${verb} on a relation in ${schema}`);
+    context.transactions.declare((declarations) =>
+      editRelation(declarations, relation, ({ readers, view }) => {
+        if ((kind === "view") === (view !== undefined)) return { readers: edit(readers, declarations) };
+        throw new SqlError(SqlState.undefinedTable, `${kind} "${name}" does not exist`);
+      }),
+    );
+  }
+}
+
+async function onSchemas(verb: string, { objects }: GrantStmt, edit: Edit, context: StatementContext): Promise<void> {
+  for (const name of namesOf(objects)) {
+    const checkSchema = await checkSchemaExists(name, context);
+    checkDeclaring(verb, `permission denied for schema ${name}`, context);
+    context.transactions.declare((declarations) => {
+      checkSchema(declarations);
+      return editSchema(declarations, name, ({ users }) => ({ users: edit(users, declarations) }));
+    });
+  }
+}
+
+/** Everyone can connect and make temporary tables, so there is nothing to record. */
+function onDatabase(verb: string, { objects }: GrantStmt, edit: Edit, context: StatementContext): void {
+  for (const name of namesOf(objects)) {
+    if (name !== context.environment.database) {
+      throw new SqlError(SqlState.invalidCatalogName, `database "${name}" does not exist`);
+    }
+    checkDeclaring(verb, `permission denied for database ${name}`, context);
+    edit([], context.transactions.declarations);
+  }
+}
+
+/** What is built in cannot be taken from PUBLIC. */
+function isOpenToAll({ objtype, objects }: GrantStmt): boolean {
+  const isBuiltIn = (schema: string): boolean => schema === "public" || isSystemSchema(schema);
+  return objtype === "OBJECT_DATABASE" || (objtype === "OBJECT_SCHEMA" && namesOf(objects).some(isBuiltIn));
+}
+
+export function grant(statement: GrantStmt, context: StatementContext): Command {
+  const { is_grant: grants, objtype } = statement;
+  const verb = grants ? "GRANT" : "REVOKE";
+  return utility(verb, () => {
+    checkLasting(verb, context);
+    checkSupported(verb, statement);
+    // The owner has everything already, and goes by a different name in each session.
+    const grantees = rolesNamed(statement.grantees, context).filter((name) => name !== context.authority.owner);
+    if (!grants && grantees.includes(EVERYONE) && isOpenToAll(statement)) {
+      throw notSupported("revoking the use of the database or of a built-in schema from PUBLIC");
+    }
+    const edit: Edit = (roles = [], declarations) => {
+      for (const name of grantees) if (name !== EVERYONE) checkRoleExists(name, declarations, context);
+      return grants ? [...new Set([...roles, ...grantees])] : roles.filter((role) => !grantees.includes(role));
+    };
+    const apply = objtype === "OBJECT_TABLE" ? onTables : objtype === "OBJECT_SCHEMA" ? onSchemas : onDatabase;
+    return apply(verb, statement, edit, context);
+  });
+}
+
+/** A created role owns nothing, so only its privileges go. */
+export function dropOwned({ roles }: DropOwnedStmt, context: StatementContext): Command {
+  return utility("DROP OWNED", () => {
+    checkDeclaring("DROP OWNED", "permission denied to drop objects", context);
+    const names = rolesNamed(roles, context);
+    if (names.includes(context.authority.owner)) throw notSupported("DROP OWNED BY the owner");
+    context.transactions.declare((declarations) => {
+      for (const name of names) checkRoleExists(name, declarations, context);
+      return mapGrantees(declarations, (grantees) => grantees.filter((name) => !names.includes(name)));
+    });
+  });
+}

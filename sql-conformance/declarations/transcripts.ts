@@ -1,0 +1,7 @@
+import { readdirSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+export const FOLDER = fileURLToPath(new URL(".", import.meta.url));
+
+/** Each starts from the tables of files/, with nothing declared. */
+export const TRANSCRIPTS = readdirSync(FOLDER).filter((name) => name.endsWith(".wire"));
