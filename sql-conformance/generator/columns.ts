@@ -3,7 +3,7 @@ import type { SchemaElement } from "hyparquet";
 import type { Sort } from "./sorts.ts";
 
 /** A value as the Parquet writer takes it, and as Postgres reads it. */
-export type Cell = readonly [written: unknown, text: string];
+type Cell = readonly [written: unknown, text: string];
 
 export interface ColumnKind {
   readonly name: string;

@@ -4,12 +4,13 @@ import { join } from "node:path";
 import type { SchemaElement } from "hyparquet";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import type { Client } from "pg";
-import { type Cell, COLUMNS, type ColumnKind } from "./columns.ts";
+import { COLUMNS, type ColumnKind } from "./columns.ts";
 import { Random } from "./random.ts";
 
 export interface Column {
   readonly kind: ColumnKind;
-  readonly cells: readonly (Cell | null)[];
+  /** What each row's value is made from. */
+  readonly numbers: readonly (number | null)[];
   /** The chance that two rows have equal values. */
   readonly share: number;
 }
@@ -21,7 +22,7 @@ export interface Table {
   readonly columns: readonly Column[];
 }
 
-/** Scans use threads from 2,000 rows, a batch has 8,192, and 30,000 groups or 32,768 shared rows change the plan. */
+/** Scans use threads from 2,000 rows in two row groups, and a batch has 8,192 rows. */
 const SIZES: readonly (readonly [name: string, rows: number, groupRows: number])[] = [
   ["empty", 0, 1],
   ["single", 1, 1],
@@ -31,7 +32,7 @@ const SIZES: readonly (readonly [name: string, rows: number, groupRows: number])
   ["medium", 2100, 300],
   ["twin", 2300, 1000],
   ["large", 10_000, 8500],
-  ["vast", 36_000, 4000],
+  ["vast", 20_000, 1500],
 ];
 
 /** The columns that Postgres indexes, where a value finds about one row. */
@@ -82,7 +83,7 @@ export function makeTables(seed: number): Table[] {
   return SIZES.map(([name, rows, groupRows]) => {
     const columns = COLUMNS.map((kind) => {
       const numbers = makeNumbers(kind, rows, groupRows, random);
-      return { kind, cells: numbers.map((n) => (n === null ? null : kind.cell(n))), share: shareOf(numbers) };
+      return { kind, numbers, share: shareOf(numbers) };
     });
     return { name, rows, groupRows, columns };
   });
@@ -94,13 +95,14 @@ export function writeParquet({ name, groupRows, columns }: Table, folder: string
       return { name: kind.name, repetition_type: kind.name === "id" ? "REQUIRED" : "OPTIONAL", ...element };
     }),
   );
-  const columnData = columns.map(({ kind, cells }) => {
+  const columnData = columns.map(({ kind, numbers }) => {
+    const data = numbers.map((n) => (n === null ? null : kind.cell(n)[0]));
     const statistics = !kind.unordered && random.chance(0.9);
     // The writer's dictionaries take -0 for 0.
-    const plain = random.chance(0.25) || cells.some((cell) => Object.is(cell?.[0], -0));
+    const plain = random.chance(0.25) || data.some((value) => Object.is(value, -0));
     return {
       name: kind.name,
-      data: cells.map((cell) => cell?.[0] ?? null),
+      data,
       encoding: plain ? ("PLAIN" as const) : undefined,
       statistics,
       columnIndex: statistics && random.chance(0.7),
@@ -116,7 +118,7 @@ export async function loadTable({ name, columns }: Table, postgres: Client): Pro
   await postgres.query(
     `CREATE UNLOGGED TABLE ${name} AS SELECT ${kinds.map((kind) => `${kind.name}::${kind.type}`)}
      FROM unnest(${kinds.map((_, at) => `$${at + 1}::text[]`)}) AS cells(${kinds.map((kind) => kind.name)})`,
-    columns.map(({ cells }) => cells.map((cell) => cell?.[1] ?? null)),
+    columns.map(({ kind, numbers }) => numbers.map((n) => (n === null ? null : kind.cell(n)[1]))),
   );
   for (const key of KEYS) await postgres.query(`CREATE INDEX ON ${name} (${key})`);
   await postgres.query(`VACUUM ANALYZE ${name}`);

@@ -12,8 +12,11 @@ function likePattern(text: string, random: Random): string {
   return quote(random.pick([`${head}%`, `${head}%`, `%${tail}`, `${head}_${tail}`, `%${tail}%`, text]));
 }
 
-function condition({ sql: column, sort }: Expr, { cells }: Column, random: Random): Sql {
-  const draw = (): string | undefined => random.several(1, 12, () => random.pick(cells)).find(Boolean)?.[1];
+function condition({ sql: column, sort }: Expr, { kind, numbers }: Column, random: Random): Sql {
+  const draw = (): string | undefined => {
+    const n = random.several(1, 12, () => random.pick(numbers) ?? null).find((each) => each !== null);
+    return n === undefined ? undefined : kind.cell(n)[1];
+  };
   const value = (): string => {
     const text = draw();
     if (text === undefined) return "NULL";

@@ -34,6 +34,15 @@ export function pickTable({ random, tables }: Scope, budget: number): Table {
   return random.weighted(fitting.map((table) => [weight(table), table]));
 }
 
+/**
+ * Colonnade expects ten rows from each of these calls, and gets one. So a small table reaches the plans that are
+ * meant for millions of rows: partitioned joins and aggregates, and CTEs dealt to all threads.
+ */
+function inflated({ name }: Table, alias: string): Sql {
+  const calls = ["a", "b", "c", "d"].map((each) => optional(`, unnest(ARRAY[${name}.id]) once_${each}`));
+  return sql`(SELECT ${name}.* FROM ${name}${list(calls, "")}) ${alias}`;
+}
+
 /** Its first columns are the indexed keys. */
 export function storedTable(scope: Scope, table: Table): Relation {
   const alias = scope.newName("t");
@@ -44,7 +53,8 @@ export function storedTable(scope: Scope, table: Table): Relation {
     return { sql: `${alias}.${name}${cast}`, sort, loose, source, named: cast === "" };
   });
   const sample = scope.random.chance(0.02) ? optional(" TABLESAMPLE BERNOULLI (100)") : "";
-  return { sql: sql`${table.name} ${alias}${sample}`, columns, rows: Math.max(table.rows, 1), identity: `${alias}.id` };
+  const item = scope.inflated ? inflated(table, alias) : sql`${table.name} ${alias}${sample}`;
+  return { sql: item, columns, rows: Math.max(table.rows, 1), identity: `${alias}.id` };
 }
 
 function withColumnNames(scope: Scope, item: Sql, sorts: readonly Sort[], rows: number): Relation {

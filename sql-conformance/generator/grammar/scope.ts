@@ -50,6 +50,8 @@ export interface Scope {
   readonly evaluations: number;
   /** Levels of queries that may still nest. */
   readonly depth: number;
+  /** Tables are made to look huge to the planner. */
+  readonly inflated: boolean;
   newName(prefix: string): string;
 }
 

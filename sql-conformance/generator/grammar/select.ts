@@ -41,7 +41,7 @@ function source(scope: Scope, { budget, lookup }: Shape): [Relation, Sql[]] {
 }
 
 function limitClause(rows: number, random: Random): [Sql, number] {
-  const size = (): number => random.pick([1, 2, 3, 10, 100, random.between(0, Math.ceil(rows))]);
+  const size = (): number => random.pick([1, 2, 3, 10, 100, 20_000, random.between(0, Math.ceil(rows))]);
   const count = size();
   const offset = random.chance(0.3) ? optional(` OFFSET ${Math.min(size(), Math.floor(rows / 8))}`) : "";
   return [sql`${optional(` LIMIT ${count}`)}${offset}`, Math.max(1, Math.min(count, rows))];

@@ -43,12 +43,13 @@ export function makeStatement(all: readonly Table[], random: Random): Statement 
     [33, 200],
     [29, 2500],
     [2, 10_000],
-    [1, 40_000],
+    [1, 20_000],
   ]);
   // Subqueries have budgets of their own, and now and then may read larger tables than the outer query.
   const tables = random.chance(0.1) ? all : all.filter(({ rows }) => rows <= budget);
   const depth = random.pick(budget > 2500 ? [0, 0, 1] : budget > 200 ? [0, 0, 1, 1, 1, 2] : [0, 1, 1, 2, 2, 3]);
-  const scope: Scope = { random, tables, ctes: [], own: [], outer: [], evaluations: 1, depth, newName };
+  const inflated = budget <= 2500 && random.chance(0.12);
+  const scope: Scope = { random, tables, ctes: [], own: [], outer: [], evaluations: 1, depth, inflated, newName };
   const settings = `SET TimeZone = '${random.pick(["UTC", "UTC", "UTC", "America/New_York"])}'; `;
   if (random.chance(0.03)) return { settings, body: fallible(scope, budget) };
   const made = query(scope, { budget });
