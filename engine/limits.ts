@@ -219,3 +219,9 @@ export const CURSOR_WINDOW_BYTES = 4 * 2 ** 20;
 export const CURSOR_HELD_BYTES_MAX = 32 * 2 ** 20;
 /** Columns in a key, as in Postgres. Clients read it from max_index_keys. */
 export const KEY_COLUMNS_MAX = 32;
+
+/** Folders whose names the disk store remembers. */
+export const FOLDERS_REMEMBERED_MAX = 256;
+
+/** A change this soon after the last may leave a folder's time as it was, where times have fractions and where not. */
+export const FOLDER_SETTLING_MS = { fine: 50, coarse: 2500 };

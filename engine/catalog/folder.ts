@@ -1,17 +1,20 @@
 import { notSupported, SqlError, toSqlError } from "../errors.ts";
 import type { FileFormat, OpenedFile } from "../formats/format.ts";
 import { FILE_FORMATS } from "../formats/index.ts";
-import { FILES_OPENING_MAX, OPENED_FILES_BYTES_MAX } from "../limits.ts";
+import { FILES_OPENING_MAX, FOLDERS_REMEMBERED_MAX, OPENED_FILES_BYTES_MAX } from "../limits.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
 import { TEXT } from "../types/type.ts";
 import type { RelationDescription } from "./description.ts";
 import { FileTable } from "./file-table.ts";
-import { type DataFile, type Entry, keyOf, Layout } from "./layout.ts";
+import { type DataFile, type Entry, type Folder, keyOf, Layout } from "./layout.ts";
 import type { Catalog, Glance, Shape, Table } from "./relation.ts";
 import { uniteFiles } from "./unite.ts";
 import { VersionCache } from "./version-cache.ts";
 
 const PUBLIC = "public";
+
+/** Roughly the memory that one entry of a listing takes. */
+const LISTED_BYTES = 256;
 
 /** Rejects with the first failure in the order of `files`, so that the same fault is named every time. */
 async function mapFiles<T>(files: readonly DataFile[], work: (file: DataFile) => Promise<T>): Promise<T[]> {
@@ -38,6 +41,10 @@ async function reading<T>({ object, compressed }: DataFile, read: () => Promise<
   }
 }
 
+function describeTables(schema: string, names: Iterable<string>): RelationDescription[] {
+  return [...new Set(names)].sort().map((name) => ({ kind: "table", schema, name }));
+}
+
 function versionOf(files: readonly DataFile[]): string {
   return files.map(({ object }) => `${object.key}\0${object.version}`).join("\0");
 }
@@ -50,6 +57,8 @@ export class FolderCatalog implements Catalog {
   private readonly store: ObjectStore;
   private readonly layout: Layout;
   private readonly cache: VersionCache;
+  /** By a folder's prefix, two of its files that differ: while they are unchanged it is a schema, whatever the rest hold. */
+  private readonly unlike = new Map<string, readonly DataFile[]>();
 
   constructor(store: ObjectStore, formats: readonly FileFormat[] = FILE_FORMATS, cacheBytes = OPENED_FILES_BYTES_MAX) {
     this.store = store;
@@ -76,16 +85,15 @@ export class FolderCatalog implements Catalog {
   }
 
   async listRelations(): Promise<readonly RelationDescription[]> {
-    const { tables, others } = await this.tablesIn("");
-    const names = new Map([[PUBLIC, new Set(tables)]]);
-    for (const folder of others) {
+    const { tables, schemas } = await this.tablesIn("", PUBLIC);
+    const lists = new Map([[PUBLIC, tables]]);
+    for (const folder of schemas) {
       const [schema] = this.layout.namesOf(folder);
-      const inside = await this.tablesIn(keyOf(folder));
-      names.set(schema, new Set([...(names.get(schema) ?? []), ...inside.tables]));
+      const inside = (await this.tablesIn(folder.prefix, schema)).tables;
+      const before = lists.get(schema)?.map(({ name }) => name);
+      lists.set(schema, before ? describeTables(schema, [...before, ...inside.map(({ name }) => name)]) : inside);
     }
-    return [...names].flatMap(([schema, tables]) =>
-      [...tables].sort().map((name) => ({ kind: "table" as const, schema, name })),
-    );
+    return [...lists.values()].flat();
   }
 
   private async findFiles(schema: string, name: string): Promise<readonly DataFile[] | undefined> {
@@ -113,37 +121,69 @@ export class FolderCatalog implements Catalog {
   }
 
   /** An entry that cannot be read counts as a table, so that a query on it says why. */
-  private async tablesIn(prefix: string): Promise<{ tables: string[]; others: Entry[] }> {
-    const tables = new Set<string>();
-    const others: Entry[] = [];
-    for (const entry of await this.layout.entries(prefix)) {
-      const [stem, whole] = this.layout.namesOf(entry);
-      if (await this.filesOf(entry).then(Boolean, () => true)) tables.add(tables.has(stem) ? whole : stem);
-      else others.push(entry);
+  private async tablesIn(
+    prefix: string,
+    schema: string,
+  ): Promise<{ tables: readonly RelationDescription[]; schemas: readonly Folder[] }> {
+    const version = await this.store.folderVersion?.(prefix);
+    const keep = <T extends readonly unknown[]>(what: string, more: string, load: () => Promise<T>): Promise<T> =>
+      version === undefined
+        ? load()
+        : this.cache.get(`${what}\0${prefix}`, version + more, load, ({ length }) => length * LISTED_BYTES);
+    // Only their names may be used: the files' versions go out of date.
+    const entries = await keep("entries", "", () => this.layout.entries(prefix));
+    const schemas: Folder[] = [];
+    for (const folder of entries.filter((entry) => entry.kind === "folder")) {
+      if (!(await this.filesOf(folder).then(Boolean, () => true))) schemas.push(folder);
     }
-    return { tables: [...tables], others };
+    const tables = await keep("tables", schemas.map(keyOf).join("\0"), async () =>
+      describeTables(
+        schema,
+        this.tableNames(entries.filter((entry) => entry.kind === "file" || !schemas.includes(entry))),
+      ),
+    );
+    return { tables, schemas };
+  }
+
+  private tableNames(entries: readonly Entry[]): Set<string> {
+    const names = new Set<string>();
+    for (const [stem, whole] of entries.map((entry) => this.layout.namesOf(entry))) {
+      names.add(names.has(stem) ? whole : stem);
+    }
+    return names;
   }
 
   /** Undefined if the entry is no table. */
   private async filesOf(entry: Entry): Promise<readonly DataFile[] | undefined> {
     if (entry.kind === "file") return [entry];
-    if (entry.prefix === `${PUBLIC}/`) return undefined;
-    const files = await this.layout.filesUnder(entry.prefix);
-    return files?.length && (await this.areAlike(files)) ? files : undefined;
+    const { prefix } = entry;
+    if (prefix === `${PUBLIC}/` || (await this.areUnchanged(this.unlike.get(prefix)))) return undefined;
+    this.unlike.delete(prefix);
+    const files = await this.layout.filesUnder(prefix);
+    if (!files?.length) return undefined;
+    const unlike = await this.twoUnlike(files);
+    if (unlike === undefined) return files;
+    if (this.unlike.size >= FOLDERS_REMEMBERED_MAX) this.unlike.clear();
+    this.unlike.set(prefix, unlike);
+    return undefined;
+  }
+
+  private async areUnchanged(files: readonly DataFile[] | undefined): Promise<boolean> {
+    if (files === undefined) return false;
+    const versions = await Promise.all(files.map(({ object }) => this.layout.currentVersion(object.key)));
+    return files.every(({ object }, at) => object.version === versions[at]);
   }
 
   /** Files that are empty or unreadable have no say. The latter stay in the table, and fail it. */
-  private async areAlike(files: readonly DataFile[]): Promise<boolean> {
-    if (files.some(({ format }) => format !== files[0].format)) return false;
-    const signatures = new Set<string>();
+  private async twoUnlike(files: readonly DataFile[]): Promise<readonly DataFile[] | undefined> {
+    const ofOtherFormat = files.find(({ format }) => format !== files[0].format);
+    if (ofOtherFormat !== undefined) return [files[0], ofOtherFormat];
+    const bySignature = new Map<string, DataFile>();
     await mapFiles(files, async (file) => {
-      if (signatures.size <= 1)
-        await this.signatureOf(file).then(
-          (each) => each && signatures.add(each),
-          () => {},
-        );
+      const signature = bySignature.size <= 1 && (await this.signatureOf(file).catch(() => ""));
+      if (signature) bySignature.set(signature, file);
     });
-    return signatures.size <= 1;
+    return bySignature.size > 1 ? [...bySignature.values()].slice(0, 2) : undefined;
   }
 
   /** Equal for files with the same column names, in any order. Empty for a file without columns. */

@@ -70,6 +70,13 @@ export class Layout {
     return near.filter((entry) => this.namesOf(entry).includes(name));
   }
 
+  /** Undefined if the file is gone. */
+  async currentVersion(key: string): Promise<string | undefined> {
+    const name = lastPart(key);
+    const { objects } = await this.store.list(key.slice(0, -name.length), (each) => each === name);
+    return objects[0]?.version;
+  }
+
   /**
    * Every data file under a folder, at any depth. A table format, whose files' rows alone would not be the table,
    * raises 0A000 if it is the folder itself, and gives undefined if it is further down.

@@ -6,6 +6,7 @@ export function hideFolder(store: ObjectStore, prefix: string): ObjectStore {
     read: (object, offset, into) => store.read(object, offset, into),
     create: (key, contents) => store.create(key, contents),
     delete: (key) => store.delete(key),
+    folderVersion: async (within) => store.folderVersion?.(within),
     async list(within, wanted) {
       const { objects, folders } = await store.list(within, wanted);
       return { objects, folders: folders.filter((folder) => folder !== prefix) };

@@ -24,6 +24,8 @@ export interface ObjectStore {
    * `wanted` picks entries by the last part of their key, without a `/`, which spares a store the work on the others.
    */
   list(prefix: string, wanted?: (name: string) => boolean): Promise<Listing>;
+  /** Differs whenever the names directly under `prefix` might. Undefined if that cannot be told now. */
+  folderVersion?(prefix: string): Promise<string | undefined>;
   /** Writes a whole object, atomically. False, and nothing written, if the key exists. */
   create(key: string, contents: Uint8Array): Promise<boolean>;
   delete(key: string): Promise<void>;

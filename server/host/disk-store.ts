@@ -4,6 +4,7 @@ import { link, mkdir, open, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { getSystemErrorMap, promisify } from "node:util";
 import { SqlError, SqlState } from "../../engine/errors.ts";
+import { FOLDER_SETTLING_MS, FOLDERS_REMEMBERED_MAX } from "../../engine/limits.ts";
 import {
   type Listing,
   type ObjectInfo,
@@ -22,6 +23,7 @@ const readAt = promisify(fs.read);
  */
 export class DiskStore implements ObjectStore {
   private readonly root: string;
+  private readonly remembered = new Map<string, { readonly version: string; readonly names: readonly string[] }>();
   private readonly modes: { readonly folder?: number; readonly file?: number };
 
   /** The folder need not exist yet, and may itself be a link. What a `secret` one makes, only its owner can read. */
@@ -51,7 +53,7 @@ export class DiskStore implements ObjectStore {
     const folders: string[] = [];
     try {
       const folder = this.locate(prefix) + sep;
-      for (const name of fs.readdirSync(folder).filter(wanted).sort()) {
+      for (const name of this.namesIn(folder).filter(wanted)) {
         const stats = describe(folder + name);
         if (stats?.isDirectory()) folders.push(`${prefix}${name}/`);
         else if (stats?.isFile() || stats?.isSymbolicLink()) {
@@ -62,6 +64,15 @@ export class DiskStore implements ObjectStore {
       if (!isMissing(error)) throw failure("list folder", prefix || ".", error);
     }
     return { objects, folders: folders.sort() };
+  }
+
+  async folderVersion(prefix: string): Promise<string | undefined> {
+    try {
+      return settledVersion(this.locate(prefix));
+    } catch {
+      // Listing it will say what is wrong.
+      return undefined;
+    }
   }
 
   async create(key: string, contents: Uint8Array): Promise<boolean> {
@@ -80,6 +91,17 @@ export class DiskStore implements ObjectStore {
     } catch (error) {
       throw failure("remove file", key, error);
     }
+  }
+
+  /** Sorted. */
+  private namesIn(folder: string): readonly string[] {
+    const version = settledVersion(folder);
+    const known = this.remembered.get(folder);
+    if (known !== undefined && known.version === version) return known.names;
+    const names = fs.readdirSync(folder).sort();
+    if (this.remembered.size >= FOLDERS_REMEMBERED_MAX) this.remembered.clear();
+    if (version !== undefined) this.remembered.set(folder, { version, names });
+    return names;
   }
 
   /** The key's path with every link followed, which must be inside the root. */
@@ -125,6 +147,13 @@ function describe(path: string): fs.BigIntStats | undefined {
 /** The change time catches a rewrite that puts the size and the modification time back, as `cp -p` does. */
 function versionOf({ ino, size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
   return `${ino}-${size}-${mtimeNs}-${ctimeNs}`;
+}
+
+/** Undefined while the folder could still change without its time doing so. */
+function settledVersion(folder: string): string | undefined {
+  const stats = fs.statSync(folder, { bigint: true });
+  const settling = FOLDER_SETTLING_MS[stats.ctimeNs % 10_000_000n === 0n ? "coarse" : "fine"];
+  return Date.now() - Number(stats.ctimeMs) > settling ? versionOf(stats) : undefined;
 }
 
 /** False if the file ends first. */
