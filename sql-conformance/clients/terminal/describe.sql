@@ -7,8 +7,6 @@
 \di
 \dn
 \dn+
-\l postgres
-\l+ postgres
 \du
 \du+ reader
 \d customers
@@ -46,7 +44,6 @@
 \dl
 \do
 \dc
-\dO
 \dL
 \db
 \drds

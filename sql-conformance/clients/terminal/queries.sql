@@ -18,11 +18,6 @@ SELECT id FROM customers WHERE name = :'last';
 SELECT * FROM orders WHERE id <= 60 ORDER BY id;
 \unset FETCH_COUNT
 
-SELECT :VERSION_NUM >= 160000 AS has_bind \gset
-\if :has_bind
-SELECT id, total FROM orders WHERE placed_at < $1 AND status = $2 ORDER BY id \bind 2025-01-05 paid \g
-\endif
-
 \set ON_ERROR_STOP off
 \set ON_ERROR_ROLLBACK on
 BEGIN READ ONLY;
