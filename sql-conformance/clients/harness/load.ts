@@ -69,5 +69,7 @@ export async function createTable(client: Client, { schema, name, columns }: Tab
   const values: Cell[] = [];
   const rows = columns[0].cells.map((_, row) => `(${columns.map(({ cells }) => `$${values.push(cells[row])}`)})`);
   await client.query(`INSERT INTO ${schema}.${name} VALUES ${rows}`, values);
+  // Otherwise the inserted rows may be counted again after ANALYZE has counted them.
+  await client.query("SELECT pg_stat_force_next_flush()");
   await client.query(`ANALYZE ${schema}.${name}`);
 }

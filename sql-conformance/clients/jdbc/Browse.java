@@ -16,7 +16,7 @@ final class Browse {
       List.of("public.customers", "public.products", "public.orders", "public.order_items", "public.customer_totals",
           "stock.warehouses", "stock.levels");
   /** These name the connection or the build, or are shown in part by {@link #builtIns}. */
-  private static final Set<String> LEFT_OUT = Set.of("getConnection", "getURL", "getDatabaseProductVersion", "getTypeInfo");
+  private static final Set<String> LEFT_OUT = Set.of("getConnection", "getURL", "getDatabaseProductVersion", "getCatalogs", "getTypeInfo");
   private static final Set<String> COMMON_TYPES =
       Set.of("bool", "bytea", "date", "float4", "float8", "int2", "int4", "int8", "interval", "json", "jsonb", "name",
           "numeric", "oid", "text", "time", "timestamp", "timestamptz", "uuid", "varchar", "bpchar", "_int4", "_text");
@@ -69,15 +69,16 @@ final class Browse {
     }
   }
 
-  /** Postgres has more built-in types and functions, so the whole lists are read and a part is shown. */
+  /** Postgres has more databases, types and functions, so the whole lists are read and a part is shown. */
   private static void builtIns(DatabaseMetaData database) {
+    Report.step("getCatalogs", () -> Report.show(database.getCatalogs(), name -> !name.startsWith("template")));
     Report.step("getTypeInfo", () -> Report.rows(database.getTypeInfo()).stream()
         .filter(row -> COMMON_TYPES.contains(row.split(" ")[0])).sorted().forEach(System.out::println));
     Report.step("getFunctions", () -> {
       var result = database.getFunctions(null, "pg_catalog", "%");
       while (result.next()) {
         var name = result.getString("FUNCTION_NAME");
-        if (name.matches("date_bin|unnest")) Report.print(name, result.getInt("FUNCTION_TYPE"));
+        if (name.matches("date_bin|regexp_split_to_table")) Report.print(name, result.getInt("FUNCTION_TYPE"));
       }
     });
     Report.step("getFunctionColumns", () -> {

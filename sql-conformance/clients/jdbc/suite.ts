@@ -1,4 +1,5 @@
 import type { Suite } from "../harness/suite.ts";
+import { withViewOnOneLine } from "../harness/views.ts";
 import { CURRENT, INSTALL, java, OLD } from "./driver.ts";
 
 const SIMPLE = "preferQueryMode=simple";
@@ -12,7 +13,7 @@ export default {
     "jdbc-old-browse": { command: java(OLD, "Browse") },
     "jdbc-old-queries": { command: java(OLD, "Queries ''") },
     // These tools are not run. Queries of the shapes that they send go in the protocol that each uses.
-    "like-dbeaver": { command: java(CURRENT, "Script tools/dbeaver.sql") },
+    "like-dbeaver": { command: java(CURRENT, "Script tools/dbeaver.sql"), normalise: withViewOnOneLine },
     "like-grafana": { command: java(CURRENT, `Script tools/grafana.sql ${SIMPLE}`) },
     "like-metabase": { command: java(CURRENT, "Script tools/metabase.sql") },
     "like-power-bi": { command: java(CURRENT, `Script tools/power-bi.sql ${BINARY}`) },

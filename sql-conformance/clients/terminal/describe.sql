@@ -18,13 +18,12 @@
 \d customers_pkey
 \d stock.*
 \sv customer_totals
-\d pg_catalog.pg_namespace
+\d information_schema.schemata
 \df
 \df date_bin
 \df split_part
-\da bool_and
+\df bool_and
 \dT
-\dT+ int4
 \dp
 \dd
 \ddp

@@ -1,6 +1,5 @@
 -- psql 15 lacks these commands, or asks for columns that Postgres 18 no longer has.
 \l postgres
-\l+ postgres
 \dO
 \drg reader
 SELECT id, total FROM orders WHERE placed_at < $1 AND status = $2 ORDER BY id \bind 2025-01-05 paid \g
