@@ -225,3 +225,6 @@ export const FOLDERS_REMEMBERED_MAX = 256;
 
 /** A change this soon after the last may leave a folder's time as it was, where times have fractions and where not. */
 export const FOLDER_SETTLING_MS = { fine: 50, coarse: 2500 };
+
+/** Bytes of tables' names and columns that the catalog keeps for browsing: those of some 10,000 wide tables. */
+export const LISTINGS_BYTES_MAX = 64 * 2 ** 20;

@@ -1,20 +1,21 @@
 import { notSupported, SqlError, toSqlError } from "../errors.ts";
-import type { FileFormat, OpenedFile } from "../formats/format.ts";
+import type { FileFormat, OpenedFile, Shape } from "../formats/format.ts";
 import { FILE_FORMATS } from "../formats/index.ts";
-import { FILES_OPENING_MAX, FOLDERS_REMEMBERED_MAX, OPENED_FILES_BYTES_MAX } from "../limits.ts";
+import { FILES_OPENING_MAX, FOLDERS_REMEMBERED_MAX, LISTINGS_BYTES_MAX, OPENED_FILES_BYTES_MAX } from "../limits.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
 import { TEXT } from "../types/type.ts";
 import type { RelationDescription } from "./description.ts";
 import { FileTable } from "./file-table.ts";
 import { type DataFile, type Entry, type Folder, keyOf, Layout } from "./layout.ts";
-import type { Catalog, Glance, Shape, Table } from "./relation.ts";
+import type { Catalog, Glance, Table } from "./relation.ts";
 import { uniteFiles } from "./unite.ts";
 import { VersionCache } from "./version-cache.ts";
 
 const PUBLIC = "public";
 
-/** Roughly the memory that one entry of a listing takes. */
+/** Roughly the memory that an entry of a folder takes, and a column's name and type. */
 const LISTED_BYTES = 256;
+const COLUMN_BYTES = 96;
 
 /** Rejects with the first failure in the order of `files`, so that the same fault is named every time. */
 async function mapFiles<T>(files: readonly DataFile[], work: (file: DataFile) => Promise<T>): Promise<T[]> {
@@ -57,6 +58,8 @@ export class FolderCatalog implements Catalog {
   private readonly store: ObjectStore;
   private readonly layout: Layout;
   private readonly cache: VersionCache;
+  /** Apart from `cache`, so that opening many files does not push out the little that listing them takes. */
+  private readonly listings = new VersionCache(LISTINGS_BYTES_MAX);
   /** By a folder's prefix, two of its files that differ: while they are unchanged it is a schema, whatever the rest hold. */
   private readonly unlike = new Map<string, readonly DataFile[]>();
 
@@ -75,12 +78,16 @@ export class FolderCatalog implements Catalog {
   async glance(schema: string, name: string): Promise<Glance | undefined> {
     const files = await this.findFiles(schema, name);
     if (files === undefined) return undefined;
-    const isCheap = ({ format, object }: DataFile): boolean =>
-      format.columnNames === undefined || this.cache.has(`file\0${object.key}`, object.version);
-    const shape = async (): Promise<Shape> =>
-      files.every(isCheap)
-        ? this.tableOf(schema, name, files)
-        : { columns: (await this.columnNames(files[0])).map((column) => ({ name: column, type: TEXT })) };
+    const needsScan = ({ format, object }: DataFile): boolean =>
+      format.columnNames !== undefined && !this.cache.has(`file\0${object.key}`, object.version);
+    const shape = async (typed: boolean): Promise<Shape> => {
+      const [key, version] = [`shape\0${schema}\0${name}`, versionOf(files)];
+      if (!typed && !this.listings.has(key, version) && files.some(needsScan)) {
+        return { columns: (await this.columnNames(files[0])).map((column) => ({ name: column, type: TEXT })) };
+      }
+      const load = (): Promise<Shape> => this.shapeOf(schema, name, files);
+      return this.listings.get(key, version, load, ({ columns }) => columns.length * COLUMN_BYTES);
+    };
     return { bytes: files.reduce((sum, { object }) => sum + object.size, 0), shape };
   }
 
@@ -111,6 +118,17 @@ export class FolderCatalog implements Catalog {
     return undefined;
   }
 
+  private async shapeOf(schema: string, name: string, files: readonly DataFile[]): Promise<Shape> {
+    const { columns, estimatedRows } =
+      (files.length === 1 && (await this.quickShape(files[0]))) || (await this.tableOf(schema, name, files));
+    // A format's columns refer to all else that it has read.
+    return { columns: columns.map((column) => ({ name: column.name, type: column.type })), estimatedRows };
+  }
+
+  private quickShape(file: DataFile): Promise<Shape | undefined> {
+    return reading(file, async () => file.format.shape?.(this.store, file.object));
+  }
+
   private tableOf(schema: string, name: string, files: readonly DataFile[]): Promise<Table> {
     return this.cache.get(
       `table\0${schema}\0${name}`,
@@ -129,7 +147,7 @@ export class FolderCatalog implements Catalog {
     const keep = <T extends readonly unknown[]>(what: string, more: string, load: () => Promise<T>): Promise<T> =>
       version === undefined
         ? load()
-        : this.cache.get(`${what}\0${prefix}`, version + more, load, ({ length }) => length * LISTED_BYTES);
+        : this.listings.get(`${what}\0${prefix}`, version + more, load, ({ length }) => length * LISTED_BYTES);
     // Only their names may be used: the files' versions go out of date.
     const entries = await keep("entries", "", () => this.layout.entries(prefix));
     const schemas: Folder[] = [];

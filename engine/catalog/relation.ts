@@ -1,5 +1,5 @@
 import type { SelectStmt } from "libpg-query";
-import type { Fragment, ScanCounters } from "../formats/format.ts";
+import type { Fragment, ScanCounters, Shape } from "../formats/format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
 import type { ViewBody } from "./declarations/declarations.ts";
@@ -33,17 +33,11 @@ export interface View {
 
 export type Relation = Table | View;
 
-export interface Shape {
-  readonly columns: readonly Field[];
-  /** Absent if not known. */
-  readonly estimatedRows?: number;
-}
-
-/** What a table's files tell without being scanned. */
+/** What the catalog's listings need of a table. It costs less to learn, and to keep, than the table does. */
 export interface Glance {
   readonly bytes: number;
-  /** Where only a scan tells the columns' types, and none has been made, they are given as text. */
-  shape(): Promise<Shape>;
+  /** Where only a scan tells the columns' types, one is made if they are to be `typed`. Otherwise they may be text. */
+  shape(typed: boolean): Promise<Shape>;
 }
 
 export interface Catalog {

@@ -98,6 +98,12 @@ export interface OpenedFile {
   fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): readonly Fragment[];
 }
 
+export interface Shape {
+  readonly columns: readonly Field[];
+  /** Absent if not known. */
+  readonly estimatedRows?: number;
+}
+
 export interface FileFormat {
   readonly name: string;
   /** Lowercase, with the dot. */
@@ -105,6 +111,8 @@ export interface FileFormat {
   open(store: ObjectStore, object: ObjectInfo): Promise<OpenedFile>;
   /** The names that `open` would give, for a format that can tell them at far less cost. */
   columnNames?(store: ObjectStore, object: ObjectInfo): Promise<readonly string[]>;
+  /** Likewise the columns and the rows. Undefined for a file that has to be opened after all. */
+  shape?(store: ObjectStore, object: ObjectInfo): Promise<Shape | undefined>;
   /** For a format whose types are detected: the files of one table, typed as if they were one file. */
   unite?(files: readonly OpenedFile[]): readonly OpenedFile[];
   readonly read: FragmentReader;

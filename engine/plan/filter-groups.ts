@@ -9,7 +9,7 @@ export type Condition = {
   | { readonly op: "eq" | "neq" | "gt" | "gte" | "lt" | "lte"; readonly value: Datum }
   | { readonly op: "in" | "not_in"; readonly value: readonly Value[] }
   | { readonly op: "between" | "not_between"; readonly value: readonly [low: Datum, high: Datum] }
-  /** On text and varchar, with backslash as the escape. */
+  /** On text, varchar and name, with backslash as the escape. */
   | { readonly op: "like" | "not_like"; readonly value: string }
   | { readonly op: "is_null" | "is_not_null"; readonly value: null }
 );

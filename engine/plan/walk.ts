@@ -6,7 +6,6 @@ import { memoize } from "../memoize.ts";
 import { type SqlType, sameType } from "../types/type.ts";
 import type { Column, ColumnId, Expr, FrameBound, SortKey } from "./expr.ts";
 import { exprKey } from "./expr-key.ts";
-import { LIKE } from "./filter-groups-to-expr.ts";
 import { columnsOf, type LogicalPlan } from "./logical.ts";
 
 type Rewrite<T> = (item: T) => T;
@@ -129,7 +128,7 @@ function castCanFail(from: SqlType, to: SqlType): boolean {
 
 /** The pattern of a LIKE or NOT LIKE, if it is a constant that does not end in a lone escape. */
 export function likePattern(expr: Expr): string | undefined {
-  if (expr.kind !== "call" || (expr.function !== LIKE && expr.function !== `!${LIKE}`)) return undefined;
+  if (expr.kind !== "call" || !/^!?~~\((text|name),text\)$/.test(expr.function)) return undefined;
   const [, pattern] = expr.args;
   if (pattern.kind !== "constant" || typeof pattern.value !== "string") return undefined;
   return pattern.value.replaceAll(/\\./gs, "").endsWith("\\") ? undefined : pattern.value;

@@ -1,10 +1,10 @@
 // How a system relation states its rows.
 import type { Environment } from "../../environment.ts";
+import type { Shape } from "../../formats/format.ts";
 import type { Field } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
 import type { Activity } from "../activity.ts";
 import type { ColumnNote } from "../description.ts";
-import type { Shape } from "../relation.ts";
 import type { Class } from "./objects.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -60,6 +60,11 @@ export interface Provider {
 
 /** By the relation's name. A relation without one is empty. */
 export type Providers = Readonly<Record<string, Provider>>;
+
+/** Does what `{ ...a, ...b }` does. V8 takes twenty times as long over a literal that starts with a spread. */
+export function merged(...parts: (Row | undefined)[]): Row {
+  return Object.assign({}, ...parts);
+}
 
 export function listed(rows: (snapshot: Snapshot) => readonly Row[]): Provider {
   return { rows: ({ snapshot }) => rows(snapshot) };

@@ -1,6 +1,7 @@
 import { SqlError } from "../../errors.ts";
+import type { Shape } from "../../formats/format.ts";
 import { FILES_OPENING_MAX } from "../../limits.ts";
-import type { Catalog, Shape } from "../relation.ts";
+import type { Catalog } from "../relation.ts";
 import { systemColumns } from "./layout.ts";
 import type { Class } from "./objects.ts";
 import type { Depth } from "./provider.ts";
@@ -56,7 +57,7 @@ export class Shapes {
   }
 
   private async read({ kind, description: { schema, name } }: Class, depth: Depth): Promise<Shape | undefined> {
-    const glance = depth === "glance" && kind === "table" ? await this.catalog.glance?.(schema, name) : undefined;
-    return glance ? glance.shape() : this.catalog.findRelation(schema, name);
+    const glance = kind === "table" ? await this.catalog.glance?.(schema, name) : undefined;
+    return glance ? glance.shape(depth === "open") : this.catalog.findRelation(schema, name);
   }
 }

@@ -30,7 +30,7 @@ function inOrder<Item>(items: readonly Item[], keyOf: (item: Item) => string): I
 function notesOf({ columnNotes = [], constraints = [] }: RelationDescription): ReadonlyMap<string, ColumnNote> {
   const notes = indexBy(columnNotes, ({ name }) => name);
   for (const name of constraints.find(({ kind }) => kind === "primary")?.columns ?? []) {
-    notes.set(name, { ...notes.get(name), name, notNull: true });
+    notes.set(name, { name, ...notes.get(name), notNull: true });
   }
   return notes;
 }
@@ -187,13 +187,23 @@ export class Snapshot {
           ({ kind: "notNull", name: generatedName(name, [note.name], "not_null"), columns: [note.name] }) as const,
       );
     for (const stated of [...notNulls, ...constraints]) {
-      const constraint: TableConstraint = { ...stated, oid: take("constraint", stated.name), table };
+      const constraint: TableConstraint = { oid: take("constraint", stated.name), table, ...stated };
       this.constraints.set(constraint.oid, constraint);
       table.constraints.push(constraint);
       if (stated.kind !== "primary" && stated.kind !== "unique") continue;
-      const bare = { rowType: 0, arrayType: 0, notes: NO_NOTES, constraints: [], comment: undefined };
-      const oid = take("index", stated.name);
-      constraint.index = this.addClass({ ...table, ...bare, oid, kind: "index", name: stated.name, key: constraint });
+      constraint.index = this.addClass({
+        oid: take("index", stated.name),
+        kind: "index",
+        name: stated.name,
+        schema: table.schema,
+        owner: table.owner,
+        description: table.description,
+        rowType: 0,
+        arrayType: 0,
+        notes: NO_NOTES,
+        constraints: [],
+        key: constraint,
+      });
     }
     for (const { name: column, default: text } of table.notes.values()) {
       if (text !== undefined) this.defaults.push({ oid: take("default", column), table, column, text });

@@ -4,6 +4,7 @@ import { decodeFrame } from "../../columnar/qmcb/index.ts";
 import type { Environment } from "../../environment.ts";
 import { Compiler } from "../../exec/expr/compiler.ts";
 import { rowsPassing } from "../../exec/expr/logic.ts";
+import type { Shape } from "../../formats/format.ts";
 import type { MemoryFragment } from "../../formats/memory.ts";
 import { BATCH_ROWS } from "../../limits.ts";
 import { reference } from "../../plan/build.ts";
@@ -11,7 +12,7 @@ import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts
 import { filterGroupsToExpr } from "../../plan/filter-groups-to-expr.ts";
 import type { Field } from "../../types/type.ts";
 import type { RelationName } from "../description.ts";
-import type { Shape, Table } from "../relation.ts";
+import type { Table } from "../relation.ts";
 import { type Contents, encodeFragment, inChunks } from "./contents.ts";
 import type { Class } from "./objects.ts";
 import { type Attribute, type Cell, Deferred, type Depth, RELATION, type Row } from "./provider.ts";

@@ -4,9 +4,10 @@ import { PARQUET_METADATA_BYTES_MAX } from "../../limits.ts";
 import type { ObjectInfo } from "../../storage/object-store.ts";
 import { type ByteRange, type RangeStore, readRange } from "../../storage/ranges.ts";
 import { decodeUtf8, viewOf } from "../../types/bytes.ts";
+import type { Shape } from "../format.ts";
 import { check, inFile } from "./faults.ts";
 import { type Column, type Leaf, readSchema } from "./schema.ts";
-import { asBytes, asInteger, asStruct, readStruct, type Struct } from "./thrift.ts";
+import { asBytes, asInteger, asStruct, readSchemaAndRows, readStruct, type Struct } from "./thrift.ts";
 
 /** The pages of one leaf in one row group. */
 export interface Chunk extends ByteRange {
@@ -141,16 +142,26 @@ function footerLength(tail: Uint8Array, fileBytes: number): number {
   return length;
 }
 
-async function readFooter(store: RangeStore, object: ObjectInfo): Promise<Footer> {
+async function footerBytes(store: RangeStore, object: ObjectInfo): Promise<Uint8Array> {
   const { key, size } = object;
   const tail = await readRange(store, object, { start: Math.max(0, size - TAIL_BYTES), end: size });
   const length = inFile(key, null, () => footerLength(tail, size));
   const end = size - TRAILER_BYTES;
-  const bytes =
-    length + TRAILER_BYTES <= tail.length
-      ? tail.slice(-TRAILER_BYTES - length, -TRAILER_BYTES)
-      : await readRange(store, object, { start: end - length, end });
-  return inFile(key, null, () => parseFooter(object, bytes));
+  return length + TRAILER_BYTES <= tail.length
+    ? tail.slice(-TRAILER_BYTES - length, -TRAILER_BYTES)
+    : readRange(store, object, { start: end - length, end });
+}
+
+async function readFooter(store: RangeStore, object: ObjectInfo): Promise<Footer> {
+  const bytes = await footerBytes(store, object);
+  return inFile(object.key, null, () => parseFooter(object, bytes));
+}
+
+/** Undefined where the row groups would have to be read too: some writers leave the file's own count at 0. */
+export async function shapeOf(store: RangeStore, object: ObjectInfo): Promise<Shape | undefined> {
+  const head = readSchemaAndRows(await footerBytes(store, object));
+  if (head === undefined || !Number.isSafeInteger(head.rows) || head.rows === 0) return undefined;
+  return { columns: inFile(object.key, null, () => readSchema(head.elements)).columns, estimatedRows: head.rows };
 }
 
 export function footerOf(store: RangeStore, object: ObjectInfo): Promise<Footer> {

@@ -4,7 +4,7 @@ import { slice } from "../../columnar/reshape.ts";
 import type { Vector } from "../../columnar/vector.ts";
 import { readAhead } from "../../storage/ranges.ts";
 import type { FileFormat, Fragment, ScanContext, ScanRequest, Segment } from "../format.ts";
-import { footerOf } from "./footer.ts";
+import { footerOf, shapeOf } from "./footer.ts";
 import { PARQUET, ParquetFile, type ParquetFragment } from "./fragments.ts";
 import { LoadPlanner } from "./loads.ts";
 
@@ -32,5 +32,6 @@ export const parquetFormat: FileFormat = {
   name: PARQUET,
   extensions: [".parquet", ".parq", ".pq"],
   open: async (store, object) => new ParquetFile(await footerOf(store, object)),
+  shape: shapeOf,
   read,
 };

@@ -68,7 +68,7 @@ function leafOf(struct: Struct, index: number, levels: Levels): Leaf {
   const fixed = physical === "FIXED_LEN_BYTE_ARRAY";
   const width = fixed ? struct.size(2) : known[2];
   check(!fixed || width > 0, "a fixed-length column has no length");
-  return { ...meaningOf(struct, physical, width), ...levels, index, physical, lane, width };
+  return { index, physical, lane, width, ...levels, ...meaningOf(struct, physical, width) };
 }
 
 function readTree(structs: readonly Struct[]): Element {

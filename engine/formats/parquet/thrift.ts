@@ -97,3 +97,36 @@ export function readStruct(bytes: Uint8Array): Struct {
   if (read === undefined) throw corrupt(MALFORMED);
   return read.struct;
 }
+
+/** The headers of an i32 field, a list field and an i64 field, each numbered one more than the field before. */
+const NEXT_FIELD = { i32: 0x15, list: 0x19, i64: 0x16 };
+const LONG_LIST = 15;
+
+/**
+ * The first three fields of a file's metadata, without the row groups that follow and make up nearly all of it.
+ * Undefined unless they come first, in order, as every known writer puts them.
+ */
+export function readSchemaAndRows(bytes: Uint8Array): { elements: Struct[]; rows: number } | undefined {
+  let at = 0;
+  const varint = (): number => {
+    let value = 0;
+    for (let unit = 1; at < bytes.length; unit *= 0x80) {
+      value += (bytes[at] & 0x7f) * unit;
+      if (bytes[at++] < 0x80) break;
+    }
+    return value;
+  };
+  if (bytes[at++] !== NEXT_FIELD.i32) return undefined;
+  varint();
+  if (bytes[at++] !== NEXT_FIELD.list) return undefined;
+  const shortLength = bytes[at++] >> 4;
+  const elements: Struct[] = [];
+  for (let left = shortLength === LONG_LIST ? varint() : shortLength; left > 0; left--) {
+    const read = tryReadStruct(bytes.subarray(at));
+    if (!read?.length) return undefined;
+    elements.push(read.struct);
+    at += read.length;
+  }
+  // The count is zigzag-encoded.
+  return bytes[at++] === NEXT_FIELD.i64 ? { elements, rows: varint() / 2 } : undefined;
+}

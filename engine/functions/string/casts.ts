@@ -26,10 +26,9 @@ export const STRING_CASTS = [
   cast("bpchar", "text", "implicit", withoutTrailingSpaces, UNPAD),
   cast("bpchar", "varchar", "implicit", withoutTrailingSpaces, UNPAD),
   cast("bpchar", "name", "implicit", (text) => withoutTrailingSpaces(toName(text)), TOTAL),
-  ...(["name", "char"] as const).flatMap((from) => [
-    cast(from, "text", "implicit", same, RELABEL),
-    cast(from, "varchar", "assignment", same, RELABEL),
-    cast(from, "bpchar", "assignment", same, RELABEL),
+  ...(["text", "varchar", "bpchar"] as const).flatMap((to) => [
+    cast("name", to, to === "text" ? "implicit" : "assignment", same, RELABEL),
+    cast("char", to, to === "text" ? "implicit" : "assignment", same, TOTAL),
   ]),
   ...(["text", "varchar", "bpchar"] as const).map((from) =>
     cast(from, "char", "assignment", (text) => charOfByte(byteOfChar(text)), TOTAL),

@@ -24,6 +24,7 @@ const LOSSLESS: Readonly<Record<string, readonly string[] | undefined>> = {
   int8: ["numeric"],
   float4: ["float8"],
   varchar: ["text"],
+  name: ["text"],
 };
 
 export function isScalar(expr: Expr | undefined): expr is Operand {

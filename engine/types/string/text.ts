@@ -57,6 +57,7 @@ export function charOfByte(byte: number): string {
 }
 
 export function byteOfChar(text: string): number {
+  if (text.length <= 1 && text < "\x80") return text.charCodeAt(0) || 0;
   if (/^\\[0-7]{3}$/.test(text)) return Number.parseInt(text.slice(1), 8) & 0xff;
   return encodeUtf8(text.slice(0, 2))[0] ?? 0;
 }
@@ -114,11 +115,11 @@ const CHAR_TYPE: TypeDefinition<"char"> = {
   arrayOid: 1002,
   length: 1,
   category: "Z",
+  stored: { encode: (value) => Uint8Array.of(byteOfChar(value)), decode: ([byte]) => charOfByte(byte) },
   parse: (text) => charOfByte(byteOfChar(text)),
   receive: (bytes) => charOfByte(exactly(1, bytes).getUint8(0)),
   send: (value) => Uint8Array.of(byteOfChar(value)),
   compare: (a, b) => byteOfChar(a) - byteOfChar(b),
-  key: (value) => Uint8Array.of(byteOfChar(value)),
 };
 
 const UNKNOWN_TYPE: TypeDefinition<"unknown"> = {

@@ -36,7 +36,6 @@ function hasIndex({ constraints }: Class): boolean {
 function classRow(relation: Class, hasTriggers: boolean): Row {
   const { oid, kind, name, schema, owner, rowType, constraints, key, fact, description } = relation;
   return {
-    ...BY_KIND[kind],
     oid,
     relname: name,
     relnamespace: schema.oid,
@@ -53,6 +52,7 @@ function classRow(relation: Class, hasTriggers: boolean): Row {
     relhastriggers: hasTriggers,
     relispopulated: true,
     relacl: relationAcl(relation),
+    ...BY_KIND[kind],
   };
 }
 

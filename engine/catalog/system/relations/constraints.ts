@@ -1,7 +1,8 @@
 // Constraints, and the indexes that stand for keys.
+
+import type { Shape } from "../../../formats/format.ts";
 import { TEXT } from "../../../types/type.ts";
 import type { ForeignKey, ReferentialAction } from "../../description.ts";
-import type { Shape } from "../../relation.ts";
 import { indexDefinition } from "../definitions.ts";
 import { FACTS, type FactOf, typeFactsByName } from "../facts.ts";
 import type { Class, TableConstraint } from "../objects.ts";

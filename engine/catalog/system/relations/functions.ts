@@ -75,10 +75,10 @@ export const FUNCTIONS: Providers = {
   pg_cast: listed(listCasts),
   pg_operator: listed(() =>
     listRoutines().operators.map((operator) => ({
-      ...operator,
       oprnamespace: Oid.pgCatalog,
       oprowner: Oid.administrator,
       oprkind: operator.oprleft === 0 ? "l" : "b",
+      ...operator,
     })),
   ),
   pg_language: listed(() =>

@@ -1,7 +1,7 @@
 // information_schema: constraints.
 import { quoteIdentifier } from "../../../types/string/identifier.ts";
 import type { TableConstraint } from "../objects.ts";
-import { listed, type Provider, type Providers, type Row } from "../provider.ts";
+import { listed, merged, type Provider, type Providers, type Row } from "../provider.ts";
 import type { Snapshot } from "../snapshot.ts";
 import { accessible, named, tableNamed, yesOrNo } from "./standard.ts";
 
@@ -14,7 +14,7 @@ function perConstraint(rows: (constraint: TableConstraint, snapshot: Snapshot) =
       .flatMap(({ constraints }) => constraints)
       .flatMap((constraint) => {
         const name = named("constraint", constraint.table.schema.name, constraint.name, snapshot);
-        return rows(constraint, snapshot).map((row) => ({ ...name, ...row }));
+        return rows(constraint, snapshot).map((row) => merged(name, row));
       }),
   );
 }
@@ -23,10 +23,10 @@ function keyColumns(constraint: TableConstraint, snapshot: Snapshot): Row[] {
   const { columns, table, index } = constraint;
   const referred = constraint.kind === "foreign" ? constraint.references.columns : undefined;
   return (index ? columns : []).map((column, at) => ({
-    ...tableNamed(table, snapshot),
     column_name: column,
     ordinal_position: at + 1,
     position_in_unique_constraint: referred && (index?.key?.columns.indexOf(referred[at]) ?? 0) + 1,
+    ...tableNamed(table, snapshot),
   }));
 }
 
@@ -41,20 +41,20 @@ function reference(constraint: TableConstraint, snapshot: Snapshot): Row[] {
 export const STANDARD_CONSTRAINTS: Providers = {
   table_constraints: perConstraint((constraint, snapshot) => [
     {
-      ...tableNamed(constraint.table, snapshot),
       constraint_type: TYPES[constraint.kind],
       is_deferrable: "NO",
       initially_deferred: "NO",
       enforced: "YES",
       nulls_distinct: constraint.kind === "unique" ? yesOrNo(!constraint.nullsNotDistinct) : null,
+      ...tableNamed(constraint.table, snapshot),
     },
   ]),
   key_column_usage: perConstraint(keyColumns),
   referential_constraints: perConstraint(reference),
   constraint_column_usage: perConstraint((constraint, snapshot) =>
     (constraint.kind === "foreign" ? constraint.references : constraint).columns.map((column) => ({
-      ...tableNamed(constraint.target ?? constraint.table, snapshot),
       column_name: column,
+      ...tableNamed(constraint.target ?? constraint.table, snapshot),
     })),
   ),
   constraint_table_usage: perConstraint(({ table, target = table, index }, snapshot) =>

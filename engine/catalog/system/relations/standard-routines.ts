@@ -20,9 +20,6 @@ function typed(prefix: string, oid: number, snapshot: Snapshot): Row {
 
 function routineRow(routine: Routine, snapshot: Snapshot): Row {
   return {
-    ...specific(routine, snapshot),
-    ...named("routine", schemaNameOf(routine), routine.name, snapshot),
-    ...typed("type_udt", routine.returns, snapshot),
     routine_type: routine.kind === "f" ? "FUNCTION" : null,
     dtd_identifier: "0",
     routine_body: "EXTERNAL",
@@ -37,20 +34,23 @@ function routineRow(routine: Routine, snapshot: Snapshot): Row {
     security_type: "INVOKER",
     as_locator: "NO",
     is_udt_dependent: "NO",
+    ...specific(routine, snapshot),
+    ...named("routine", schemaNameOf(routine), routine.name, snapshot),
+    ...typed("type_udt", routine.returns, snapshot),
   };
 }
 
 function parameterRows(routine: Routine, snapshot: Snapshot): Row[] {
   const { args, argumentNames = [], outputs = [] } = routine;
   return [...args.map((type, at) => ({ name: argumentNames[at], type })), ...outputs].map(({ name, type }, at) => ({
-    ...specific(routine, snapshot),
-    ...typed("udt", type, snapshot),
     ordinal_position: at + 1,
     parameter_mode: at < args.length ? "IN" : "OUT",
     is_result: "NO",
     as_locator: "NO",
     parameter_name: name,
     dtd_identifier: String(at + 1),
+    ...specific(routine, snapshot),
+    ...typed("udt", type, snapshot),
   }));
 }
 

@@ -50,11 +50,11 @@ function columnsRow(relation: Class, snapshot: Snapshot): Row {
 function grantRows(relation: Class, letters: string, withPublic: boolean, snapshot: Snapshot): Row[] {
   const { owner } = relation;
   const grant = (grantee: string, letter: string): Row => ({
-    ...tableNamed(relation, snapshot),
     grantor: owner.name,
     grantee,
     privilege_type: PRIVILEGES[letter],
     is_grantable: yesOrNo(grantee === owner.name),
+    ...tableNamed(relation, snapshot),
   });
   const isOwner = snapshot.rights.has(owner.name);
   const own = isOwner ? Array.from(letters, (letter) => grant(owner.name, letter)) : [];
@@ -68,14 +68,14 @@ function tableGrants(withPublic: boolean): Provider {
   return listed((snapshot) =>
     accessible(snapshot, "table", "view")
       .flatMap((relation) => grantRows(relation, "arwdDxt", withPublic, snapshot))
-      .map((row) => ({ ...row, with_hierarchy: yesOrNo(row.privilege_type === "SELECT") })),
+      .map((row) => ({ with_hierarchy: yesOrNo(row.privilege_type === "SELECT"), ...row })),
   );
 }
 
 function columnGrants(withPublic: boolean): Provider {
   const rows = (snapshot: Snapshot): Row[] =>
     accessible(snapshot, "table", "view").flatMap((relation) =>
-      grantRows(relation, "arwx", withPublic, snapshot).map((row) => ({ ...row, [RELATION]: relation })),
+      grantRows(relation, "arwx", withPublic, snapshot).map((row) => ({ [RELATION]: relation, ...row })),
     );
   return { ...listed(rows), perColumn: { column_name: ({ name }) => name } };
 }
@@ -83,21 +83,21 @@ function columnGrants(withPublic: boolean): Provider {
 export const STANDARD_TABLES: Providers = {
   tables: listed((snapshot) =>
     accessible(snapshot, "table", "view").map((relation) => ({
-      ...tableNamed(relation, snapshot),
       table_type: tableType(relation),
       is_insertable_into: yesOrNo(relation.kind === "table"),
       is_typed: "NO",
+      ...tableNamed(relation, snapshot),
     })),
   ),
   columns: {
     ...listed((snapshot) =>
       accessible(snapshot, "table", "view").map((relation) => ({
-        ...columnsRow(relation, snapshot),
         is_self_referencing: "NO",
         is_identity: "NO",
         identity_cycle: "NO",
         is_generated: "NEVER",
         is_updatable: yesOrNo(relation.kind === "table"),
+        ...columnsRow(relation, snapshot),
       })),
     ),
     perColumn: COLUMN,
@@ -108,7 +108,6 @@ export const STANDARD_TABLES: Providers = {
   },
   views: listed((snapshot) =>
     accessible(snapshot, "view").map((view) => ({
-      ...tableNamed(view, snapshot),
       view_definition: snapshot.rights.has(view.owner.name) ? viewDefinition(view) : null,
       check_option: "NONE",
       is_updatable: "NO",
@@ -116,6 +115,7 @@ export const STANDARD_TABLES: Providers = {
       is_trigger_updatable: "NO",
       is_trigger_deletable: "NO",
       is_trigger_insertable_into: "NO",
+      ...tableNamed(view, snapshot),
     })),
   ),
   view_table_usage: listed((snapshot) =>

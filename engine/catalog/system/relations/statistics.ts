@@ -1,7 +1,7 @@
 // The statistics views list every table and index. Nothing is counted, so all but the rows' estimate is zero.
 import { findSystemRelation, systemColumns } from "../layout.ts";
 import type { Class } from "../objects.ts";
-import { classesOf, glanced, listed, type Provider, type Providers, type Row } from "../provider.ts";
+import { classesOf, glanced, listed, merged, type Provider, type Providers, type Row } from "../provider.ts";
 
 const AUDIENCES: Readonly<Record<string, (relation: Class) => boolean>> = {
   all: () => true,
@@ -17,7 +17,7 @@ function zeroCounters(name: string): Row {
 
 function identity({ oid, name, schema, key }: Class): Row {
   if (key === undefined) return { relid: oid, schemaname: schema.name, relname: name };
-  return { ...identity(key.table), indexrelid: oid, indexrelname: name };
+  return { indexrelid: oid, indexrelname: name, ...identity(key.table) };
 }
 
 /** `pattern` has a star where the views' names have all, sys or user. */
@@ -27,7 +27,7 @@ function family(pattern: string, kind: Class["kind"], more?: (relation: Class) =
     const provider = listed((snapshot) => {
       const zeros = zeroCounters(name);
       const relations = classesOf(snapshot, kind).filter(includes);
-      return relations.map((relation) => ({ ...zeros, ...identity(relation), ...more?.(relation) }));
+      return relations.map((relation) => merged(zeros, identity(relation), more?.(relation)));
     });
     return [name, provider];
   });

@@ -5,7 +5,7 @@ import type { SqlType } from "../../../types/type.ts";
 import { COLLATIONS, FACTS, type FactOf, indexBy, typeFactsByName, typeFactsByOid } from "../facts.ts";
 import type { Class } from "../objects.ts";
 import { Oid } from "../oids.ts";
-import { classesOf, listed, type Providers, type Row } from "../provider.ts";
+import { classesOf, listed, merged, type Providers, type Row } from "../provider.ts";
 
 const UTF8 = 6;
 const C_COLLATION = 950;
@@ -24,18 +24,18 @@ export function collationOf(type: SqlType, { fact }: Class): number {
 /** The type of a relation's rows, and the array of it. They are handled as `record` and its array are. */
 function rowTypes({ oid, name, schema, owner, rowType, arrayType }: Class): Row[] {
   const [record, records] = ["record", "_record"].map((each) => typeFactsByName().get(each));
-  const own = { ...BUILT_IN, typnamespace: schema.oid, typowner: owner.oid };
+  const own = { typnamespace: schema.oid, typowner: owner.oid };
   const composite = { typtype: "c", typcategory: "C", typrelid: oid, typarray: arrayType };
   const array = { typtype: "b", typcategory: "A", typelem: rowType };
   return [
-    { ...record, ...own, ...composite, oid: rowType, typname: name },
-    { ...records, ...own, ...array, oid: arrayType, typname: toName(`_${name}`) },
+    merged(record, BUILT_IN, own, composite, { oid: rowType, typname: name }),
+    merged(records, BUILT_IN, own, array, { oid: arrayType, typname: toName(`_${name}`) }),
   ];
 }
 
 export const TYPES: Providers = {
   pg_type: listed((snapshot) => [
-    ...FACTS.types().map((type) => ({ ...type, ...BUILT_IN })),
+    ...FACTS.types().map((type) => merged(type, BUILT_IN)),
     ...classesOf(snapshot, "table", "view").flatMap(rowTypes),
   ]),
   pg_range: listed(FACTS.ranges),
