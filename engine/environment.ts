@@ -10,6 +10,13 @@ export interface Addresses {
 
 export type BackendSignal = "cancel" | "terminate";
 
+/** A session's settings as they are now, rather than when the statement began. */
+export interface LiveSettings {
+  values(): Environment["settings"];
+  /** No `text` resets. */
+  assign(name: string, text: string | undefined, local: boolean): void;
+}
+
 /** The session's state as a statement sees it. Plain data: it travels with every task. */
 export interface Environment {
   /** The TimeZone setting. */
@@ -30,8 +37,9 @@ export interface Environment {
   readonly catalog?: Shipment;
   /** Absent if there is no connection. */
   readonly addresses?: Addresses;
-  /** The one exception to plain data, which only a task on the session's own thread has. False if `pid` is unknown. */
+  /** This and the next are not plain data: only a task on the session's own thread has them. False if `pid` is unknown. */
   readonly signalBackend?: (pid: number, signal: BackendSignal) => boolean;
+  readonly liveSettings?: LiveSettings;
 }
 
 export const DEFAULT_ENVIRONMENT: Environment = {

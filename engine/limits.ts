@@ -228,3 +228,8 @@ export const FOLDER_SETTLING_MS = { fine: 50, coarse: 2500 };
 
 /** Bytes of tables' names and columns that the catalog keeps for browsing: those of some 10,000 wide tables. */
 export const LISTINGS_BYTES_MAX = 64 * 2 ** 20;
+/** Bytes of COPY FROM's data that are split at a time: many rows, and a few milliseconds of work. */
+export const COPY_BLOCK_BYTES = 512 * 1024;
+
+/** Fields in a batch of COPY FROM, so that one of a wide table still fits a cache and a turn. */
+export const COPY_FIELDS_MAX = 32_768;

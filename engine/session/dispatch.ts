@@ -4,6 +4,7 @@ import { kindOf, type NodeKind, type NodeOf, nodeAs, required } from "../sql/ast
 import { bindRelation } from "../sql/index.ts";
 import type { Command, StatementContext } from "./command.ts";
 import { analyze } from "./commands/analyze.ts";
+import { copy } from "./commands/copy.ts";
 import { createTable, createTableAs, selectInto } from "./commands/create-table.ts";
 import { closeCursor, declareCursor, fetch } from "./commands/cursor.ts";
 import { deallocate, discard, unlisten } from "./commands/discard.ts";
@@ -63,6 +64,7 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   TransactionStmt: transaction,
   DiscardStmt: discard,
   DeallocateStmt: deallocate,
+  CopyStmt: copy,
   UnlistenStmt: unlisten,
   PrepareStmt: prepare,
   ExecuteStmt: execute,

@@ -1,14 +1,17 @@
 // The queries that have to run on the session's own thread.
+
 import type { Environment } from "../environment.ts";
 import type { TaskRunner } from "../exec/task.ts";
+import { SET_CONFIG } from "../functions/general/settings.ts";
 import { SIGNAL_FUNCTIONS } from "../functions/general/signals.ts";
 import { isSeeded } from "../functions/number/random.ts";
 import { type FunctionKey, keyOf } from "../functions/signature.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
 import { expressionsOf, hasVolatile, someExpr, somePlan } from "../plan/walk.ts";
 import type { StatementContext } from "./command.ts";
+import { assign } from "./commands/set.ts";
 
-const SESSION_BOUND: readonly FunctionKey[] = ["setseed(float8)", ...SIGNAL_FUNCTIONS.map(keyOf)];
+const SESSION_BOUND: readonly FunctionKey[] = ["setseed(float8)", SET_CONFIG, ...SIGNAL_FUNCTIONS.map(keyOf)];
 
 function callsSessionBound(plan: LogicalPlan): boolean {
   return somePlan(plan, (node) =>
@@ -18,14 +21,21 @@ function callsSessionBound(plan: LogicalPlan): boolean {
   );
 }
 
-/** A seeded sequence of random numbers and the list of backends both live there, so a plan that may use one stays. */
+/** A seeded sequence of random numbers, the settings and the list of backends live there, so a plan that may use one stays. */
 export function runnerFor(
   plan: LogicalPlan,
   environment: Environment,
-  { runner, backends }: Pick<StatementContext, "runner" | "backends">,
+  { runner, backends, transactions }: StatementContext,
 ): TaskRunner {
   if (!hasVolatile(plan) || !(isSeeded(environment) || callsSessionBound(plan))) return runner;
-  const local: Environment = { ...environment, signalBackend: (pid, signal) => backends.signal(pid, signal) };
+  const local: Environment = {
+    ...environment,
+    signalBackend: (pid, signal) => backends.signal(pid, signal),
+    liveSettings: {
+      values: () => transactions.settings.values,
+      assign: (name, text, isLocal) => assign(name, text, isLocal, transactions),
+    },
+  };
   return {
     slots: 1,
     budget: runner.budget,

@@ -50,7 +50,10 @@ export interface BoundExpression extends Bound {
 }
 
 export interface ExpressionOptions {
-  readonly clause: Extract<Clause, "check constraints" | "DEFAULT expressions" | "EXECUTE parameters">;
+  readonly clause: Extract<
+    Clause,
+    "check constraints" | "COPY FROM WHERE conditions" | "DEFAULT expressions" | "EXECUTE parameters"
+  >;
   /** The result gets an assignment cast to this column's type. */
   readonly storedIn?: Field;
   /** The table whose columns it may name. */
@@ -109,6 +112,7 @@ export function bindExpression(node: Node, options: ExpressionOptions, context: 
     if (table) scope.namespace = [visible(addItem({ name: table.name, columns }, scope))];
     const expr = scope.within(clause, () => scope.bind(node));
     if (clause === "check constraints") return { expr: coerceCondition(expr, "CHECK", scope), inputs };
+    if (clause === "COPY FROM WHERE conditions") return { expr: coerceCondition(expr, "WHERE", scope), inputs };
     if (clause === "EXECUTE parameters" && storedIn) return { expr: coerceParameter(expr, storedIn, scope), inputs };
     const what = clause === "DEFAULT expressions" ? "default expression" : "expression";
     return { expr: storedIn ? coerceStored(expr, storedIn, scope, what) : orText(expr, scope), inputs };

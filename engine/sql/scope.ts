@@ -32,6 +32,7 @@ export type Clause =
   | "the one row of an INSERT"
   | "check constraints"
   | "DEFAULT expressions"
+  | "COPY FROM WHERE conditions"
   | "EXECUTE parameters";
 
 /** A reference or call that limits where the expression around it may stand. */

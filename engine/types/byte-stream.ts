@@ -78,6 +78,10 @@ export class ByteReader {
     this.bytes = bytes;
   }
 
+  get isAtEnd(): boolean {
+    return this.at === this.bytes.length;
+  }
+
   byte(): number {
     return this.bytes[this.take(1)];
   }
@@ -107,7 +111,7 @@ export class ByteReader {
   }
 
   finish(): void {
-    if (this.at === this.bytes.length) return;
+    if (this.isAtEnd) return;
     throw new SqlError(SqlState.invalidBinaryRepresentation, "incorrect binary data format");
   }
 

@@ -1,4 +1,5 @@
 // Runs SQL without a server, and prints each result.
+
 import { once } from "node:events";
 import type { Batch } from "../../engine/columnar/batch.ts";
 import { valueReader } from "../../engine/columnar/values.ts";
@@ -7,6 +8,7 @@ import { type ErrorFields, toSqlError } from "../../engine/errors.ts";
 import type { Portal } from "../../engine/session/portal.ts";
 import { Session } from "../../engine/session/session.ts";
 import { formatValue } from "../../engine/types/registry.ts";
+import { copyRows, unframed } from "../results/copy-rows.ts";
 import { withDatabase } from "./database.ts";
 import type { QueryOptions } from "./options.ts";
 import { PRINTERS, type Printer, type TextRow } from "./printers.ts";
@@ -27,7 +29,7 @@ function report(severity: string, { code, message, detail, hint }: ErrorFields):
   if (hint !== undefined) console.error(`HINT:  ${hint}`);
 }
 
-async function print(text: string): Promise<void> {
+async function print(text: string | Uint8Array): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, "drain");
 }
 
@@ -43,6 +45,10 @@ export function query(sql: string, folder: string, options: QueryOptions): Promi
           printer = fields && new PRINTERS[options.format](fields);
         },
         rows: (batch, portal) => print(printer?.rows(textRows(batch, portal)) ?? ""),
+        async copyOut({ fields, format, environment }, batches) {
+          for await (const piece of copyRows(batches, fields, format, environment)) await print(unframed(piece));
+        },
+        copyIn: () => process.stdin,
         complete: () => process.stdout.write(printer?.end() ?? ""),
       });
     } catch (error) {

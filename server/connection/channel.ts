@@ -71,6 +71,11 @@ export class Channel {
     return message;
   }
 
+  /** Makes a `receive` that is waiting call its `read` again. */
+  nudge(): void {
+    this.wake();
+  }
+
   flush(): void {
     const bytes = this.writer.take();
     if (bytes.length > 0 && !this.closed) this.socket.write(bytes);

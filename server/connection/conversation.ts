@@ -8,13 +8,21 @@ import type { Session } from "../../engine/session/session.ts";
 import type { Settings } from "../../engine/session/settings/settings.ts";
 import type { ResultField } from "../../engine/sql/index.ts";
 import { definitionOf, modifierOf, oidOf } from "../../engine/types/registry.ts";
-import { checkedText } from "../../engine/types/string/utf8.ts";
+import { decodeFrom } from "../../engine/types/string/encodings.ts";
 import { Format, type MessageWriter } from "../protocol/backend.ts";
-import type { BackendKey, BindMessage, FrontendMessage, ParseMessage, TargetMessage } from "../protocol/frontend.ts";
-import { dataRows } from "../results/data-rows.ts";
+import {
+  type BackendKey,
+  type BindMessage,
+  type FrontendMessage,
+  type ParseMessage,
+  ProtocolError,
+  type TargetMessage,
+} from "../protocol/frontend.ts";
 import type { Channel } from "./channel.ts";
 import { declaredType, readParameters, resultFormats } from "./parameters.ts";
 import type { Progress } from "./progress.ts";
+import { receiveMessage } from "./receive.ts";
+import { wireClient } from "./wire-client.ts";
 
 /** The messages that are answered with ReadyForQuery. */
 const CYCLE_ENDS: readonly FrontendMessage["type"][] = ["query", "sync", "functionCall"];
@@ -26,11 +34,13 @@ export class Conversation {
   private readonly session: Session;
   private readonly progress: Progress;
   private readonly log: Logger;
+  private readonly client: Client;
   /** As each portal's Bind asked. */
   private readonly formats = new WeakMap<Portal, readonly Format[]>();
   /** The settings as the client knows them. */
   private reported: Settings | undefined;
   private skippingToSync = false;
+  private idleTimer: NodeJS.Timeout | undefined;
 
   constructor(channel: Channel, session: Session, progress: Progress, log: Logger) {
     this.channel = channel;
@@ -38,6 +48,8 @@ export class Conversation {
     this.session = session;
     this.progress = progress;
     this.log = log;
+    this.client = wireClient(channel, (portal) => this.formatsOf(portal));
+    this.writer.encoding = () => session.settings.values.client_encoding;
   }
 
   /** Until the client leaves. Throws a ProtocolError if it sends something malformed. */
@@ -46,7 +58,8 @@ export class Conversation {
     this.writer.backendKeyData(key);
     this.ready();
     for (;;) {
-      const message = await this.channel.receive((reader) => reader.next());
+      const message = await receiveMessage(this.channel);
+      clearTimeout(this.idleTimer);
       if (message === undefined || message.type === "terminate") return;
       if (this.skippingToSync && message.type !== "sync") continue;
       try {
@@ -71,9 +84,21 @@ export class Conversation {
     this.progress.idle();
     this.writer.readyForQuery(this.session.status);
     this.channel.flush();
+    const inTransaction = this.session.status !== "I";
+    const timeoutMs = this.session.settings.idleTimeoutMs(inTransaction);
+    if (timeoutMs > 0) this.idleTimer = setTimeout(() => this.dropIdle(inTransaction), timeoutMs);
+  }
+
+  private dropIdle(inTransaction: boolean): void {
+    this.writer.report("FATAL", {
+      code: inTransaction ? SqlState.idleInTransactionSessionTimeout : SqlState.idleSessionTimeout,
+      message: `terminating connection due to idle-${inTransaction ? "in-transaction" : "session"} timeout`,
+    });
+    this.channel.close();
   }
 
   private fail(thrown: unknown): void {
+    if (thrown instanceof ProtocolError) throw thrown;
     const error = toSqlError(thrown);
     if (error.code === SqlState.internalError) this.log.error({ err: thrown }, "internal error");
     else this.log.debug({ code: error.code }, error.message);
@@ -87,7 +112,7 @@ export class Conversation {
   private answer(message: FrontendMessage): Promise<void> | void {
     switch (message.type) {
       case "query":
-        return this.query(checkedText(message.sql));
+        return this.query(decodeFrom(message.sql, this.writer.encoding()));
       case "parse":
         return this.parse(message);
       case "bind":
@@ -125,7 +150,7 @@ export class Conversation {
   }
 
   private async parse(message: ParseMessage): Promise<void> {
-    const sql = checkedText(message.sql);
+    const sql = decodeFrom(message.sql, this.writer.encoding());
     this.progress.running(sql);
     await this.session.prepare(message.statement, sql, message.parameterOids.map(declaredType));
     this.writer.signal("parseComplete");
@@ -185,16 +210,4 @@ export class Conversation {
     const format = portal.binary ? Format.binary : Format.text;
     return this.formats.get(portal) ?? (portal.fields ?? []).map(() => format);
   }
-
-  private readonly client: Client = {
-    rows: async (batch, portal) => {
-      const formats = this.formatsOf(portal);
-      const columns = (portal.fields ?? []).map(({ type }, index) => ({ type, format: formats[index] }));
-      for (const piece of dataRows(batch, columns, portal.environment)) {
-        this.writer.raw(piece);
-        await this.channel.pace();
-        if (this.channel.closed) return;
-      }
-    },
-  };
 }

@@ -4,10 +4,12 @@ import type { Environment } from "../../engine/environment.ts";
 import { notSupported, SqlError, SqlState, toSqlError } from "../../engine/errors.ts";
 import type { Portal } from "../../engine/session/portal.ts";
 import type { PreparedStatement } from "../../engine/session/prepared.ts";
-import { definitionOf, findTypeByOid, parseValue } from "../../engine/types/registry.ts";
-import { checkedText, checkValueSize } from "../../engine/types/string/utf8.ts";
+import { findTypeByOid, parseValue } from "../../engine/types/registry.ts";
+import { decodeFrom } from "../../engine/types/string/encodings.ts";
+import { checkValueSize } from "../../engine/types/string/utf8.ts";
 import type { SqlType } from "../../engine/types/type.ts";
 import type { Datum, Value } from "../../engine/types/value.ts";
+import { clientEncodingOf, receiveValue } from "../../engine/types/wire-value.ts";
 import { Format } from "../protocol/backend.ts";
 import type { BindMessage } from "../protocol/frontend.ts";
 
@@ -39,10 +41,11 @@ export function resultFormats({ resultFormats: codes }: BindMessage, { fields }:
 }
 
 function readDatum(bytes: Uint8Array, format: Format, type: SqlType, environment: Environment): Datum {
+  const encoding = clientEncodingOf(environment);
   checkValueSize(format === Format.text && type.name === "bytea" ? (bytes.length - 2) / 2 : bytes.length);
-  if (format === Format.text) return parseValue(checkedText(bytes), type, environment);
+  if (format === Format.text) return parseValue(decodeFrom(bytes, encoding), type, environment);
   // A copy, since a view would keep the whole message alive, and take it along to each thread.
-  return definitionOf(type).receive(new Uint8Array(bytes), type);
+  return receiveValue(new Uint8Array(bytes), type, encoding);
 }
 
 function inParameter({ fields }: SqlError, number: number, portal: string): SqlError {

@@ -1,5 +1,7 @@
-// What the server sends, but for DataRow, which a kernel writes.
+// What the server sends, but for rows, which a kernel writes.
+
 import type { ErrorFields } from "../../engine/errors.ts";
+import { type Encoding, encodeTo, needsConversion } from "../../engine/types/string/encodings.ts";
 import type { BackendKey } from "./frontend.ts";
 
 export const Format = { text: 0, binary: 1 } as const;
@@ -38,6 +40,7 @@ const BODILESS = {
   noData: "n",
   portalSuspended: "s",
   emptyQueryResponse: "I",
+  copyDone: "c",
 };
 
 const AUTHENTICATION = { ok: 0, mechanisms: 10, continue: 11, final: 12 };
@@ -45,12 +48,15 @@ const AUTHENTICATION = { ok: 0, mechanisms: 10, continue: 11, final: 12 };
 const PROTOCOL_3_0 = 3 << 16;
 /** Enough for most replies, and little enough to come from Node's pool. */
 const FIRST_BUFFER_BYTES = 1024;
+const QUESTION_MARK = 0x3f;
 const EMPTY = Buffer.alloc(0);
 
 /** Collects messages in one buffer, so that a whole reply is one write. */
 export class MessageWriter {
   private buffer: Buffer = EMPTY;
   length = 0;
+  /** The encoding of the strings in messages. */
+  encoding: () => Encoding = () => "UTF8";
 
   /** Everything written so far. The caller owns it. */
   take(): Buffer {
@@ -129,7 +135,21 @@ export class MessageWriter {
     });
   }
 
+  copyResponse(direction: "in" | "out", format: Format, columnCount: number): void {
+    this.message(direction === "in" ? "G" : "H", () => {
+      this.raw(Uint8Array.of(format));
+      this.int16(columnCount);
+      for (let column = 0; column < columnCount; column++) this.int16(format);
+    });
+  }
+
+  copyData(bytes: Uint8Array): void {
+    this.message("d", () => this.raw(bytes));
+  }
+
+  /** Throws, and writes nothing, if the encoding cannot spell a name. */
   rowDescription(fields: readonly FieldDescription[]): void {
+    if (needsConversion(this.encoding())) for (const { name } of fields) encodeTo(name, this.encoding());
     this.message("T", () => {
       this.int16(fields.length);
       for (const field of fields) {
@@ -184,6 +204,10 @@ export class MessageWriter {
   /** A file's column name, or a message that quotes its contents, may hold a NUL, which would end the string early. */
   private string(text: string): void {
     const terminated = `${text.replaceAll("\0", "\ufffd")}\0`;
+    if (needsConversion(this.encoding())) {
+      this.raw(encodeTo(terminated, this.encoding(), QUESTION_MARK));
+      return;
+    }
     const at = this.extend(Buffer.byteLength(terminated));
     this.buffer.write(terminated, at);
   }

@@ -47,7 +47,12 @@ export type FrontendMessage =
   | BindMessage
   | TargetMessage
   | { readonly type: "execute"; readonly portal: string; readonly rowsMax: number }
-  | { readonly type: "sync" | "flush" | "terminate" | "functionCall" | "copy" };
+  | { readonly type: "copyData"; readonly data: Uint8Array }
+  | { readonly type: "copyFail"; readonly reason: string }
+  | { readonly type: "sync" | "flush" | "terminate" | "functionCall" | "copyDone" };
+
+/** Reads the name of a statement or a portal. It must not throw. */
+export type NameDecoder = (bytes: Buffer) => string;
 
 const CANCEL_REQUEST_CODE = 80877102;
 const SSL_REQUEST_CODE = 80877103;
@@ -57,8 +62,10 @@ const GSS_REQUEST_CODE = 80877104;
 class Fields {
   private readonly body: Buffer;
   private at = 0;
+  private readonly decodeName: NameDecoder;
 
-  constructor(body: Buffer) {
+  constructor(body: Buffer, decodeName: NameDecoder = String) {
+    this.decodeName = decodeName;
     this.body = body;
   }
 
@@ -87,7 +94,7 @@ class Fields {
   }
 
   name(): string {
-    return this.terminated().toString();
+    return this.decodeName(this.terminated());
   }
 
   /** Preceded by its length, or by -1 for NULL. */
@@ -114,7 +121,7 @@ function decodeTarget(type: TargetMessage["type"], fields: Fields): TargetMessag
   return { type, target: letter === "S" ? "statement" : "portal", name: fields.name() };
 }
 
-function skipBody(type: "functionCall" | "copy", fields: Fields): FrontendMessage {
+function skipBody(type: "functionCall" | "copyDone", fields: Fields): FrontendMessage {
   fields.rest();
   return { type };
 }
@@ -142,24 +149,24 @@ const DECODERS: Readonly<Record<string, (fields: Fields) => FrontendMessage>> = 
   H: () => ({ type: "flush" }),
   X: () => ({ type: "terminate" }),
   F: (fields) => skipBody("functionCall", fields),
-  d: (fields) => skipBody("copy", fields),
-  c: (fields) => skipBody("copy", fields),
-  f: (fields) => skipBody("copy", fields),
+  d: (fields) => ({ type: "copyData", data: fields.rest() }),
+  c: (fields) => skipBody("copyDone", fields),
+  f: (fields) => ({ type: "copyFail", reason: fields.name() }),
 };
 
 export function isMessageType(letter: string): boolean {
   return letter in DECODERS;
 }
 
-function decodeWhole<T>(body: Buffer, decode: (fields: Fields) => T): T {
-  const fields = new Fields(body);
+function decodeWhole<T>(body: Buffer, decode: (fields: Fields) => T, decodeName?: NameDecoder): T {
+  const fields = new Fields(body, decodeName);
   const message = decode(fields);
   fields.finish();
   return message;
 }
 
-export function decodeMessage(letter: string, body: Buffer): FrontendMessage {
-  return decodeWhole(body, DECODERS[letter]);
+export function decodeMessage(letter: string, body: Buffer, decodeName?: NameDecoder): FrontendMessage {
+  return decodeWhole(body, DECODERS[letter], decodeName);
 }
 
 /** A SASLInitialResponse. */

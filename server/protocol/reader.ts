@@ -4,6 +4,7 @@ import {
   decodeOpening,
   type FrontendMessage,
   isMessageType,
+  type NameDecoder,
   type OpeningMessage,
   ProtocolError,
 } from "./frontend.ts";
@@ -48,13 +49,13 @@ export class MessageReader {
   }
 
   /** Undefined until a whole message has arrived. */
-  next(): FrontendMessage | undefined {
+  next(decodeName?: NameDecoder): FrontendMessage | undefined {
     const type = this.firstByte;
     if (type === undefined) return undefined;
     const letter = String.fromCharCode(type);
     if (!isMessageType(letter)) throw new ProtocolError(`invalid frontend message type ${type}`);
     const body = this.takeBody(LARGE_TYPES.includes(letter) ? LARGE_MESSAGE_BYTES_MAX : SMALL_MESSAGE_BYTES_MAX);
-    return body && decodeMessage(letter, body);
+    return body && decodeMessage(letter, body, decodeName);
   }
 
   /** The body of the only kind of message that may come during a login. Undefined until all of it has arrived. */

@@ -1,23 +1,28 @@
 // Chooses how the row kernel writes each column. What it has no form for is spelled by the type's definition.
+
 import { flatten, spellScaled } from "../../engine/columnar/reshape.ts";
-import { bytesVector, readValues } from "../../engine/columnar/values.ts";
-import { measured, type PlainVector, type Vector } from "../../engine/columnar/vector.ts";
+import { bytesAt, bytesVector, readValues } from "../../engine/columnar/values.ts";
+import { flatVector, measured, type PlainVector, type Vector } from "../../engine/columnar/vector.ts";
 import type { Environment } from "../../engine/environment.ts";
 import { ZONE_TABLE_DAYS_MAX } from "../../engine/limits.ts";
-import { encodeUtf8 } from "../../engine/types/bytes.ts";
+import { decodeUtf8 } from "../../engine/types/bytes.ts";
 import { MICROS_PER_DAY, MICROS_PER_SECOND } from "../../engine/types/datetime/calendar.ts";
 import { dateStyleOf } from "../../engine/types/datetime/date-style.ts";
 import { sessionZone, type Zone } from "../../engine/types/datetime/zone.ts";
 import { definitionOf } from "../../engine/types/registry.ts";
+import { type Encoding, encodeTo, needsConversion, upperHalfOf } from "../../engine/types/string/encodings.ts";
 import type { SqlType, TypeName } from "../../engine/types/type.ts";
 import type { Datum } from "../../engine/types/value.ts";
-import { type Arena, Lane, memory, type Pointer } from "../../wasm/index.ts";
-import { CellForm } from "../../wasm/kernels/rows.ts";
+import { isTextual, sendValue } from "../../engine/types/wire-value.ts";
+import { type Arena, kernels, Lane, memory, type Pointer } from "../../wasm/index.ts";
+import { CellForm, type Escaping } from "../../wasm/kernels/rows.ts";
 import { Format } from "../protocol/backend.ts";
 
 export interface ResultColumn {
   readonly type: SqlType;
   readonly format: Format;
+  /** UTF8 if absent. */
+  readonly encoding?: Encoding;
 }
 
 export interface Cells {
@@ -26,6 +31,8 @@ export interface Cells {
   readonly vector: PlainVector;
   /** For timestamptz as text. */
   readonly zone?: Pointer;
+  /** For a line of COPY. */
+  readonly escaping?: Escaping;
 }
 
 const { raw, hex, decimalText, floatText, timestampText, binary16, binary32, binary64 } = CellForm;
@@ -80,17 +87,33 @@ function zoneTable(zone: Zone, instants: PlainVector, rows: number, arena: Arena
 
 /** The bytes of each cell, made once for each entry of a dictionary. */
 function spelled(vector: Vector, column: ResultColumn, rows: number, environment: Environment, arena: Arena): Vector {
-  if (vector.form === "dictionary" && vector.dictionary.size < rows) {
+  // An entry that the encoding lacks may belong to no row.
+  if (vector.form === "dictionary" && vector.dictionary.size < rows && !needsConversion(column.encoding ?? "UTF8")) {
     const { values, size } = vector.dictionary;
     const entries = flatten(spelled(values, column, size, environment, arena), size, arena);
     return { ...vector, dictionary: { values: entries, size } };
   }
-  const { type, format } = column;
+  const { type, format, encoding = "UTF8" } = column;
   const definition = definitionOf(type);
   const spell = (value: Datum): Uint8Array =>
-    format === Format.binary ? definition.send(value, type) : encodeUtf8(definition.format(value, type, environment));
+    format === Format.binary
+      ? sendValue(value, type, encoding)
+      : encodeTo(definition.format(value, type, environment), encoding);
   const cells = readValues(vector, type, rows).map((value) => (value === null ? null : spell(value)));
   return bytesVector(cells, arena);
+}
+
+function recoded(vector: PlainVector, rows: number, encoding: Encoding, arena: Arena): PlainVector {
+  if (!needsConversion(encoding)) return vector;
+  const { data, validity } = vector;
+  const upperHalf = arena.lane(Lane.i16, 128);
+  memory.i16.set(upperHalfOf(encoding), upperHalf / 2);
+  const [heap, result] = [arena.allocate(kernels.bytesLength(data, validity, rows)), arena.lane(Lane.bytes, rows)];
+  const end = kernels.rowsRecode(data, validity, rows, upperHalf, heap, result);
+  if (end === rows) return flatVector(Lane.bytes, result, validity);
+  // This raises the error that names the character.
+  encodeTo(decodeUtf8(bytesAt(vector, end)), encoding);
+  throw new Error("the kernel and the table of an encoding disagree");
 }
 
 function kernelCells(
@@ -103,6 +126,7 @@ function kernelCells(
   const form = formOf(column, environment);
   if (form === undefined) return undefined;
   const flat = flatten(vector, rows, arena);
+  if (isTextual(column.type)) return { form, vector: recoded(flat, rows, column.encoding ?? "UTF8", arena) };
   if (form === CellForm.numericBinary) return { form, vector: spellScaled(flat, rows, arena) };
   if (form === decimalText && flat.lane === Lane.bytes) return { form: raw, vector: flat };
   if (form !== timestampText || column.type.name !== "timestamptz") return { form, vector: flat };

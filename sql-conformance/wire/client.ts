@@ -10,6 +10,8 @@ const NAMES: Readonly<Record<string, string>> = {
   C: "CommandComplete",
   D: "DataRow",
   E: "ErrorResponse",
+  G: "CopyInResponse",
+  H: "CopyOutResponse",
   I: "EmptyQueryResponse",
   K: "BackendKeyData",
   N: "NoticeResponse",
@@ -17,6 +19,8 @@ const NAMES: Readonly<Record<string, string>> = {
   S: "ParameterStatus",
   T: "RowDescription",
   Z: "ReadyForQuery",
+  c: "CopyDone",
+  d: "CopyData",
   n: "NoData",
   s: "PortalSuspended",
   t: "ParameterDescription",
@@ -89,16 +93,23 @@ function integers(body: Buffer): number[] {
   return Array.from({ length: body.length / 4 }, (_, index) => body.readInt32BE(index * 4));
 }
 
-/** Severity, SQLSTATE, message, detail and position. */
+/** Severity, SQLSTATE, message, detail, position, and the place in the data of a COPY. */
 function spellReport(body: Buffer): string[] {
   const fields = readReport(body);
-  const more = ["D", "P"].filter((code) => fields.has(code)).map((code) => `[${fields.get(code)}]`);
+  const more = ["D", "P", ...(fields.get("W")?.startsWith("COPY") ? ["W"] : [])]
+    .filter((code) => fields.has(code))
+    .map((code) => `[${fields.get(code)}]`);
   return [`${fields.get("V")} ${fields.get("C")} ${fields.get("M")}`, ...more];
 }
 
 const SPELLERS: Readonly<Record<string, (body: Buffer) => (string | number)[]>> = {
   CommandComplete: strings,
   DataRow: spellRow,
+  CopyData: (body) => [
+    /[\0\ufffd]/.test(body.toString()) ? `0x${body.toString("hex")}` : JSON.stringify(body.toString()),
+  ],
+  CopyInResponse: (body) => [body[0], body.readInt16BE(1)],
+  CopyOutResponse: (body) => [body[0], body.readInt16BE(1)],
   ErrorResponse: spellReport,
   BackendKeyData: integers,
   NoticeResponse: spellReport,
@@ -140,14 +151,14 @@ export class WireClient {
     return this.until("ReadyForQuery");
   }
 
-  /** The messages up to one of this name, or up to "Closed" if the server hangs up first. */
-  async until(name: string): Promise<string[]> {
+  /** The messages up to one of these names, or up to "Closed" if the server hangs up first. */
+  async until(...names: string[]): Promise<string[]> {
     const lines: string[] = [];
     for (;;) {
       const message = await this.receive();
       if (message === undefined) return [...lines, "Closed"];
       lines.push([message.name, ...(SPELLERS[message.name]?.(message.body) ?? [])].join(" ").trimEnd());
-      if (message.name === name) return lines;
+      if (names.includes(message.name)) return lines;
     }
   }
 

@@ -3,6 +3,7 @@
 //   > query SQL                       > describe S|P NAME       > execute PORTAL ROWS
 //   > parse NAME [OIDS] SQL           > close S|P NAME          > sync
 //   > bind PORTAL NAME [VALUES] [RESULT FORMATS]
+//   > latin1 SQL (a query in that encoding)                     > data "TEXT"|0xHEX   > done [sync]   > fail REASON
 //
 // A dash is the empty name, and lists are JSON. A value is null, text, or "0x" and the hex digits of its binary form.
 import { readdirSync } from "node:fs";
@@ -13,6 +14,8 @@ import { WireClient } from "./client.ts";
 const FOLDER = fileURLToPath(new URL("transcripts/", import.meta.url));
 
 export const TRANSCRIPTS = readdirSync(FOLDER).map((name) => ({ name, path: FOLDER + name }));
+
+const ANSWERED = ["query", "latin1", "sync", "done", "fail"];
 
 function named(word: string): string {
   return word === "-" ? "" : word;
@@ -56,6 +59,16 @@ function encode([type, ...words]: string[]): Buffer {
       return serialize.execute({ portal: first, rows: Number(second) });
     case "sync":
       return serialize.sync();
+    case "latin1":
+      return Buffer.from(`Q${int32(words.join(" ").length + 5).toString("latin1")}${words.join(" ")}\0`, "latin1");
+    case "data":
+      return serialize.copyData(
+        first.startsWith("0x") ? Buffer.from(first.slice(2), "hex") : Buffer.from(JSON.parse(words.join(" "))),
+      );
+    case "done":
+      return Buffer.concat([serialize.copyDone(), ...(first === "sync" ? [serialize.sync()] : [])]);
+    case "fail":
+      return serialize.copyFail(words.join(" "));
     default:
       throw new Error(`unknown message "${type}"`);
   }
@@ -71,8 +84,8 @@ export async function play(transcript: string, port: number): Promise<string> {
     if (!line.startsWith("> ")) continue;
     const words = line.slice(2).split(" ");
     client.send(encode(words));
-    if (words[0] !== "query" && words[0] !== "sync") continue;
-    lines.push(...(await client.until("ReadyForQuery")).map((answer) => `  ${answer}`));
+    if (!ANSWERED.includes(words[0])) continue;
+    lines.push(...(await client.until("ReadyForQuery", "CopyInResponse")).map((answer) => `  ${answer}`));
   }
   client.socket.destroy();
   return lines.join("\n");

@@ -3,6 +3,7 @@ import type { ArithmeticKernels } from "./arithmetic.ts";
 import type { CompareKernels } from "./compare.ts";
 import type { CompressionKernels } from "./compression.ts";
 import type { ConvertKernels } from "./convert.ts";
+import type { CopyKernels } from "./copy.ts";
 import type { CsvKernels } from "./csv.ts";
 import type { DigestKernels } from "./digest.ts";
 import type { ElementaryKernels } from "./elementary.ts";
@@ -28,6 +29,7 @@ export type Kernels = AggregateKernels &
   CompareKernels &
   CompressionKernels &
   ConvertKernels &
+  CopyKernels &
   CsvKernels &
   DigestKernels &
   ElementaryKernels &

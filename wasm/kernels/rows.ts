@@ -22,15 +22,30 @@ export const CellForm = {
 } as const;
 export type CellForm = (typeof CellForm)[keyof typeof CellForm];
 
+/** Whether a cell of a COPY line gets escapes or quotes. Mirrors `Escaping` in src/kernels/rows/copy.zig. */
+export const Escaping = { never: 0, asNeeded: 1, always: 2 } as const;
+export type Escaping = (typeof Escaping)[keyof typeof Escaping];
+
+export type RowsArguments = [
+  columns: Pointer,
+  count: number,
+  first: number,
+  end: number,
+  output: Pointer,
+  capacity: number,
+  written: Pointer,
+];
+
 /** See src/kernels/rows.zig. */
 export interface RowsKernels {
-  rowsWrite(
-    columns: Pointer,
-    columnCount: number,
-    first: number,
-    end: number,
-    output: Pointer,
-    capacity: number,
-    written: Pointer,
+  rowsWrite(letter: number, ...rows: RowsArguments): number;
+  rowsWriteLines(dialect: Pointer, ...rows: RowsArguments): number;
+  rowsRecode(
+    values: Pointer,
+    validity: Pointer,
+    rows: number,
+    upperHalf: Pointer,
+    heap: Pointer,
+    result: Pointer,
   ): number;
 }

@@ -1,15 +1,10 @@
 import type { Environment } from "../../environment.ts";
-import { SqlError, SqlState } from "../../errors.ts";
+import { clientEncodingOf } from "../../types/wire-value.ts";
 import type { Entry } from "../entry.ts";
 import { type ScalarOptions, scalar } from "../scalar.ts";
+import { SETTING_FUNCTIONS } from "./settings.ts";
 
 const STABLE: ScalarOptions = { volatility: "stable" };
-
-function setting(name: string, { settings }: Environment, missingOk: boolean): string | null {
-  if (Object.hasOwn(settings, name.toLowerCase())) return settings[name.toLowerCase()];
-  if (missingOk) return null;
-  throw new SqlError(SqlState.undefinedObject, `unrecognized configuration parameter "${name}"`);
-}
 
 /** Clients read the release from the second word. */
 function version({ settings }: Environment): string {
@@ -28,15 +23,9 @@ export const SESSION_FUNCTIONS: readonly Entry[] = [
     ({ environment: { settings, user } }) => settings.session_authorization ?? user,
     STABLE,
   ),
-  scalar("current_setting", ["text"], "text", (name, { environment }) => setting(name, environment, false), STABLE),
-  scalar(
-    "current_setting",
-    ["text", "bool"],
-    "text",
-    (name, ok, { environment }) => setting(name, environment, ok),
-    STABLE,
-  ),
+  ...SETTING_FUNCTIONS,
   scalar("pg_backend_pid", [], "int4", ({ environment }) => environment.backendPid, STABLE),
   scalar("pg_is_in_recovery", [], "bool", () => false, STABLE),
-  ...["pg_client_encoding", "getdatabaseencoding"].map((name) => scalar(name, [], "name", () => "UTF8", STABLE)),
+  scalar("pg_client_encoding", [], "name", ({ environment }) => clientEncodingOf(environment), STABLE),
+  scalar("getdatabaseencoding", [], "name", () => "UTF8", STABLE),
 ];

@@ -4,12 +4,12 @@ import { decodeFrame } from "../../columnar/qmcb/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { TURN_MS } from "../../limits.ts";
 import { required } from "../../sql/ast.ts";
-import { type BoundExpression, type BoundQuery, bindExpression, bindInsert, bindRelation } from "../../sql/index.ts";
+import { type BoundExpression, bindExpression, bindInsert, bindRelation } from "../../sql/index.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { enforceConstraints } from "../temp/constraints.ts";
 import { withRelation } from "../temp/schema.ts";
 import type { TableDefinition, TempTable } from "../temp/table.ts";
-import { runQuery } from "./query.ts";
+import { type RunnableQuery, runQuery } from "./query.ts";
 import { changeableTable } from "./targets.ts";
 
 export function bindCheck(
@@ -21,7 +21,7 @@ export function bindCheck(
 }
 
 /** Frames that arrive faster than they are stored would keep timers, cancels and other sessions waiting. */
-async function* inTurns(frames: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* inTurns<T>(frames: AsyncIterable<T>): AsyncGenerator<T> {
   let turnStart = performance.now();
   for await (const frame of frames) {
     yield frame;
@@ -31,11 +31,17 @@ async function* inTurns(frames: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8
   }
 }
 
-/** Makes the table, with the query's rows added, the session's version of it. Returns how many were added. */
-export async function insertRows(
+/** Values for all of a table's columns. */
+export interface NewRows {
+  readonly frame: Uint8Array;
+  /** Where a row came from, for an error about it. */
+  readonly contextOf?: (row: number) => string;
+}
+
+/** Makes the table, with the rows added, the session's version of it. Returns how many were added. */
+export async function appendRows(
   table: TempTable,
-  query: BoundQuery,
-  execution: Execution,
+  rows: AsyncIterable<NewRows>,
   context: StatementContext,
 ): Promise<number> {
   const { definition } = table;
@@ -46,15 +52,14 @@ export async function insertRows(
       name,
     })),
   );
-  const { frames } = await runQuery(query, execution, context);
   const index = storage.takeIndex(table);
   let grown = table;
   try {
-    for await (const frame of inTurns(frames)) {
+    for await (const { frame, contextOf } of inTurns(rows)) {
       storage.reserve(frame.length);
       grown = withArena((scratch) => {
         const { batch } = decodeFrame(frame, scratch);
-        enforceConstraints({ definition, batch, environment, scratch }, checks, index);
+        enforceConstraints({ definition, batch, environment, scratch, contextOf }, checks, index);
         return grown.appended(frame, batch);
       });
     }
@@ -65,6 +70,18 @@ export async function insertRows(
   storage.keepIndex(grown, index);
   transactions.temp = withRelation(transactions.temp, grown);
   return grown.estimatedRows - table.estimatedRows;
+}
+
+export function insertRows(
+  table: TempTable,
+  query: RunnableQuery,
+  execution: Execution,
+  context: StatementContext,
+): Promise<number> {
+  async function* rows(): AsyncGenerator<NewRows> {
+    for await (const frame of (await runQuery(query, execution, context)).frames) yield { frame };
+  }
+  return appendRows(table, rows(), context);
 }
 
 export async function insert(statement: InsertStmt, context: StatementContext): Promise<Command> {

@@ -8,6 +8,7 @@ import type { Value } from "../../types/value.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { checkAllowed } from "../declare/access.ts";
 import { runnerFor } from "../placement.ts";
+import { withLiveSettings } from "../settings/live.ts";
 
 export interface RunnableQuery extends BoundQuery {
   /** Of an EXECUTE, whose arguments take the place of the parameters from the client. */
@@ -24,7 +25,10 @@ export async function runQuery(
   const parameters = parametersFor?.(execution) ?? execution.parameters;
   context.transactions.current.queried = true;
   checkAllowed("SELECT", reads, context);
-  const optimized = await settleSystemScans(optimize(plan, { parameters, environment, columns }), signal);
+  const optimized = await settleSystemScans(
+    optimize(withLiveSettings(plan), { parameters, environment, columns }),
+    signal,
+  );
   const options = { environment, runner: runnerFor(optimized, environment, context), signal, analyzed };
   return { ...(await startQuery(optimized, options)), plan: optimized };
 }

@@ -50,7 +50,7 @@ function modeConflict(key: string, value: string, { current, settings }: Transac
   return "transaction read-write mode must be set before any query";
 }
 
-function assign(name: string, text: string | undefined, local: boolean, transactions: Transactions): void {
+export function assign(name: string, text: string | undefined, local: boolean, transactions: Transactions): void {
   const key = name.toLowerCase();
   if (text === undefined && TRANSACTION_MODES.includes(key)) {
     throw new SqlError(SqlState.featureNotSupported, `parameter "${name}" cannot be reset`);

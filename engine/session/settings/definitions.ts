@@ -1,4 +1,5 @@
-import { NAME_BYTES_MAX } from "../../limits.ts";
+import { ARGUMENTS_MAX, NAME_BYTES_MAX } from "../../limits.ts";
+import { INERT } from "./inert.ts";
 import {
   anyText,
   boolean,
@@ -31,13 +32,12 @@ export const MESSAGE_LEVELS = ["debug5", "debug4", "debug3", "debug2", "debug1",
 const isolation = oneOf("serializable", "repeatable read", "read committed", "read uncommitted");
 const intervalStyle = oneOf("postgres", "postgres_verbose", "sql_standard", "iso_8601");
 const cLocale = only(anyText, "C", "POSIX");
-const noTimeout = only(duration, "0");
 
 type Row = readonly [name: string, initial: string, description: string, parse?: Parser];
 
 const REPORTED: readonly Row[] = [
   ["application_name", "", "The client's name for itself.", printableName],
-  ["client_encoding", "UTF8", "The client's character set.", only(encoding, "UTF8", "SQL_ASCII")],
+  ["client_encoding", "UTF8", "The client's character set.", encoding],
   ["DateStyle", "ISO, MDY", "How dates are written and read.", dateStyle],
   ["default_transaction_read_only", "off", "Whether new transactions are read-only.", boolean],
   ["in_hot_standby", "off", "Whether the server is a standby."],
@@ -53,29 +53,40 @@ const REPORTED: readonly Row[] = [
 ];
 
 const UNREPORTED: readonly Row[] = [
+  ["array_nulls", "on", "Whether NULL in an array's text is a null.", only(boolean, "on")],
+  ["backslash_quote", "safe_encoding", "Whether \\' is allowed in a string.", only(anyText, "safe_encoding", "on")],
+  ["block_size", "8192", "Bytes in the pages that sizes are counted in."],
   ["bytea_output", "hex", "How bytea is written.", oneOf("escape", "hex")],
   ["client_min_messages", "notice", "The least severe message that is sent.", oneOf(...MESSAGE_LEVELS)],
+  ["default_table_access_method", "heap", "The kind of new tables.", only(anyText, "heap")],
+  ["default_tablespace", "", "Where new tables are kept.", only(anyText, "", "pg_default")],
+  ["default_with_oids", "off", "Whether new tables have an oid column.", only(boolean, "off")],
   ["default_transaction_deferrable", "off", "Whether new transactions are deferrable.", boolean],
   ["default_transaction_isolation", "read committed", "The isolation level of new transactions.", isolation],
   ["extra_float_digits", "1", "Above zero, floats are written exactly; otherwise rounded.", integer(-15, 3)],
-  ["idle_in_transaction_session_timeout", "0", "How long a transaction may be idle.", noTimeout],
-  ["idle_session_timeout", "0", "How long a session may be idle.", noTimeout],
-  ["jit", "off", "Whether queries may be compiled. None is.", boolean],
+  ["idle_in_transaction_session_timeout", "0", "How long a transaction may be idle.", duration],
+  ["idle_session_timeout", "0", "How long a session may be idle.", duration],
+  ["lc_collate", "C", "The locale that orders text."],
+  ["lc_ctype", "C", "The locale that classifies characters."],
   ["lc_messages", "C", "The language of messages.", cLocale],
   ["lc_monetary", "C", "The locale of amounts of money.", cLocale],
   ["lc_numeric", "C", "The locale of numbers.", cLocale],
   ["lc_time", "C", "The locale of dates and times.", cLocale],
-  ["lock_timeout", "0", "How long to wait for a lock. No statement takes one.", duration],
+  ["max_function_args", String(ARGUMENTS_MAX), "Arguments of a function."],
   ["max_identifier_length", String(NAME_BYTES_MAX), "Bytes in a name."],
   ["max_index_keys", "32", "Columns in a key."],
+  ["max_prepared_transactions", "0", "Transactions prepared for a two-phase commit."],
+  ["quote_all_identifiers", "off", "Whether definitions quote every name.", only(boolean, "off")],
   ["role", "none", "The role in use.", anyText],
-  ["row_security", "on", "Whether row security applies. No table has a policy.", boolean],
   ["server_version_num", "180004", "The server version as a number."],
+  ["session_replication_role", "origin", "Which triggers fire.", only(anyText, "origin")],
   ["statement_timeout", "0", "How long a statement may run.", duration],
+  ["timezone_abbreviations", "Default", "The set of zone abbreviations.", only(anyText, "Default")],
+  ["transform_null_equals", "off", "Whether = NULL means IS NULL.", only(boolean, "off")],
   ["transaction_deferrable", "off", "Whether this transaction is deferrable.", boolean],
   ["transaction_isolation", "read committed", "The isolation level of this transaction.", isolation],
   ["transaction_read_only", "off", "Whether this transaction is read-only.", boolean],
-  ["transaction_timeout", "0", "How long a transaction may last.", noTimeout],
+  ["transaction_timeout", "0", "How long a transaction may last.", only(duration, "0")],
 ];
 
 function entries(rows: readonly Row[], reported: boolean): [string, Setting][] {
@@ -89,4 +100,8 @@ function entries(rows: readonly Row[], reported: boolean): [string, Setting][] {
 export const SETTINGS: ReadonlyMap<string, Setting> = new Map([
   ...entries(REPORTED, true),
   ...entries(UNREPORTED, false),
+  ...entries(
+    INERT.map(([name, initial, parse]) => [name, initial, "Accepted, and has no effect.", parse]),
+    false,
+  ),
 ]);

@@ -1,19 +1,19 @@
 import type { SettingState } from "../../catalog/activity.ts";
 import { SETTINGS, type Setting } from "./definitions.ts";
-import { millisecondsOf } from "./parsers.ts";
+import { isMeasure } from "./parsers.ts";
 import type { Settings } from "./settings.ts";
 
 /** Postgres leaves these out of pg_settings. */
 const UNLISTED = ["is_superuser", "role", "session_authorization"];
 
 function describe({ name, initial, description, parse }: Setting, value: string, reset: string): SettingState {
-  const isDuration = name.endsWith("_timeout");
-  const shown = (text: string): string => (isDuration ? String(millisecondsOf(text, name)) : text);
+  const measure = isMeasure(parse) ? parse : undefined;
+  const shown = (text: string): string => String(measure?.count(text, name) ?? text);
   return {
     name,
     description,
-    type: /^(on|off)$/.test(initial) ? "bool" : /^-?\d+$/.test(initial) ? "integer" : "string",
-    unit: isDuration ? "ms" : undefined,
+    type: /^(on|off)$/.test(initial) ? "bool" : /^-?\d+$/.test(shown(initial)) ? "integer" : "string",
+    unit: measure?.unit,
     changeable: parse !== undefined,
     value: shown(value),
     initial: shown(initial),

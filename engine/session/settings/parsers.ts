@@ -1,8 +1,10 @@
 // Each parser checks the text given for a setting, and returns it as SHOW spells it.
-import { SqlError, SqlState } from "../../errors.ts";
+
+import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { encodeUtf8 } from "../../types/bytes.ts";
 import { findZone } from "../../types/datetime/zone.ts";
 import { parseBool } from "../../types/number/input.ts";
+import { findEncoding, isMissingEncoding } from "../../types/string/encodings.ts";
 import { toName } from "../../types/string/text.ts";
 
 export type Parser = (text: string, name: string, current?: string) => string;
@@ -13,13 +15,14 @@ function invalid(text: string, name: string, more: { detail?: string; hint?: str
 
 /** Refuses what Postgres would take, but the engine would not obey. */
 export function only(parser: Parser, ...supported: string[]): Parser {
-  return (text, name) => {
-    const value = parser(text, name);
+  const restricted: Parser = (text, name, current) => {
+    const value = parser(text, name, current);
     if (supported.includes(value)) return value;
     throw new SqlError(SqlState.featureNotSupported, `setting ${name} to "${text}" is not supported`, {
       hint: `Supported values: ${supported.map((each) => `"${each}"`).join(", ")}.`,
     });
   };
+  return Object.assign(restricted, parser);
 }
 
 export const anyText: Parser = (text) => text;
@@ -35,6 +38,7 @@ export const boolean: Parser = (text, name) => {
 export function oneOf(...choices: string[]): Parser {
   return (text, name) => {
     if (choices.includes(text.toLowerCase())) return text.toLowerCase();
+    if (choices.includes("off") && /^(true|false|yes|no|1|0)$/i.test(text)) return parseBool(text) ? "on" : "off";
     throw invalid(text, name, { hint: `Available values: ${choices.join(", ")}.` });
   };
 }
@@ -58,25 +62,61 @@ export function integer(min: number, max: number): Parser {
   };
 }
 
-/** Largest first. */
-const MILLISECONDS = new Map(Object.entries({ d: 86_400_000, h: 3_600_000, min: 60_000, s: 1000, ms: 1, us: 0.001 }));
-
-export function millisecondsOf(text: string, name: string): number {
-  const [, digits, unit] = QUANTITY.exec(text) ?? [];
-  if (digits === undefined) throw invalid(text, name);
-  const factor = MILLISECONDS.get(unit || "ms");
-  if (factor === undefined) {
-    throw invalid(text, name, { hint: 'Valid units for this parameter are "us", "ms", "s", "min", "h", and "d".' });
-  }
-  return Math.round(Number(digits) * factor);
+export function real(min: number, max: number): Parser {
+  return (text, name) => {
+    const [, digits, unit] = QUANTITY.exec(text) ?? [];
+    if (unit !== "") throw invalid(text, name);
+    checkRange(Number(digits), name, min, max);
+    return String(Number(Number(digits).toPrecision(6)));
+  };
 }
 
-export const duration: Parser = (text, name) => {
-  const value = millisecondsOf(text, name);
-  checkRange(value, name, 0, INT4_MAX, " ms");
-  const [unit, factor] = [...MILLISECONDS].find(([, size]) => value % size === 0) ?? ["ms", 1];
-  return value === 0 ? "0" : `${value / factor}${unit}`;
-};
+/** A parser of an amount, which is counted in `unit`. */
+export interface Measure extends Parser {
+  readonly unit: string;
+  count(text: string, name: string): number;
+}
+
+/** `sizes` has the units that may be written, largest first, as multiples of `unit`. */
+function measure(unit: string, sizes: Readonly<Record<string, number>>, min: number): Measure {
+  const units = new Map(Object.entries(sizes));
+  const count = (text: string, name: string): number => {
+    const [, digits, written] = QUANTITY.exec(text) ?? [];
+    if (digits === undefined) throw invalid(text, name);
+    const factor = written === "" ? 1 : units.get(written);
+    if (factor !== undefined) return Math.round(Number(digits) * factor);
+    const [largest, ...others] = [...units.keys()].map((each) => `"${each}"`);
+    throw invalid(text, name, {
+      hint: `Valid units for this parameter are ${others.reverse().join(", ")}, and ${largest}.`,
+    });
+  };
+  const parse: Parser = (text, name) => {
+    const value = count(text, name);
+    checkRange(value, name, min, INT4_MAX, ` ${unit}`);
+    const [shown, size] = [...units].find(([, each]) => value % each === 0) ?? [unit, 1];
+    return value === 0 ? "0" : `${value / size}${shown}`;
+  };
+  return Object.assign(parse, { unit, count });
+}
+
+export function isMeasure(parser: Parser | undefined): parser is Measure {
+  return parser !== undefined && "unit" in parser;
+}
+
+export const duration = measure("ms", { d: 86_400_000, h: 3_600_000, min: 60_000, s: 1000, ms: 1, us: 0.001 }, 0);
+
+function memory(unit: string, bytes: number, min: number): Measure {
+  const [TB, GB, MB, kB, B] = [40, 30, 20, 10, 0].map((bits) => 2 ** bits / bytes);
+  return measure(unit, { TB, GB, MB, kB, B }, min);
+}
+
+export function kilobytes(min: number): Measure {
+  return memory("kB", 1024, min);
+}
+
+export function pages(min: number): Measure {
+  return memory("8kB", 8192, min);
+}
 
 /** Cut to a name's length, with what is not printable ASCII escaped, so that it is safe in logs. */
 export const printableName: Parser = (text) =>
@@ -90,15 +130,10 @@ export const timeZone: Parser = (text, name) => {
   return zone.name;
 };
 
-const OTHER_ENCODING = /^(latin\d+|win\d+|windows\d+|iso8859\d+|euc\w+|koi8[ru]?|sjis|big5|gbk|gb18030|uhc|johab)$/;
-
-/** SQL_ASCII asks for no conversion, so the bytes are UTF-8 under both names. */
 export const encoding: Parser = (text, name) => {
-  const key = text.toLowerCase().replace(/[^a-z0-9]/g, "");
-  if (key === "utf8" || key === "unicode") return "UTF8";
-  if (key === "sqlascii") return "SQL_ASCII";
-  if (OTHER_ENCODING.test(key)) return text;
-  throw invalid(text, name);
+  const found = findEncoding(text);
+  if (found !== undefined) return found;
+  throw isMissingEncoding(text) ? notSupported(`client encoding "${text}"`) : invalid(text, name);
 };
 
 const LIST_ITEM = /\s*(?:"((?:[^"]|"")*)"|([^\s,"][^\s,]*))\s*(?:,(?=\s*\S)|$)/gy;

@@ -1,6 +1,6 @@
-import { notSupported, SqlError, SqlState } from "../../errors.ts";
+import { SqlError, SqlState } from "../../errors.ts";
 import { SETTINGS } from "./definitions.ts";
-import { millisecondsOf, splitNames } from "./parsers.ts";
+import { duration, splitNames } from "./parsers.ts";
 
 /** Text by lowercase name. */
 export type Values = Readonly<Record<string, string>>;
@@ -17,11 +17,7 @@ const IDENTITY = ["role", "session_authorization"];
 /** Any name with a dot is the application's own setting. */
 const CUSTOM_NAME = /^[a-z_\P{ASCII}][\w$\P{ASCII}]*(\.[a-z_\P{ASCII}][\w$\P{ASCII}]*)+$/u;
 
-/** Postgres's settings for tuning its own planner and executor. */
-const TUNING_NAME = /^(enable_|jit_|geqo|(max|min)_parallel_)|(_cost|_collapse_limit|work_mem|^temp_buffers)$/i;
-
 function unrecognized(name: string): SqlError {
-  if (TUNING_NAME.test(name)) return notSupported(`configuration parameter "${name}"`);
   return new SqlError(SqlState.undefinedObject, `unrecognized configuration parameter "${name}"`);
 }
 
@@ -67,7 +63,7 @@ export class Settings {
     this.searchPath = splitNames(this.values.search_path, "search_path").map((schema) =>
       schema === "$user" ? (role === "none" ? session_authorization : role) : schema,
     );
-    this.statementTimeoutMs = millisecondsOf(this.values.statement_timeout, "statement_timeout");
+    this.statementTimeoutMs = duration.count(this.values.statement_timeout, "statement_timeout");
   }
 
   /** With the values that a client asked for when it connected. */
@@ -99,6 +95,12 @@ export class Settings {
         Object.entries(values).map(([key, value]) => [key, kept.includes(key) ? value : (this.defaults[key] ?? "")]),
       );
     return new Settings(this.assume, this.defaults, reset(this.session), reset(this.values));
+  }
+
+  /** How long the session may wait for its client, in or out of a transaction. 0 means for ever. */
+  idleTimeoutMs(inTransaction: boolean): number {
+    const name = inTransaction ? "idle_in_transaction_session_timeout" : "idle_session_timeout";
+    return this.values[name] === "0" ? 0 : duration.count(this.values[name], name);
   }
 
   committed(): Settings {

@@ -21,6 +21,7 @@ export interface Insertion {
   readonly batch: Batch;
   readonly environment: Environment;
   readonly scratch: Arena;
+  readonly contextOf?: (row: number) => string;
 }
 
 interface Violation {
@@ -94,5 +95,5 @@ export function enforceConstraints(insertion: Insertion, checks: readonly BoundC
     ...checks.flatMap((check) => checkViolations(check, insertion)),
     ...keyViolations(index, insertion),
   ].sort((a, b) => a.row - b.row);
-  if (first !== undefined) throw first.error;
+  if (first !== undefined) throw SqlError.from({ ...first.error.fields, context: insertion.contextOf?.(first.row) });
 }

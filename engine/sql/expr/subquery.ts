@@ -15,6 +15,7 @@ import { compareRows, type Operator, operatorAt } from "./operator.ts";
 const PLACES_WITHOUT_SUBQUERIES: Readonly<Record<string, string>> = {
   "check constraints": "check constraint",
   "DEFAULT expressions": "DEFAULT expression",
+  "COPY FROM WHERE conditions": "COPY FROM WHERE condition",
   "EXECUTE parameters": "EXECUTE parameter",
 };
 

@@ -1,9 +1,11 @@
-//! Turns columns into the DataRow messages of the Postgres protocol.
+//! Turns columns into the DataRow and CopyData messages of the Postgres protocol.
 
 const lib = @import("lib");
+const copy = @import("rows/copy.zig");
 const float = @import("rows/float.zig");
 const moment = @import("rows/moment.zig");
 const numeric = @import("rows/numeric.zig");
+const recode = @import("rows/recode.zig");
 const short = @import("rows/short.zig");
 
 /// Mirrors `CellForm` in wasm/kernels/rows.ts.
@@ -29,6 +31,7 @@ const Column = extern struct {
     validity: lib.Validity,
     scale: u32,
     zone: ?*const moment.Zone,
+    escaping: copy.Escaping,
 
     /// Of the i128 lane, the low half. Of a float, its bits.
     inline fn integer(column: *const Column, row: usize) i64 {
@@ -107,12 +110,14 @@ inline fn writeCell(to: [*]u8, column: *const Column, row: usize) usize {
     };
 }
 
-const header_bytes = 7;
+/// The type and the length.
+const frame_bytes = 5;
 
-/// The message's length, or null if it might not fit.
-inline fn writeRow(to: []u8, columns: []const Column, row: usize) ?usize {
-    if (to.len < header_bytes) return null;
-    var at: usize = header_bytes;
+/// A count, then each cell after its length: a DataRow, or with the other letter a row of binary COPY.
+/// Returns the message's length, or null if it might not fit.
+inline fn writeCounted(to: []u8, columns: []const Column, row: usize, letter: u8) ?usize {
+    var at: usize = frame_bytes + 2;
+    if (to.len < at) return null;
     for (columns) |*column| {
         if (column.room(row) > to.len - at) return null;
         const cell = to.ptr + at;
@@ -123,26 +128,59 @@ inline fn writeRow(to: []u8, columns: []const Column, row: usize) ?usize {
             at += writeBig(i32, cell, -1);
         }
     }
-    to[0] = 'D';
+    to[0] = letter;
     _ = writeBig(u32, to.ptr + 1, at - 1);
-    _ = writeBig(u16, to.ptr + 5, @intCast(columns.len));
+    _ = writeBig(u16, to.ptr + frame_bytes, @intCast(columns.len));
     return at;
+}
+
+/// A line of COPY's text or CSV format.
+inline fn writeLine(to: []u8, columns: []const Column, row: usize, dialect: *const copy.Dialect) ?usize {
+    var at: usize = frame_bytes;
+    if (to.len <= at) return null;
+    for (columns) |*column| {
+        if (2 * column.room(row) + dialect.null_text.len > to.len - at) return null;
+        const cell = to.ptr + at;
+        at += if (lib.isValid(column.validity, row))
+            dialect.escape(cell, writeCell(cell, column, row), column.escaping)
+        else
+            writeRaw(cell, dialect.null_text.slice());
+        at += writeByte(to.ptr + at, dialect.delimiter);
+    }
+    if (columns.len == 0) at += 1;
+    to[at - 1] = '\n';
+    to[0] = 'd';
+    _ = writeBig(u32, to.ptr + 1, at - 1);
+    return at;
+}
+
+inline fn writeAll(comptime write: anytype, how: anytype, columns: []const Column, first: usize, end: usize, output: []u8, written: *usize) usize {
+    var at: usize = 0;
+    var row = first;
+    while (row < end) : (row += 1) at += write(output[at..], columns, row, how) orelse break;
+    written.* = at;
+    return row;
 }
 
 /// Writes the rows from `first` to before `end` for as long as they fit, and stores the bytes used in `written`.
 /// Returns the first row not written. The columns are flat.
-export fn rowsWrite(
-    columns: [*]const Column,
-    column_count: usize,
-    first: usize,
-    end: usize,
-    output: [*]u8,
-    capacity: usize,
-    written: *usize,
-) usize {
-    var at: usize = 0;
-    var row = first;
-    while (row < end) : (row += 1) at += writeRow(output[at..capacity], columns[0..column_count], row) orelse break;
-    written.* = at;
-    return row;
+export fn rowsWrite(letter: u8, columns: [*]const Column, count: usize, first: usize, end: usize, output: [*]u8, capacity: usize, written: *usize) usize {
+    return writeAll(writeCounted, letter, columns[0..count], first, end, output[0..capacity], written);
+}
+
+/// As `rowsWrite`.
+export fn rowsWriteLines(dialect: *const copy.Dialect, columns: [*]const Column, count: usize, first: usize, end: usize, output: [*]u8, capacity: usize, written: *usize) usize {
+    return writeAll(writeLine, dialect, columns[0..count], first, end, output[0..capacity], written);
+}
+
+/// Converts UTF-8 to an encoding of one byte a character, into a `heap` as large as the values together.
+/// Returns the first row with a character that the encoding lacks, or `rows`.
+export fn rowsRecode(values: lib.In(lib.Bytes), validity: lib.Validity, rows: usize, upper_half: *const recode.UpperHalf, heap: [*]u8, result: lib.Out(lib.Bytes)) usize {
+    var to = heap;
+    for (values[0..rows], result, 0..) |value, *recoded, row| {
+        const length = if (lib.isValid(validity, row)) recode.write(to, value.slice(), upper_half) orelse return row else 0;
+        recoded.* = .of(to[0..length]);
+        to += length;
+    }
+    return rows;
 }

@@ -1,0 +1,103 @@
+// What the readers of COPY FROM's formats share.
+import { type Arena, memory, type Pointer } from "../../../wasm/index.ts";
+import { SqlError, SqlState, toSqlError } from "../../errors.ts";
+import { COPY_BLOCK_BYTES, LARGE_MESSAGE_BYTES_MAX } from "../../limits.ts";
+import type { Copy } from "../client.ts";
+
+export interface CopyInput extends Copy {
+  /** For errors. */
+  readonly table: string;
+  readonly data: AsyncIterable<Uint8Array>;
+}
+
+/** Rows that have been cut into fields. Valid until the next are asked for. */
+export interface FieldRows {
+  readonly rows: number;
+  /** For each column, views of its fields. One without an address is NULL, or with length 1 asks for the default. */
+  readonly columns: readonly Pointer[];
+  /** Whether the fields are known to be valid text. */
+  readonly isText: boolean;
+  /** For what is made of them. */
+  readonly arena: Arena;
+  lineNumber(row: number): number;
+  /** Absent in the binary format. */
+  lineText?(row: number): string;
+}
+
+const SHOWN_CHARACTERS_MAX = 100;
+
+/** Data as an error's context quotes it. */
+export function shown(text: string): string {
+  const start = [...text.slice(0, 2 * SHOWN_CHARACTERS_MAX)].slice(0, SHOWN_CHARACTERS_MAX).join("");
+  return `"${start}${start.length < text.length ? "..." : ""}"`;
+}
+
+export function lineContext(table: string, line: number, text?: string): string {
+  return `COPY ${table}, line ${line}${text === undefined ? "" : `: ${shown(text)}`}`;
+}
+
+export function inContext(error: unknown, context: string): unknown {
+  return error instanceof SqlError ? SqlError.from({ context, ...toSqlError(error).fields }) : error;
+}
+
+export function badFormat(message: string, context?: string, hint?: string): SqlError {
+  return new SqlError(SqlState.badCopyFileFormat, message, { context, hint });
+}
+
+/** Gathers the client's messages, which may hold a row each, into blocks that are worth a kernel's time. */
+export class Blocks {
+  private readonly source: AsyncIterator<Uint8Array>;
+  private pieces: Uint8Array[] = [];
+  private bytes = 0;
+  /** Whether the last block given holds the end of the data. */
+  complete = false;
+
+  constructor(data: AsyncIterable<Uint8Array>) {
+    this.source = data[Symbol.asyncIterator]();
+  }
+
+  /** What was kept of the block before, and at least as much again, so that a long row is not read over and over. */
+  async next(arena: Arena): Promise<Uint8Array> {
+    if (this.bytes > LARGE_MESSAGE_BYTES_MAX)
+      throw new SqlError(SqlState.programLimitExceeded, "COPY row is too large");
+    const wanted = Math.max(COPY_BLOCK_BYTES, 2 * this.bytes);
+    while (!this.complete && this.bytes < wanted) {
+      const { done, value } = await this.source.next();
+      if (done) this.complete = true;
+      else this.add(value);
+    }
+    const start = arena.allocate(this.bytes);
+    let end = start;
+    for (const piece of this.pieces) {
+      memory.u8.set(piece, end);
+      end += piece.length;
+    }
+    [this.pieces, this.bytes] = [[], 0];
+    return memory.u8.subarray(start, end);
+  }
+
+  /** The end of a block, which was not a whole row. */
+  keep(rest: Uint8Array): void {
+    this.add(rest.slice());
+  }
+
+  /** Reads to the end of the data. Returns whether there was any more. */
+  async drain(): Promise<boolean> {
+    let found = false;
+    while (!this.complete) {
+      const { done, value } = await this.source.next();
+      this.complete = done ?? false;
+      found ||= value?.length > 0;
+    }
+    return found;
+  }
+
+  async close(): Promise<void> {
+    await this.source.return?.();
+  }
+
+  private add(piece: Uint8Array): void {
+    if (piece.length > 0) this.pieces.push(piece);
+    this.bytes += piece.length;
+  }
+}
