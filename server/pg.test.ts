@@ -67,7 +67,7 @@ test("EXPLAIN runs the query only with ANALYZE", async () => {
 test.each([
   ["CREATE TABLE t (a int)", "creating a permanent table"],
   ["SELECT 1 INTO t", "creating a permanent table"],
-  ["UPDATE file SET a = 1", "UPDATE"],
+  ["UPDATE file SET a = 1", "UPDATE on a table that is not temporary"],
   ["CREATE INDEX ON file (a)", "CREATE INDEX"],
   ["INSERT INTO file VALUES ('x')", "INSERT on a table that is not temporary"],
   ["DROP TABLE file", "DROP on a table that is not temporary"],

@@ -86,6 +86,8 @@ export interface RoleDescription {
   readonly validUntil?: string;
   /** Postgres's predefined roles, such as pg_read_all_data, may be among them. */
   readonly memberOf?: readonly string[];
+  /** What its sessions start with, by lowercase name. */
+  readonly settings?: Readonly<Record<string, string>>;
   readonly comment?: string;
 }
 

@@ -35,9 +35,7 @@ export class Authority {
       createRole: true,
       createDatabase: true,
     };
-    const created = roles
-      .filter(({ name }) => name !== this.owner)
-      .map(({ verifier: _, settings: __, ...role }) => role);
+    const created = roles.filter(({ name }) => name !== this.owner).map(({ verifier: _, ...role }) => role);
     return { schemas, roles: [owner, ...created], databaseComment };
   });
 

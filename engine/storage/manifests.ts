@@ -9,7 +9,8 @@ const FORMAT_VERSION = 1;
 const FOLDER = "manifests/";
 const NUMBER_DIGITS = 16;
 const NAME = /^\d{16}\.manifest$/;
-const HEADER = /^colonnade-manifest (\d+) (\S*)\n/;
+/** All that a later format has to keep. */
+const SIGNATURE = /^colonnade-manifest ([1-9]\d*) /;
 
 export interface Manifest<Contents> {
   /** From 1. Each commit takes the next. */
@@ -25,8 +26,9 @@ function numberOf({ key }: ObjectInfo): number {
   return Number.parseInt(key.slice(FOLDER.length), 10);
 }
 
-async function checksumOf(body: string): Promise<string> {
-  return toHex(new Uint8Array(await crypto.subtle.digest("SHA-256", Uint8Array.from(encodeUtf8(body)))));
+async function withHeader(body: string): Promise<string> {
+  const checksum = await crypto.subtle.digest("SHA-256", Uint8Array.from(encodeUtf8(body)));
+  return `colonnade-manifest ${FORMAT_VERSION} ${toHex(new Uint8Array(checksum))}\n${body}`;
 }
 
 function damaged({ key }: ObjectInfo, detail: string): SqlError {
@@ -37,16 +39,16 @@ function damaged({ key }: ObjectInfo, detail: string): SqlError {
 }
 
 async function decode<Contents>(object: ObjectInfo, text: string): Promise<Manifest<Contents>> {
-  const [header, version, checksum] = HEADER.exec(text) ?? [];
-  if (header === undefined) throw damaged(object, "It does not start as a manifest does.");
+  const [, version] = SIGNATURE.exec(text) ?? [];
+  if (version === undefined) throw damaged(object, "It does not start as a manifest does.");
   if (Number(version) > FORMAT_VERSION) {
     throw new SqlError(SqlState.featureNotSupported, `store file "${object.key}" was written by a newer release`, {
       detail: `It has format version ${version}, and this release reads up to version ${FORMAT_VERSION}.`,
       hint: "Upgrade Colonnade.",
     });
   }
-  const body = text.slice(header.length);
-  if (checksum !== (await checksumOf(body))) throw damaged(object, "Its checksum does not match.");
+  const body = text.slice(text.indexOf("\n") + 1);
+  if (text !== (await withHeader(body))) throw damaged(object, "Its checksum does not match.");
   const manifest: Manifest<Contents> = JSON.parse(body);
   if (manifest.number !== numberOf(object)) throw damaged(object, `It holds commit ${manifest.number}.`);
   return manifest;
@@ -78,8 +80,7 @@ export class ManifestLog<Contents> {
 
   /** False, and nothing written, if the number is taken. Once true, the manifest is durable. */
   async append(manifest: Manifest<Contents>): Promise<boolean> {
-    const body = `${JSON.stringify(manifest)}\n`;
-    const text = `colonnade-manifest ${FORMAT_VERSION} ${await checksumOf(body)}\n${body}`;
+    const text = await withHeader(`${JSON.stringify(manifest)}\n`);
     if (!(await this.store.create(keyOf(manifest.number), encodeUtf8(text)))) return false;
     const objects = await this.list();
     // With so many later ones, the number may have been free only because its first holder was cleared away.

@@ -40,6 +40,11 @@ function byteCount(text: string): number {
   throw new InvalidArgumentError(`Expected a size of at least ${MEMORY_BYTES_MIN / 2 ** 20}MB, such as 512MB or 2GB.`);
 }
 
+/** Commander counts a switch as on whatever its variable holds, so the text is looked at here. */
+function readOnlySwitch(): boolean {
+  return process.argv.includes("--read-only") || !/^(0|false|off|no|)$/i.test(process.env.COLONNADE_READ_ONLY ?? "");
+}
+
 /** `--log-level` can also be given as COLONNADE_LOG_LEVEL. */
 function option(flags: string, description: string): Option {
   const made = new Option(flags, description);
@@ -54,7 +59,7 @@ const ENGINE_OPTIONS: readonly Option[] = [
     .argParser(byteCount)
     .default(byteCount("2GB"), "2GB"),
   option("--store <path>", "folder that keeps declarations (default: .colonnade in the served folder)"),
-  option("--read-only", "refuse every lasting write"),
+  option("--read-only", "refuse every lasting write").argParser(readOnlySwitch),
 ];
 
 export const SERVER_OPTIONS: readonly Option[] = [

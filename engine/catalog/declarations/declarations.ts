@@ -6,8 +6,6 @@ import type { RelationDescription, RelationName, RoleDescription, SchemaDescript
 
 export interface Role extends RoleDescription {
   readonly verifier?: string;
-  /** What its sessions start with, by lowercase name. */
-  readonly settings?: Readonly<Record<string, string>>;
 }
 
 export interface SourceColumn extends Field {

@@ -14,6 +14,11 @@ function expiry({ validUntil }: Role): Value {
   return validUntil === undefined ? null : parseValue(validUntil, TIMESTAMPTZ, DEFAULT_ENVIRONMENT);
 }
 
+function configuration({ settings = {} }: Role): string[] | null {
+  const lines = Object.entries(settings).map(([name, text]) => `${name}=${text}`);
+  return lines.length > 0 ? lines : null;
+}
+
 function roleRows(rolpassword: string | null): Provider {
   const roleRow = (role: Role): Row => ({
     oid: role.oid,
@@ -28,6 +33,7 @@ function roleRows(rolpassword: string | null): Provider {
     rolconnlimit: role.connectionLimit ?? -1,
     rolpassword,
     rolvaliduntil: expiry(role),
+    rolconfig: configuration(role),
   });
   return listed(({ roles }) => Array.from(roles.values(), roleRow));
 }
@@ -42,6 +48,7 @@ function userRows(passwd: string | null): Provider {
     usebypassrls: role.oid === Oid.administrator,
     passwd,
     valuntil: expiry(role),
+    useconfig: configuration(role),
   });
   return listed(({ roles }) => [...roles.values()].filter(({ login }) => login).map(userRow));
 }
@@ -57,6 +64,13 @@ export const ROLES: Providers = {
   pg_roles: roleRows(MASKED),
   pg_shadow: userRows(null),
   pg_user: userRows(MASKED),
+  pg_db_role_setting: listed(({ roles }) =>
+    Array.from(roles.values(), (role) => ({
+      setdatabase: 0,
+      setrole: role.oid,
+      setconfig: configuration(role),
+    })).filter(({ setconfig }) => setconfig !== null),
+  ),
   pg_group: listed((snapshot) =>
     [...snapshot.roles.values()]
       .filter(({ login }) => !login)
