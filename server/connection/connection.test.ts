@@ -1,21 +1,16 @@
 // What transcripts cannot show: start-up, broken clients, and stopping a statement.
 import { serialize } from "pg-protocol";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { WireClient } from "../../sql-conformance/wire/client.ts";
+import { describe, expect, test, vi } from "vitest";
+import type { WireClient } from "../../sql-conformance/wire/client.ts";
 import { useServer } from "../testing/server.ts";
 
 const server = useServer("--log-level", "debug");
+const { open } = server;
 
 const MANY = "generate_series(1, 100000) a, generate_series(1, 100000) b";
 const LONG_QUERY = `SELECT count(*) FROM ${MANY} WHERE a + b < 0`;
 const LARGE_RESULT = `SELECT a, b FROM ${MANY}`;
 const ONE = ["RowDescription ?column?(23,4,-1,text)", "DataRow '1'", "CommandComplete SELECT 1", "ReadyForQuery I"];
-
-async function open(): Promise<WireClient> {
-  const client = await WireClient.open(server.running.port);
-  onTestFinished(() => void client.socket.destroy());
-  return client;
-}
 
 async function started(): Promise<{ client: WireClient; processId: number; secret: number }> {
   const client = await open();

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import pg from "pg";
 import { afterAll, beforeAll, onTestFinished } from "vitest";
 import { type Server, startServer } from "../../sql-conformance/colonnade/server.ts";
+import { WireClient } from "../../sql-conformance/wire/client.ts";
 
 export interface TestServer {
   /** The served folder, which starts empty. */
@@ -11,14 +12,21 @@ export interface TestServer {
   readonly running: Server;
   /** A client that is closed when the test ends. */
   connect(config?: pg.ClientConfig): Promise<pg.Client>;
+  /** The same for a bare socket. */
+  open(): Promise<WireClient>;
 }
 
 /** The built product, serving for as long as the tests of the calling file run. */
 export function useServer(...flags: string[]): TestServer {
+  return useServerWith({}, ...flags);
+}
+
+/** The same, with environment variables. */
+export function useServerWith(env: Record<string, string>, ...flags: string[]): TestServer {
   const folder = mkdtempSync(join(tmpdir(), "colonnade-test-"));
   let running: Server;
   beforeAll(async () => {
-    running = await startServer(["serve", folder, "--threads", "2", ...flags]);
+    running = await startServer(["serve", folder, "--threads", "2", ...flags], { env });
   });
   afterAll(async () => {
     await running?.stop();
@@ -33,6 +41,11 @@ export function useServer(...flags: string[]): TestServer {
       const client = new pg.Client({ host: running.host, port: running.port, user: "test", ssl: false, ...config });
       await client.connect();
       onTestFinished(() => client.end());
+      return client;
+    },
+    async open() {
+      const client = await WireClient.open(running.port);
+      onTestFinished(() => void client.socket.destroy());
       return client;
     },
   };

@@ -1,6 +1,7 @@
 // A client that sends any bytes, and spells each message that comes back as one line.
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
+import { type ConnectionOptions, connect as connectTls } from "node:tls";
 import { serialize } from "pg-protocol";
 
 const NAMES: Readonly<Record<string, string>> = {
@@ -134,6 +135,13 @@ export class WireClient {
   static async open(port: number): Promise<WireClient> {
     const socket = connect({ host: "127.0.0.1", port, noDelay: true });
     await once(socket, "connect");
+    return new WireClient(socket);
+  }
+
+  /** Shakes hands, and returns the client to go on with. */
+  async startTls(options: ConnectionOptions): Promise<WireClient> {
+    const socket = connectTls({ ...options, socket: this.socket });
+    await once(socket, "secureConnect");
     return new WireClient(socket);
   }
 
