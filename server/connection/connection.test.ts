@@ -76,11 +76,17 @@ describe("start-up", () => {
     ["a value that would not be obeyed", serialize.startup({ user: "u", standard_conforming_strings: "off" }), "0A000"],
     ["bad options", serialize.startup({ user: "u", options: "-x" }), "42601"],
     ["replication", serialize.startup({ user: "u", replication: "database" }), "0A000"],
-    ["an HTTP request", Buffer.from("GET / HTTP/1.1\r\n\r\n"), "08P01"],
-    ["a query", serialize.query("SELECT 1"), "08P01"],
   ])("refuses %s", async (_, packet, code) => {
     const reply = await (await open()).exchange(packet);
     expect(reply.slice(-2)).toEqual([expect.stringContaining(`FATAL ${code}`), "Closed"]);
+  });
+
+  test.each([
+    ["an HTTP request", Buffer.from("GET / HTTP/1.1\r\n\r\n")],
+    ["a query", serialize.query("SELECT 1")],
+    ["a packet that is too long", serialize.startup({ user: "u".repeat(10_000) })],
+  ])("hangs up on %s", async (_, packet) => {
+    expect(await (await open()).exchange(packet)).toEqual(["Closed"]);
   });
 });
 

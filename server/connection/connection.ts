@@ -10,7 +10,7 @@ import type { Verifier } from "../../engine/security/verifier.ts";
 import { type Database, Session } from "../../engine/session/session.ts";
 import { authenticate } from "../login/authenticate.ts";
 import { describeTls, type TlsIdentity } from "../login/tls.ts";
-import { ProtocolError } from "../protocol/frontend.ts";
+import { LengthError, ProtocolError } from "../protocol/frontend.ts";
 import type { BackendList, Member } from "./backends.ts";
 import { Channel, Hangup } from "./channel.ts";
 import { Conversation } from "./conversation.ts";
@@ -125,7 +125,9 @@ export class Connection implements Member {
       if (login !== undefined) await this.converse(login);
       this.close();
     } catch (thrown) {
-      if (thrown instanceof Hangup) return this.abandon(thrown.message);
+      // What opens with an impossible length is no Postgres client, and would not understand an answer.
+      const isStranger = thrown instanceof LengthError && this.session === undefined;
+      if (thrown instanceof Hangup || isStranger) return this.abandon(thrown.message);
       const error =
         thrown instanceof ProtocolError ? new SqlError(SqlState.protocolViolation, thrown.message) : toSqlError(thrown);
       this.log.warn({ client: this.addresses.clientAddress, code: error.code, err: error.cause }, error.message);

@@ -6,7 +6,7 @@ import { SCRAM_ITERATIONS, SCRAM_SALT_BYTES } from "../../engine/limits.ts";
 import type { LoginRole } from "../../engine/security/login.ts";
 import type { Verifier } from "../../engine/security/verifier.ts";
 import type { Channel } from "../connection/channel.ts";
-import { decodeSaslStart } from "../protocol/frontend.ts";
+import { decodeSaslStart, LengthError } from "../protocol/frontend.ts";
 import { ScramExchange } from "./scram.ts";
 
 export interface Applicant {
@@ -53,7 +53,10 @@ export async function authenticate(
   const mock = mockVerifier(user);
   const verifier = role === undefined ? ownerVerifier : (role.verifier ?? mock);
   if (verifier !== undefined) {
-    const signature = await exchange(new ScramExchange(verifier, endPoint), channel);
+    const signature = await exchange(new ScramExchange(verifier, endPoint), channel).catch((error: unknown) => {
+      // Postgres takes an answer that it cannot read for a wrong one.
+      if (!(error instanceof LengthError)) throw error;
+    });
     if (signature === undefined || (role?.validUntil !== undefined && role.validUntil < clockTimestamp())) {
       throw new SqlError(SqlState.invalidPassword, `password authentication failed for user "${user}"`);
     }

@@ -96,11 +96,11 @@ describe("with a password and a certificate", () => {
 
   test.each([
     ["a query", serialize.query("SELECT 1"), "08P01 expected SASL response, got message type 81"],
-    ["a huge message", Buffer.from("7001000000", "hex"), "08P01 invalid message length"],
+    ["a huge message", Buffer.from("7001000000", "hex"), "28P01 password authentication failed"],
     ["PLAIN", start("x", "PLAIN"), "08P01 client selected an invalid SASL authentication mechanism"],
     ["binding in the clear", start("x", "SCRAM-SHA-256-PLUS"), "08P01 client selected an invalid SASL"],
     ["nothing", start(""), "08P01 malformed SCRAM message [The message is empty.]"],
-    ["a bad flag", start("x,,n=,r=1"), '08P01 malformed SCRAM message [Unexpected channel-binding flag "'],
+    ["a bad flag", start("x,,n=,r=1"), `08P01 malformed SCRAM message [Unexpected channel-binding flag "'x'".]`],
     [
       "an unchosen binding",
       start("p=tls-server-end-point,,n=,r=1"),
@@ -108,7 +108,7 @@ describe("with a password and a certificate", () => {
     ],
     ["another identity", start("n,a=root,n=,r=1"), "0A000 client uses authorization identity, but it is not supported"],
     ["an extension", start("n,,m=1,n=,r=1"), "0A000 client requires an unsupported SCRAM extension"],
-    ["no nonce", start("n,,n=,s=1"), '08P01 malformed SCRAM message [Expected attribute "r" but found "'],
+    ["no nonce", start("n,,n=,s=1"), `08P01 malformed SCRAM message [Expected attribute "r" but found "'s'".]`],
     ["a bad nonce", start("n,,n=,r=a b"), "08P01 non-printable characters in SCRAM nonce"],
   ])("during a login, %s is refused", async (_, message, report) => {
     const client = await server.open();

@@ -18,8 +18,13 @@ function printable(text: string): string {
   return text.slice(0, 30).replace(/[^!-~]/g, "?");
 }
 
+/** The first character, as Postgres shows one. */
+function initial(text = ""): string {
+  return /^[!-~]/.test(text) ? `"'${text[0]}'"` : `"0x${(text.charCodeAt(0) || 0).toString(16).padStart(2, "0")}"`;
+}
+
 function attribute(letter: string, part = ""): string {
-  if (part[0] !== letter) throw malformed(`Expected attribute "${letter}" but found "${printable(part.slice(0, 1))}".`);
+  if (part[0] !== letter) throw malformed(`Expected attribute "${letter}" but found ${initial(part)}.`);
   if (part[1] !== "=") throw malformed(`Expected character "=" for attribute "${letter}".`);
   return part.slice(2);
 }
@@ -68,8 +73,7 @@ export class ScramExchange {
     if (identity?.startsWith("a")) {
       throw new SqlError(SqlState.featureNotSupported, "client uses authorization identity, but it is not supported");
     }
-    if (identity !== "")
-      throw malformed(`Unexpected attribute "${printable(identity?.[0] ?? "")}" in client-first-message.`);
+    if (identity !== "") throw malformed(`Unexpected attribute ${initial(identity)} in client-first-message.`);
     if (bare[0]?.startsWith("m")) {
       throw new SqlError(SqlState.featureNotSupported, "client requires an unsupported SCRAM extension");
     }
@@ -125,7 +129,7 @@ export class ScramExchange {
           "The client supports SCRAM channel binding but thinks the server does not.  However, this server does support channel binding.",
       });
     }
-    if (!flag.startsWith("p")) throw malformed(`Unexpected channel-binding flag "${printable(flag.slice(0, 1))}".`);
+    if (!flag.startsWith("p")) throw malformed(`Unexpected channel-binding flag ${initial(flag)}.`);
     if (!this.isBound) {
       throw malformed(
         `The client selected ${PLAIN} without channel binding, but the SCRAM message includes channel binding data.`,

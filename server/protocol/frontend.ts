@@ -3,6 +3,9 @@
 /** The client has broken the protocol, and its connection cannot go on. */
 export class ProtocolError extends Error {}
 
+/** A message is longer, or shorter, than its kind can be. */
+export class LengthError extends ProtocolError {}
+
 export interface StartupMessage {
   readonly type: "startup";
   readonly major: number;

@@ -4,6 +4,7 @@ import {
   decodeOpening,
   type FrontendMessage,
   isMessageType,
+  LengthError,
   type NameDecoder,
   type OpeningMessage,
   ProtocolError,
@@ -42,7 +43,7 @@ export class MessageReader {
     const length = this.peek(LENGTH_BYTES)?.readInt32BE();
     if (length === undefined) return undefined;
     if (length < 2 * LENGTH_BYTES || length > SMALL_MESSAGE_BYTES_MAX) {
-      throw new ProtocolError("invalid length of startup packet");
+      throw new LengthError("invalid length of startup packet");
     }
     const packet = this.take(length);
     return packet && decodeOpening(packet.subarray(LENGTH_BYTES));
@@ -68,7 +69,7 @@ export class MessageReader {
   private takeBody(lengthMax: number): Buffer | undefined {
     const length = this.peek(1 + LENGTH_BYTES)?.readInt32BE(1);
     if (length === undefined) return undefined;
-    if (length < LENGTH_BYTES || length > lengthMax) throw new ProtocolError("invalid message length");
+    if (length < LENGTH_BYTES || length > lengthMax) throw new LengthError("invalid message length");
     return this.take(1 + length)?.subarray(1 + LENGTH_BYTES);
   }
 

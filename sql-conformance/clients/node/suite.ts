@@ -1,8 +1,19 @@
 import type { Suite } from "../harness/suite.ts";
 
+/** Generating a client needs no schema engine, which Prisma would otherwise download. */
+const PRISMA = "CHECKPOINT_DISABLE=1 PRISMA_SCHEMA_ENGINE_BINARY=/bin/true node_modules/.bin/prisma";
+
 export default {
-  install: "npm ci --ignore-scripts --no-audit --no-fund",
+  install: `npm ci --ignore-scripts --no-audit --no-fund; ${PRISMA} generate --schema prisma/schema.prisma`,
   programs: {
     "node-postgres": { command: "node node-postgres.js" },
+    "postgres.js": { command: "node postgres-js.js" },
+    drizzle: { command: "node drizzle/queries.js" },
+    "drizzle-kit": {
+      command: `node_modules/.bin/drizzle-kit pull --config drizzle/pull.config.js >&2
+        cat "$SCRATCH"/{schema.ts,relations.ts,*.sql}`,
+    },
+    prisma: { command: "node prisma/queries.js" },
+    "prisma-introspection": { command: "node prisma/introspect.js" },
   },
 } satisfies Suite;
