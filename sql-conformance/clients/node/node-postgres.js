@@ -1,6 +1,6 @@
 import pg from "pg";
 import Cursor from "pg-cursor";
-import { READER, show, showRefusal, showRuns, TABLES, TLS } from "./report.js";
+import { poll, READER, show, showRefusal, showRuns, TABLES, TLS } from "./report.js";
 
 const pool = new pg.Pool({ ssl: TLS, enableChannelBinding: true, application_name: "node-postgres" });
 const client = await pool.connect();
@@ -92,9 +92,8 @@ await showRefusal(
 await showRefusal("a timeout", () => rowsAs({ statement_timeout: 50 }, "SELECT pg_sleep(60)"));
 await showRefusal("a cancel from another connection", async () => {
   const sql = "SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE pid = $1 AND state = 'active'";
-  const sleeping = client.query("SELECT pg_sleep(60)").catch((error) => error);
-  while ((await pool.query(sql, [client.processID])).rowCount === 0);
-  throw await sleeping;
+  const sleeping = client.query("SELECT pg_sleep(20)");
+  await Promise.all([sleeping, poll(async () => (await pool.query(sql, [client.processID])).rowCount > 0)]);
 });
 await show("a pool's connections at once", () =>
   Promise.all(TABLES.map(async (table) => (await pool.query(`SELECT count(*) FROM ${table}`)).rows)),

@@ -1,5 +1,5 @@
 import postgres from "postgres";
-import { READER, RUNS, show, showRefusal, showRuns, TABLES, TLS } from "./report.js";
+import { poll, READER, RUNS, show, showRefusal, showRuns, TABLES, TLS } from "./report.js";
 
 const sql = postgres({ ssl: TLS, max: 1, onnotice: ({ message }) => console.log(`notice: ${message}`) });
 
@@ -78,14 +78,10 @@ await showRuns("a prepared statement whose table changes", async (run) => {
   return sql`SELECT * FROM shifting`.catch(({ code, routine }) => ({ code, routine }));
 });
 await showRefusal("a cancel", async () => {
-  const sleeping = sql`SELECT pg_sleep(60) AS postgres_js`.execute();
-  const outcome = sleeping.catch((error) => error);
-  await once({}, async (other) => {
-    const running = () => other`SELECT FROM pg_stat_activity WHERE state = 'active' AND query LIKE ${"%postgres_js"}`;
-    while ((await running()).length === 0);
-  });
-  sleeping.cancel();
-  throw await outcome;
+  const sleeping = sql`SELECT pg_sleep(20) AS postgres_js`.execute();
+  const find = (sql) => sql`SELECT FROM pg_stat_activity WHERE state = 'active' AND query LIKE ${"%postgres_js"}`;
+  const running = once({}, (other) => poll(async () => (await find(other)).length > 0));
+  await Promise.all([sleeping, running.then(() => sleeping.cancel())]);
 });
 
 await sql.end();

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 
 /** More often than drivers run a statement before they change how they send it. */
 export const RUNS = [1, 2, 3, 4, 5, 6, 7];
@@ -6,6 +7,14 @@ export const RUNS = [1, 2, 3, 4, 5, 6, 7];
 export const TLS = { ca: readFileSync(process.env.SERVER_CERTIFICATE) };
 export const READER = { user: "reader", password: "reader password" };
 export const TABLES = ["customers", "products", "orders", "order_items", "stock.warehouses", "stock.levels"];
+
+export async function poll(isDone) {
+  for (let tries = 0; tries < 200; tries++) {
+    await setTimeout(50);
+    if (await isDone()) return;
+  }
+  throw new Error("it never happened");
+}
 
 function print(value) {
   const spell = (item) => JSON.stringify(item, (_, part) => (typeof part === "bigint" ? `${part}n` : part));
