@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import type { Logger } from "pino";
 import type { Database } from "../engine/session/session.ts";
+import { duration } from "../engine/session/settings/parsers.ts";
 import { BackendList } from "./connection/backends.ts";
 import { Connection, type LoginPolicy } from "./connection/connection.ts";
 
@@ -20,18 +21,27 @@ export interface ListenOptions {
 
 /** Accepts Postgres clients. */
 export async function listen(database: Database, { host, port, policy, log }: ListenOptions): Promise<Listener> {
+  const server = createServer({ noDelay: true, keepAlive: true });
+  await once(server.listen(port, host), "listening");
+  const boundPort = (server.address() as AddressInfo).port;
+  const serverSettings = {
+    listen_addresses: host,
+    port: String(boundPort),
+    ssl: policy.tls ? "on" : "off",
+    max_connections: String(policy.connectionsMax),
+    authentication_timeout: duration(String(policy.timeoutMs), "authentication_timeout"),
+  };
   const backends = new BackendList(policy.connectionsMax);
-  const context = { database: { ...database, backends }, backends, policy, log };
+  const context = { database: { ...database, backends, serverSettings }, backends, policy, log };
   const unfinished = new Set<Connection>();
-  const server = createServer({ noDelay: true, keepAlive: true }, (socket) => {
+  server.on("connection", (socket) => {
     const connection = new Connection(socket, context);
     unfinished.add(connection);
     void connection.finished.then(() => unfinished.delete(connection));
   });
-  await once(server.listen(port, host), "listening");
   server.on("error", (error) => log.error({ err: error }, "could not accept a connection"));
   return {
-    port: (server.address() as AddressInfo).port,
+    port: boundPort,
     async close() {
       server.close();
       for (const connection of unfinished) connection.signal("terminate");

@@ -3,7 +3,6 @@
 import type { BackendSignal } from "../environment.ts";
 import type { SqlType } from "../types/type.ts";
 
-/** Of a backend that the viewer has no right to see, the optional members are absent. */
 export interface Backend {
   readonly pid: number;
   readonly user: string;
@@ -14,11 +13,11 @@ export interface Backend {
   readonly clientAddress?: string;
   readonly clientPort?: number;
   readonly tls?: { readonly version: string; readonly cipher: string; readonly bits?: number };
-  readonly backendStart?: bigint;
+  readonly backendStart: bigint;
   readonly transactionStart?: bigint;
   readonly queryStart?: bigint;
   readonly stateChange?: bigint;
-  readonly state?: "active" | "idle" | "idle in transaction" | "idle in transaction (aborted)";
+  readonly state: "active" | "idle" | "idle in transaction" | "idle in transaction (aborted)";
   /** The running statement, or else the last one. */
   readonly query: string;
 }

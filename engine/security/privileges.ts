@@ -32,6 +32,7 @@ export function rolesOf(name: string, roles: readonly RoleDescription[], inherit
   for (const member of found) {
     const role = roles.find((each) => each.name === member);
     if (!(inherited && role?.noInherit)) for (const group of role?.memberOf ?? []) found.add(group);
+    if (member === "pg_monitor") found.add("pg_read_all_settings").add("pg_read_all_stats");
   }
   return found;
 }

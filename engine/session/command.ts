@@ -1,5 +1,6 @@
 // What a statement becomes once it is bound, and what it may use of its session.
 import { withArena } from "../../wasm/index.ts";
+import type { Backends } from "../catalog/activity.ts";
 import { Batch } from "../columnar/batch.ts";
 import { encodeFrame } from "../columnar/qmcb/index.ts";
 import { vectorOf } from "../columnar/values.ts";
@@ -10,7 +11,6 @@ import type { BindContext } from "../sql/index.ts";
 import { type Field, type SqlType, TEXT } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import type { Authority } from "./authority.ts";
-import type { VisibleBackends } from "./backends.ts";
 import type { Client } from "./client.ts";
 import type { Portal } from "./portal.ts";
 import type { PreparedStatement, Statement } from "./prepared.ts";
@@ -22,7 +22,7 @@ export type Notify = (severity: "NOTICE" | "WARNING", fields: ErrorFields) => vo
 
 export interface StatementContext extends BindContext {
   readonly runner: TaskRunner;
-  readonly backends: VisibleBackends;
+  readonly backends: Backends | undefined;
   readonly authority: Authority;
   /** Whether the server refuses every lasting write. */
   readonly readOnly: boolean;

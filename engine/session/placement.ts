@@ -10,6 +10,7 @@ import type { LogicalPlan } from "../plan/logical.ts";
 import { expressionsOf, hasVolatile, someExpr, somePlan } from "../plan/walk.ts";
 import type { StatementContext } from "./command.ts";
 import { assign } from "./commands/set.ts";
+import { signalBackend } from "./signal.ts";
 
 const SESSION_BOUND: readonly FunctionKey[] = ["setseed(float8)", SET_CONFIG, ...SIGNAL_FUNCTIONS.map(keyOf)];
 
@@ -22,15 +23,12 @@ function callsSessionBound(plan: LogicalPlan): boolean {
 }
 
 /** A seeded sequence of random numbers, the settings and the list of backends live there, so a plan that may use one stays. */
-export function runnerFor(
-  plan: LogicalPlan,
-  environment: Environment,
-  { runner, backends, transactions }: StatementContext,
-): TaskRunner {
+export function runnerFor(plan: LogicalPlan, environment: Environment, context: StatementContext): TaskRunner {
+  const { runner, transactions } = context;
   if (!hasVolatile(plan) || !(isSeeded(environment) || callsSessionBound(plan))) return runner;
   const local: Environment = {
     ...environment,
-    signalBackend: (pid, signal) => backends.signal(pid, signal),
+    signalBackend: (pid, signal) => signalBackend(pid, signal, environment.user, context),
     liveSettings: {
       values: () => transactions.settings.values,
       assign: (name, text, isLocal) => assign(name, text, isLocal, transactions),

@@ -13,7 +13,6 @@ import { parseSql } from "../sql/index.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import { Authority, currentUser } from "./authority.ts";
-import { type Viewer, VisibleBackends } from "./backends.ts";
 import { SessionCatalog } from "./catalog.ts";
 import type { Client } from "./client.ts";
 import { type Command, type Notify, type StatementContext, utility } from "./command.ts";
@@ -45,6 +44,8 @@ export interface Database {
   readonly runner: TaskRunner;
   readonly budget: MemoryBudget;
   readonly backends?: Backends;
+  /** The settings that tell how the server was started, by name. */
+  readonly serverSettings?: Readonly<Record<string, string>>;
 }
 
 export interface SessionOptions {
@@ -86,9 +87,8 @@ export class Session {
   private readonly authority: Authority;
   private readonly storage: TempStorage;
   private readonly transactions: Transactions;
-  private readonly backends: VisibleBackends;
   private readonly activity: Activity = {
-    backends: () => this.backends.list(),
+    backends: () => this.database.backends?.list() ?? [],
     cursors: () => openCursors(this.portals.values()),
     preparedStatements: () => namedStatements(this.statements.values()),
   };
@@ -104,13 +104,12 @@ export class Session {
   constructor(database: Database, options: SessionOptions) {
     this.database = database;
     this.options = options;
-    this.backends = new VisibleBackends(database.backends, () => this.viewer(), this.notify);
     this.storage = new TempStorage(database.budget);
     const role = findRole(database.declarations.current, options.user);
     this.authority = new Authority(options.user, options.createdRole || role !== undefined, () => this.declarations);
     const requested = [...Object.entries(role?.settings ?? {}), ...options.settings];
     this.transactions = new Transactions(
-      Settings.initial(options.user, requested, this.authority.assume),
+      Settings.initial(options.user, requested, this.authority.assume, database.serverSettings),
       this.storage,
       this.portals,
       database.declarations,
@@ -283,10 +282,6 @@ export class Session {
     };
   }
 
-  private viewer(): Viewer {
-    return { user: currentUser(this.settings.values), declared: this.authority.declared };
-  }
-
   /** The first settings are checked before there can be a transaction. */
   private get declarations(): Declarations {
     return this.transactions?.declarations ?? this.database.declarations.current;
@@ -312,7 +307,7 @@ export class Session {
       parameterTypes,
       environment,
       runner,
-      backends: this.backends,
+      backends: this.database.backends,
       transactions,
       storage,
       statements,

@@ -25,6 +25,16 @@ export const SESSION_FUNCTIONS: readonly Entry[] = [
   ),
   ...SETTING_FUNCTIONS,
   scalar("pg_backend_pid", [], "int4", ({ environment }) => environment.backendPid, STABLE),
+  ...(["client", "server"] as const).flatMap((end) => [
+    scalar(
+      `inet_${end}_addr`,
+      [],
+      "inet",
+      ({ environment }) => environment.addresses?.[`${end}Address`] ?? null,
+      STABLE,
+    ),
+    scalar(`inet_${end}_port`, [], "int4", ({ environment }) => environment.addresses?.[`${end}Port`] ?? null, STABLE),
+  ]),
   scalar("pg_is_in_recovery", [], "bool", () => false, STABLE),
   scalar("pg_client_encoding", [], "name", ({ environment }) => clientEncodingOf(environment), STABLE),
   scalar("getdatabaseencoding", [], "name", () => "UTF8", STABLE),

@@ -67,8 +67,13 @@ export class Settings {
   }
 
   /** With the values that a client asked for when it connected. */
-  static initial(user: string, requested: Iterable<readonly [name: string, text: string]>, assume: Assume): Settings {
-    const defaults = Object.fromEntries(Array.from(SETTINGS, ([key, { initial }]) => [key, initial]));
+  static initial(
+    user: string,
+    requested: Iterable<readonly [name: string, text: string]>,
+    assume: Assume,
+    server: Values = {},
+  ): Settings {
+    const defaults = Object.fromEntries(Array.from(SETTINGS, ([key, { initial }]) => [key, server[key] ?? initial]));
     for (const [name, text] of [["session_authorization", user], ...requested]) {
       Object.assign(defaults, changes(name, text, defaults, assume));
     }

@@ -5,8 +5,9 @@ import { Oid } from "../oids.ts";
 import { live, type Providers, type Row } from "../provider.ts";
 import type { Snapshot } from "../snapshot.ts";
 
-function maySee({ user }: Backend, snapshot: Snapshot): boolean {
-  return [user, "pg_read_all_stats"].some((name) => snapshot.rights.has(name));
+/** The owner may have logged in under a name that a role has been given since. */
+function maySee({ user, createdRole }: Backend, { rights }: Snapshot): boolean {
+  return rights.has("pg_read_all_stats") || (createdRole && rights.has(user));
 }
 
 function backendDetails(backend: Backend): Row {
