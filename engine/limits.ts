@@ -200,6 +200,9 @@ export const PARALLEL_ROWS_MIN = 2000;
 /** Rows that a light stage may handle on the thread that owns the sockets. */
 export const INLINE_ROWS_MAX = 2048;
 
+/** Towards that limit, a table in memory counts at least a row for this many bytes, since its values may be huge. */
+export const INLINE_ROW_BYTES = 32;
+
 /** Manifests left in the store: enough for a slow reader or writer in another process, and to step back from damage. */
 export const MANIFESTS_KEPT = 16;
 

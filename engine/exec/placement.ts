@@ -1,7 +1,12 @@
 // Where a stage's tasks run.
+
+import type { Fragment } from "../formats/format.ts";
+import { MEMORY, type MemoryFragment } from "../formats/memory.ts";
 import { functionByKey } from "../functions/registry.ts";
+import { INLINE_ROW_BYTES } from "../limits.ts";
+import { TRUE } from "../plan/build.ts";
 import type { Expr } from "../plan/expr.ts";
-import type { Operator, PhysicalPlan } from "../plan/physical.ts";
+import { type AggregateOperator, type Operator, operandsOf, type PhysicalPlan } from "../plan/physical.ts";
 import { someExpr } from "../plan/walk.ts";
 
 const ARITHMETIC = /^([-+*/%]|round|abs)\(/;
@@ -14,31 +19,56 @@ function isLight(expr: Expr): boolean {
   );
 }
 
-/** The rows that an operator brings into its stage, apart from held ones; Infinity if its work is not bounded by its input. */
-function ownRows(operator: Operator): number {
-  const unless = (light: boolean, rows = 0): number => (light ? rows : Infinity);
+function exprOf({ expr }: { readonly expr: Expr }): Expr {
+  return expr;
+}
+
+function isLightAggregate({ phase, keys, aggregates, groupingSets }: AggregateOperator): boolean {
+  if (phase === "final") return true;
+  const operands = aggregates.flatMap(({ call }) => [...call.args, call.filter ?? TRUE, ...call.order.map(exprOf)]);
+  return groupingSets === null && [...keys.map(exprOf), ...operands].every(isLight);
+}
+
+/** Whether its own work is bounded by its input, or for a join by the pairs of its inputs' rows. */
+function isLightOperator(operator: Operator): boolean {
   switch (operator.kind) {
     case "values":
-      return unless(
-        operator.rows.every((row) => row.every(isLight)),
-        operator.rows.length,
-      );
+      return operator.rows.every((row) => row.every(isLight));
     case "exchange":
-      return unless(operator.delivery === "whole");
+      return operator.delivery === "whole";
     case "filter":
-      return unless(isLight(operator.predicate));
+      return isLight(operator.predicate);
     case "project":
-      return unless(operator.outputs.every((output) => isLight(output.expr)));
+      return operator.outputs.map(exprOf).every(isLight);
     case "aggregate":
-      return unless(operator.phase === "final");
+      return isLightAggregate(operator);
+    case "join": {
+      const keys = operator.keys.flatMap(({ left, right }) => [left, right]);
+      return [...keys, operator.residual, operator.mark?.test ?? TRUE].every(isLight);
+    }
     default:
-      return unless(["sort", "topN", "limit", "union"].includes(operator.kind));
+      return ["scan", "sort", "topN", "limit", "union"].includes(operator.kind);
   }
 }
 
-/** What a stage costs besides the held rows that it reads, in rows; Infinity if it must not run inline. */
-export function inlineRows(operators: readonly Operator[]): number {
-  return operators.reduce((rows, operator) => rows + ownRows(operator), 0);
+/** A file's fragment is left to the worker that caches it. */
+function fragmentCost(fragment: Fragment): number {
+  if (fragment.format !== MEMORY) return Infinity;
+  return Math.max(fragment.rows, (fragment as MemoryFragment).frame.length / INLINE_ROW_BYTES);
+}
+
+function sum(numbers: readonly number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
+}
+
+/** A bound on a stage's work, in rows; Infinity if it must not run inline. `heldRows` counts another stage's output. */
+export function inlineRows(operator: Operator, plan: PhysicalPlan, heldRows: (stage: number) => number): number {
+  if (!isLightOperator(operator)) return Infinity;
+  if (operator.kind === "values") return operator.rows.length;
+  if (operator.kind === "exchange") return heldRows(operator.stage);
+  if (operator.kind === "scan") return sum(plan.scans.get(operator.id)?.fragments.map(fragmentCost) ?? []);
+  const inputs = operandsOf(operator).map((input) => inlineRows(input, plan, heldRows));
+  return operator.kind === "join" ? (inputs[0] + 1) * (inputs[1] + 1) : sum(inputs);
 }
 
 /** The slot that has cached the most of what a one-task stage scans, if it scans anything. */

@@ -81,18 +81,26 @@ class Execution {
     const { slots } = this.options.runner;
     const operators = operatorsUnder(root);
     if (parallel) return Array.from({ length: slots }, (_, slot) => this.startTask(stage, operators, slot, slot));
-    const slot = (await this.isTrivial(operators))
+    const slot = (await this.isTrivial(root, operators))
       ? "inline"
       : (homeSlot(operators, this.plan, slots) ?? nextSlot++ % slots);
     return [this.startTask(stage, operators, 0, slot)];
   }
 
-  private async isTrivial(operators: readonly Operator[]): Promise<boolean> {
-    const own = inlineRows(operators);
-    if (own > INLINE_ROWS_MAX) return false;
+  private async isTrivial(root: Operator, operators: readonly Operator[]): Promise<boolean> {
+    const held = new Map<number, number>();
+    const fits = (): boolean => inlineRows(root, this.plan, (stage) => held.get(stage) ?? 0) <= INLINE_ROWS_MAX;
+    if (!fits()) return false;
     const stages = operators.flatMap((operator) => (operator.kind === "exchange" ? [operator.stage] : []));
-    const outputs = await Promise.all(stages.map((stage) => this.outputsOf(stage)));
-    return outputs.flat().reduce((rows, { frame }) => rows + (frame ? frameRows(frame) : 0), own) <= INLINE_ROWS_MAX;
+    const count = async (stage: number): Promise<void> => {
+      const outputs = await this.outputsOf(stage);
+      held.set(
+        stage,
+        outputs.reduce((rows, { frame }) => rows + (frame ? frameRows(frame) : 0), 0),
+      );
+    };
+    await Promise.all(stages.map(count));
+    return stages.length === 0 || fits();
   }
 
   private startTask(

@@ -147,3 +147,17 @@ test("a join's keys let the other side's scan skip row groups", async () => {
     /Scan numbers \[n\] \(rows=2\)\n.*Join key filters: n\n.*\n.*5 of 6 row groups/,
   );
 });
+
+const HUNDRED = `(VALUES ${Array.from({ length: 100 }, (_, n) => `(${n})`)})`;
+
+test.each([
+  ["a small join and its sum", `SELECT sum(a + b) FROM ${HUNDRED} x(a), (VALUES (1), (2)) y(b)`, true],
+  ["a join of many pairs", `SELECT sum(a + b) FROM ${HUNDRED} x(a), ${HUNDRED} y(b)`, false],
+  ["an aggregate of a costly call", `SELECT max(repeat('x', a)) FROM ${HUNDRED} x(a)`, false],
+  ["a file", "SELECT n FROM numbers LIMIT 1", false],
+])("decides whether the calling thread may run %s", async (_what, text, inline) => {
+  const starts = vi.spyOn(host.runner, "start");
+  await rowsOf(await start(text));
+  expect(starts.mock.calls.every(([slot]) => slot === "inline")).toBe(inline);
+  starts.mockRestore();
+});
