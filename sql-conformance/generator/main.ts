@@ -22,6 +22,7 @@ const { values: flags } = parseArgs({
     print: { type: "boolean", default: false },
   },
 });
+const interruption = new AbortController();
 const seed = Number(flags.seed);
 const tables = makeTables(seed);
 const tally = { next: Number(flags.first), agreed: 0, differed: 0, outcomes: new Map<string, number>() };
@@ -73,18 +74,19 @@ async function check(index: number, { postgres, subjects }: Clients): Promise<vo
 
 async function checkUntilDone(clients: Clients): Promise<void> {
   while (tally.agreed + tally.differed < Number(flags.count) && tally.differed < Number(flags.faults)) {
+    if (interruption.signal.aborted) return;
     await check(tally.next++, clients);
   }
 }
 
 const servers = new Servers(Number(flags.port));
 for (const signal of ["SIGINT", "SIGTERM"]) {
-  process.once(signal, () => servers.stop().then(() => process.exit(1)));
+  process.once(signal, () => interruption.abort());
 }
 try {
   await servers.start(tables, seed);
   await Promise.all(Array.from({ length: Number(flags.connections) }, () => servers.connect().then(checkUntilDone)));
-  process.exitCode = tally.differed > 0 ? 1 : 0;
+  process.exitCode = tally.differed > 0 || interruption.signal.aborted ? 1 : 0;
 } finally {
   report();
   await servers.stop();

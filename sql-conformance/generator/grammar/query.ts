@@ -22,7 +22,7 @@ function setOperation(scope: Scope, shape: Shape): Query {
   const { random } = scope;
   const column = () => ({ sort: random.chance(0.4) ? "int" : anySort(scope), tag: Symbol() });
   const columns = shape.columns ?? random.several(1, 3, column);
-  const armShape = { budget: shape.budget, lookup: shape.lookup, columns, exact: true };
+  const armShape = { budget: shape.budget, lookup: shape.lookup, columns, arm: true };
   const [first, ...others] = random.several(2, random.pick([2, 2, 3]), () =>
     query({ ...scope, depth: scope.depth - 1 }, armShape),
   );

@@ -60,8 +60,8 @@ export interface Shape {
   /** About the most rows that it may read from one table. */
   readonly budget: number;
   readonly columns?: readonly { readonly sort: Sort; readonly tag: Tag }[];
-  /** No output may be loose. */
-  readonly exact?: boolean;
+  /** It is an input of a set operation, so no output may be loose. */
+  readonly arm?: boolean;
   /** At most one row, or rows in a total order. */
   readonly result?: "single" | "ordered";
   /** An outer integer by which an index finds the rows, in a table of any size. */

@@ -1,6 +1,6 @@
 // One SELECT, and the ORDER BY and LIMIT that end any query.
 import type { Random } from "../random.ts";
-import type { Sort } from "../sorts.ts";
+import { SORTS, type Sort } from "../sorts.ts";
 import { list, optional, type Sql, sql } from "../sql.ts";
 import { type Grouping, grouping } from "./aggregate.ts";
 import { anySort, expression, fill, predicate, use } from "./expression.ts";
@@ -82,8 +82,14 @@ export function finish(body: Query, { result }: Shape, leading: readonly Sql[], 
   ])();
 }
 
+/** Postgres gives INTERSECT and EXCEPT the type modifiers of whichever input its plan puts first. */
+function unmodified(expr: Expr): Expr {
+  const hasModifiers = ["num", "text", "time", "stamp"].includes(expr.sort);
+  return hasModifiers ? { ...expr, sql: sql`${expr.sql}::${SORTS[expr.sort].type}` } : expr;
+}
+
 /** `featured` are aggregates and window calls, which exist to be shown. */
-function selectList(scope: Scope, shape: Shape, featured: readonly Expr[], mustBeExact: boolean): Output[] {
+function selectList(scope: Scope, shape: Shape, featured: readonly Expr[], distinct: boolean): Output[] {
   const { random } = scope;
   const free = (sort: Sort): Expr => expression(scope, sort, random.pick([0, 0, 1, 1, 2, 3]));
   const wanted = (sort: Sort): Expr => {
@@ -96,7 +102,7 @@ function selectList(scope: Scope, shape: Shape, featured: readonly Expr[], mustB
     );
   const exprs = shape.columns?.map(({ sort }) => wanted(sort)) ?? [...featured.map(use), ...more()];
   return exprs.map((expr, at) => ({
-    ...(mustBeExact ? exact(expr) : expr),
+    ...(shape.arm ? unmodified(exact(expr)) : distinct ? exact(expr) : expr),
     name: scope.newName("c"),
     tag: shape.columns?.[at].tag ?? Symbol(),
   }));
@@ -130,7 +136,7 @@ export function select(outer: Scope, shape: Shape): Query {
   const distinctOn = !distinct && random.chance(0.06);
   const expands = !shape.columns && !distinctOn && random.chance(0.06);
   const outputs = [
-    ...selectList(scope, shape, grouped ? scope.own : windows, distinct || Boolean(shape.exact)),
+    ...selectList(scope, shape, grouped ? scope.own : windows, distinct),
     ...(expands ? random.several(1, 2, () => setReturningOutput(input)) : []),
   ];
   const items = list(outputs.map((output) => optional(sql`${output.sql} AS ${output.name}`, output.tag)));
