@@ -1,9 +1,10 @@
 import { INT4 } from "../../types/type.ts";
-import { and, conjuncts, reference, TRUE } from "../build.ts";
+import { and, conjuncts, constant, reference, TRUE } from "../build.ts";
 import { estimateRows, joinKey } from "../estimate.ts";
 import type { Expr } from "../expr.ts";
 import { columnsOf, type Join, type JoinType, joinColumns } from "../logical.ts";
 import type { JoinKey, JoinOperator, Operator } from "../physical.ts";
+import { isConstant } from "../simplify/logic.ts";
 import { hasVolatile, idsOf, isVolatile } from "../walk.ts";
 import { withKeyFilter } from "./key-filters.ts";
 import { type Pipeline, type Planner, passing } from "./planner.ts";
@@ -17,6 +18,9 @@ const DROPS_UNMATCHED: readonly JoinType[] = ["inner", "semi", "right", "rightSe
 /** From this many rows, a copy of the build side on every thread may cost more than moving both inputs. */
 const PARTITIONED_ROWS_MIN = 2_000_000;
 
+/** Stands for a condition that is never true, so that a full join need not test every pair of rows. */
+const NO_MATCH: JoinKey = { left: constant(null, INT4), right: constant(null, INT4), nullsEqual: false };
+
 function matchingOf({ type, left, right, condition, mark }: Join): Matching {
   const sides = [idsOf(columnsOf(left)), idsOf(columnsOf(right))] as const;
   const keyOf = (predicate: Expr): JoinKey | undefined => {
@@ -25,7 +29,7 @@ function matchingOf({ type, left, right, condition, mark }: Join): Matching {
     return operands && { left: operands[0], right: operands[1], nullsEqual };
   };
   const all = conjuncts(condition);
-  const keys = all.map(keyOf);
+  const keys = all.map((predicate) => (isConstant(predicate, false) ? NO_MATCH : keyOf(predicate)));
   const tested = mark === null ? [] : conjuncts(mark.test).map(keyOf);
   return {
     type,
