@@ -1,7 +1,7 @@
 // GROUP BY and aggregates.
 import type { Random } from "../random.ts";
 import type { Sort } from "../sorts.ts";
-import { list, optional, type Sql, sql } from "../sql.ts";
+import { list, optional, render, type Sql, sql } from "../sql.ts";
 import { anySort, expression, fill, predicate } from "./expression.ts";
 import { computed, type Expr, exact, type Scope, totalOrder } from "./scope.ts";
 import { AGGREGATES, type Calls, SORTING_AGGREGATES } from "./templates.ts";
@@ -38,21 +38,25 @@ function groupingSets(keys: readonly Sql[], random: Random): Sql {
   ])();
 }
 
-function groupKey(scope: Scope): Expr {
+function groupKey(scope: Scope, inSets: boolean): Expr {
   const { random, own } = scope;
   // A subquery in a key could not be told from its twin in the select list.
   const local = { ...scope, outer: [], depth: 0 };
-  return exact(random.chance(0.65) ? random.pick(own) : expression(local, anySort(scope), random.between(1, 2)));
+  const key = exact(random.chance(0.65) ? random.pick(own) : expression(local, anySort(scope), random.between(1, 2)));
+  // Where a set leaves out a constant key, Postgres makes only the first of its uses NULL.
+  const text = render(key.sql);
+  const mayBeConstant = text.includes("NULL::") || !own.some((column) => text.includes(render(column.sql)));
+  return inSets && mayBeConstant ? exact(random.pick(own)) : key;
 }
 
 /** Groups the `rows` rows that `scope` describes, by no keys if `whole`. */
 export function grouping(scope: Scope, rows: number, whole: boolean, wanted: readonly Sort[]): Grouping {
   const { random } = scope;
-  const keys = whole ? [] : random.several(1, random.pick([1, 2, 3]), () => groupKey(scope));
+  const inSets = !whole && random.chance(0.25);
+  const keys = whole ? [] : random.several(1, random.pick([1, 2, 3]), () => groupKey(scope, inSets));
   const call = (sort?: Sort): Expr => aggregateCall(scope, random.chance(0.75) ? AGGREGATES : SORTING_AGGREGATES, sort);
   const values = [...keys, ...wanted.map(call), ...random.several(1, 3, () => call())];
   const spelled = keys.map((key) => key.sql);
-  const inSets = keys.length > 0 && random.chance(0.25);
   if (inSets) values.push(computed("int", sql`GROUPING(${list(spelled)})`));
   const groups = keys.reduce((product, key) => product / (key.source?.share || 1 / rows), 1);
   const resultRows = Math.max(1, Math.min(rows, groups)) * (inSets ? 3 : 1);
