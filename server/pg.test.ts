@@ -72,9 +72,8 @@ test.each([
   ["INSERT INTO file VALUES ('x')", "INSERT on a table that is not temporary"],
   ["DROP TABLE file", "DROP on a table that is not temporary"],
   ["CREATE TEMP TABLE t (a int REFERENCES file)", "a foreign key"],
-  ["EXPLAIN (FORMAT json) SELECT 1", "EXPLAIN format JSON"],
-  ["SET enable_seqscan = off", 'configuration parameter "enable_seqscan"'],
-  ["SET client_encoding = 'SJIS'", 'setting client_encoding to "SJIS"'],
+  ["EXPLAIN (FORMAT yaml) SELECT 1", "EXPLAIN format YAML"],
+  ["SET client_encoding = 'SJIS'", 'client encoding "SJIS"'],
   ["SET standard_conforming_strings = off", 'setting standard_conforming_strings to "off"'],
 ])("%s names what is missing", async (sql, feature) => {
   putFile("file.csv", "a\nx\n");

@@ -62,7 +62,10 @@ export class ResultBuffer {
   /** Finishes the query if what is left of it is small. A larger one stays suspended, and is read as it is asked for. */
   async readAhead(): Promise<void> {
     const bytesMax = this.keptBytes + CURSOR_HELD_BYTES_MAX;
-    while (this.keptBytes < bytesMax && (await this.pull())) if (!this.reserve()) return;
+    const alwaysBytes = this.keptBytes + CURSOR_WINDOW_BYTES;
+    while (this.keptBytes < alwaysBytes || (this.keptBytes < bytesMax && this.hasRoomToSpare())) {
+      if (!(await this.pull()) || !this.reserve()) return;
+    }
   }
 
   /** Stops the work and frees the memory. */
@@ -73,6 +76,13 @@ export class ResultBuffer {
     this.chunks = [];
     this.keptBytes = 0;
     this.reserve();
+  }
+
+  /** Reading ahead must not take the memory that the query itself needs. */
+  private hasRoomToSpare(): boolean {
+    if (!this.budget.tryReserve(CURSOR_HELD_BYTES_MAX)) return false;
+    this.budget.release(CURSOR_HELD_BYTES_MAX);
+    return true;
   }
 
   private async restart(wantedRow: number): Promise<void> {
