@@ -78,7 +78,8 @@ describe("COPY", () => {
 
   test.each(["text", "csv", "binary"])("carries many blocks of %s out and in again", async (format) => {
     const client = await started();
-    const rows = "SELECT i, nullif(i % 7, 0) / 4.0 AS n, repeat(E'é\\n\"', i % 40) AS s FROM generate_series(1, 10000) AS i";
+    const rows =
+      "SELECT i, nullif(i % 7, 0) / 4.0 AS n, repeat(E'é\\n\"', i % 40) AS s FROM generate_series(1, 10000) AS i";
     await client.exchange(serialize.query(`CREATE TEMP TABLE t AS ${rows} LIMIT 0`));
     client.send(serialize.query(`COPY (${rows}) TO STDOUT (FORMAT ${format})`));
     const data: Buffer[] = [];
@@ -101,12 +102,16 @@ describe("COPY", () => {
     const copy = serialize.query(`SET LOCAL statement_timeout = ${ending.length > 0 ? 0 : 200}; COPY t FROM STDIN`);
     const reply = await client.exchange(copy, serialize.copyData(Buffer.from("1\n")), ...ending);
     expect(reply.at(-2)).toBe(`ErrorResponse ERROR ${error}`);
-    expect(await client.exchange(serialize.copyDone(), serialize.query("TABLE t"))).toContain("CommandComplete SELECT 0");
+    expect(await client.exchange(serialize.copyDone(), serialize.query("TABLE t"))).toContain(
+      "CommandComplete SELECT 0",
+    );
   });
 
   test("another message in its data ends the connection", async () => {
     const client = await started();
-    const reply = await client.exchange(...["CREATE TEMP TABLE t (a int); COPY t FROM STDIN", "SELECT 1"].map(serialize.query));
+    const reply = await client.exchange(
+      ...["CREATE TEMP TABLE t (a int); COPY t FROM STDIN", "SELECT 1"].map(serialize.query),
+    );
     expect(reply.slice(-2)).toEqual([expect.stringMatching(/^ErrorResponse FATAL 08P01/), "Closed"]);
   });
 });
@@ -157,6 +162,7 @@ describe("EXPLAIN", () => {
 test("now() counts microseconds", async () => {
   const client = await server.connect();
   const fractions = new Set<string>();
-  for (let i = 0; i < 5; i++) fractions.add((await client.query("SELECT to_char(now(), 'US') AS us")).rows[0].us.slice(3));
+  for (let i = 0; i < 5; i++)
+    fractions.add((await client.query("SELECT to_char(now(), 'US') AS us")).rows[0].us.slice(3));
   expect(fractions.size).toBeGreaterThan(1);
 });

@@ -171,7 +171,7 @@ export class Transactions {
 
   private restore({ settings, temp, draft }: State): void {
     this.draft = draft;
-    this.settings = settings;
+    this.settings = settings.knowing(this.settings);
     this.temp = temp;
   }
 

@@ -1,10 +1,10 @@
-import { COPY_BLOCK_BYTES } from "../../engine/limits.ts";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Batch } from "../../engine/columnar/batch.ts";
 import { bytesAt, vectorOf } from "../../engine/columnar/values.ts";
 import { flatVector } from "../../engine/columnar/vector.ts";
 import { DEFAULT_ENVIRONMENT as environment } from "../../engine/environment.ts";
+import { COPY_BLOCK_BYTES } from "../../engine/limits.ts";
 import { readLines } from "../../engine/session/copy/lines.ts";
 import type { CopyFormat } from "../../engine/session/copy/options.ts";
 import { decodeUtf8 } from "../../engine/types/bytes.ts";
@@ -59,7 +59,13 @@ async function* streamOf<T>(...items: T[]): AsyncGenerator<T> {
 
 async function written(rows: readonly Row[], format: CopyFormat): Promise<Buffer> {
   const arena = new Arena();
-  const vectors = fields.map((_, column) => vectorOf(rows.map((row) => row[column]), TEXT, arena));
+  const vectors = fields.map((_, column) =>
+    vectorOf(
+      rows.map((row) => row[column]),
+      TEXT,
+      arena,
+    ),
+  );
   const pieces: Buffer[] = [];
   for await (const piece of copyRows(streamOf(Batch.of(rows.length, vectors)), fields, format, environment)) {
     pieces.push(unframed(piece));
@@ -70,7 +76,13 @@ async function written(rows: readonly Row[], format: CopyFormat): Promise<Buffer
 
 async function read(format: CopyFormat, ...pieces: Uint8Array[]): Promise<Row[]> {
   const found: Row[] = [];
-  for await (const { rows, columns } of readLines({ table: "t", fields, format, environment, data: streamOf(...pieces) })) {
+  for await (const { rows, columns } of readLines({
+    table: "t",
+    fields,
+    format,
+    environment,
+    data: streamOf(...pieces),
+  })) {
     for (let row = 0; row < rows; row++) {
       const cells = columns.map((views) => bytesAt(flatVector(Lane.bytes, views), row));
       found.push(cells.map((bytes) => (bytes.byteOffset === 0 ? null : decodeUtf8(bytes))));
@@ -89,12 +101,17 @@ test("lines are written as a plain loop writes them, and read back", async () =>
 });
 
 test("a block may end anywhere: in a character, an escape, a quote or a line ending", async () => {
-  const tail: Row[] = [["€\\\n", '"\r\n'], [null, ""]];
+  const tail: Row[] = [
+    ["€\\\n", '"\r\n'],
+    [null, ""],
+  ];
   const long: Row = ["x".repeat(COPY_BLOCK_BYTES), null];
   const [sample] = fc.sample(formats, { seed: 2, numRuns: 1 });
   for (const kind of ["text", "csv"] as const) {
     const format = { ...sample, kind, encoding: "UTF8", escapeChar: "\\", quote: '"' };
-    const lines = [long, ...tail].map((row) => Buffer.concat([spellAll([row], format).subarray(0, -1), Buffer.from("\r\n")]));
+    const lines = [long, ...tail].map((row) =>
+      Buffer.concat([spellAll([row], format).subarray(0, -1), Buffer.from("\r\n")]),
+    );
     const bytes = Buffer.concat(lines);
     for (let cut = lines[0].length - 2; cut < bytes.length; cut++) {
       const rows = await read(format, bytes.subarray(0, cut), bytes.subarray(cut));

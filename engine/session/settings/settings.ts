@@ -109,7 +109,15 @@ export class Settings {
   }
 
   committed(): Settings {
-    return this.values === this.session ? this : new Settings(this.assume, this.defaults, this.session);
+    return this.values === this.session ? this : new Settings(this.assume, this.defaults, this.session).knowing(this);
+  }
+
+  /** An application's setting stays known, and empty, once its value has been undone. */
+  knowing(later: Settings): Settings {
+    const names = later === this ? [] : Object.keys(later.values).filter((key) => !Object.hasOwn(this.values, key));
+    if (names.length === 0) return this;
+    const empty = Object.fromEntries(names.map((name) => [name, ""]));
+    return new Settings(this.assume, this.defaults, { ...empty, ...this.session }, { ...empty, ...this.values });
   }
 
   /** The reported settings that differ from those of `earlier`: all of them if there is none. */
