@@ -8,7 +8,7 @@ export interface Role extends RoleDescription {
   readonly verifier?: string;
 }
 
-export interface SourceColumn extends Field {
+interface SourceColumn extends Field {
   /** What the column is called now, if it has been renamed. */
   readonly renamedTo?: string;
 }

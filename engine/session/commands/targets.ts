@@ -1,6 +1,7 @@
 // The relations that a statement makes or changes. Only temporary tables have rows that can change.
 import type { RangeVar } from "libpg-query";
 import type { Relation } from "../../catalog/relation.ts";
+import { SHOWN_TEMP_SCHEMA } from "../../catalog/system/snapshot.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { TABLE_COLUMNS_MAX } from "../../limits.ts";
 import { required } from "../../sql/ast.ts";
@@ -9,12 +10,14 @@ import type { StatementContext } from "../command.ts";
 import { checkAllowed, checkDeclaring, checkLasting } from "../declare/access.ts";
 import { TEMP_SCHEMA, type TempTable } from "../temp/table.ts";
 
-export function isTemporary({ schemaname, relpersistence }: RangeVar): boolean {
-  return relpersistence === "t" || schemaname === TEMP_SCHEMA;
+const TEMP_SCHEMA_NAMES = [TEMP_SCHEMA, SHOWN_TEMP_SCHEMA];
+
+export function isTemporary({ schemaname = "", relpersistence }: RangeVar): boolean {
+  return relpersistence === "t" || TEMP_SCHEMA_NAMES.includes(schemaname);
 }
 
 export function temporaryName({ schemaname = TEMP_SCHEMA, relname }: RangeVar): string {
-  if (schemaname === TEMP_SCHEMA) return required(relname);
+  if (TEMP_SCHEMA_NAMES.includes(schemaname)) return required(relname);
   throw new SqlError(SqlState.invalidTableDefinition, "cannot create temporary relation in non-temporary schema");
 }
 

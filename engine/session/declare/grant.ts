@@ -14,25 +14,30 @@ import { findTarget } from "./notes.ts";
 import { checkRoleExists, rolesNamed } from "./role-names.ts";
 import { checkSchemaExists } from "./schemas.ts";
 
-/** What can be granted on each kind of object. */
-const PRIVILEGES: Readonly<Record<string, readonly string[]>> = {
-  TABLE: ["select"],
-  SCHEMA: ["usage"],
-  DATABASE: ["connect", "temp", "temporary"],
+/** For each kind of object, the privileges that can be granted, and those that only superusers ever hold. */
+const PRIVILEGES: Readonly<Record<string, { readonly grantable: string[]; readonly reserved: string[] }>> = {
+  TABLE: {
+    grantable: ["select"],
+    reserved: ["insert", "update", "delete", "truncate", "references", "trigger", "maintain"],
+  },
+  SCHEMA: { grantable: ["usage"], reserved: ["create"] },
+  DATABASE: { grantable: ["connect", "temp", "temporary"], reserved: ["create"] },
 };
 
 type Edit = (roles: readonly string[] | undefined, declarations: Declarations) => string[];
 
-/** No more than those can be held, so REVOKE ALL is as good as naming them. */
-function checkSupported(verb: string, { objtype, privileges, is_grant, grant_option, grantor }: GrantStmt): void {
+/** Returns whether the statement is about a privilege that anybody could have been granted. */
+function checkPrivileges(verb: string, { objtype, privileges, is_grant, grant_option, grantor }: GrantStmt): boolean {
   const kind = objectKind(objtype);
   if (!(kind in PRIVILEGES)) throw notSupported(`${verb} ON ${kind}`);
   if (grant_option ?? grantor) throw notSupported(grantor ? "GRANTED BY" : "GRANT OPTION");
-  if (privileges === undefined && is_grant) throw notSupported(`GRANT ALL ON ${kind}`);
-  for (const { priv_name = "all", cols } of listOf(privileges, "AccessPriv")) {
-    if (cols) throw notSupported("a privilege on a column");
-    if (!PRIVILEGES[kind].includes(priv_name)) throw notSupported(`${verb} ${priv_name.toUpperCase()} ON ${kind}`);
-  }
+  const { grantable, reserved } = PRIVILEGES[kind];
+  const listed = listOf(privileges, "AccessPriv");
+  if (listed.some(({ cols }) => cols)) throw notSupported("a privilege on a column");
+  const names = privileges ? listed.map(({ priv_name = "" }) => priv_name) : ["all"];
+  const other = names.find((name) => !grantable.includes(name) && (is_grant || !["all", ...reserved].includes(name)));
+  if (other !== undefined) throw notSupported(`${verb} ${other.toUpperCase()} ON ${kind}`);
+  return names.some((name) => !reserved.includes(name));
 }
 
 async function relationsOf(
@@ -94,14 +99,15 @@ export function grant(statement: GrantStmt, context: StatementContext): Command 
   const verb = grants ? "GRANT" : "REVOKE";
   return utility(verb, () => {
     checkLasting(verb, context);
-    checkSupported(verb, statement);
+    const matters = checkPrivileges(verb, statement);
     // The owner has everything already, and goes by a different name in each session.
     const grantees = rolesNamed(statement.grantees, context).filter((name) => name !== context.authority.owner);
-    if (!grants && grantees.includes(EVERYONE) && isOpenToAll(statement)) {
+    if (matters && !grants && grantees.includes(EVERYONE) && isOpenToAll(statement)) {
       throw notSupported("revoking the use of the database or of a built-in schema from PUBLIC");
     }
     const edit: Edit = (roles = [], declarations) => {
       for (const name of grantees) if (name !== EVERYONE) checkRoleExists(name, declarations, context);
+      if (!matters) return [...roles];
       return grants ? [...new Set([...roles, ...grantees])] : roles.filter((role) => !grantees.includes(role));
     };
     const apply = objtype === "OBJECT_TABLE" ? onTables : objtype === "OBJECT_SCHEMA" ? onSchemas : onDatabase;

@@ -11,7 +11,7 @@ import { TIMESTAMPTZ } from "../../types/type.ts";
 import { notice, type StatementContext } from "../command.ts";
 import { rolesNamed } from "./role-names.ts";
 
-export interface RoleOptions {
+interface RoleOptions {
   /** One that is present and undefined is to be cleared. */
   readonly attributes: Partial<Role>;
   /** The roles that it is to join, and those that are to join it. */
