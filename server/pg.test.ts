@@ -25,6 +25,17 @@ test("the session knows who connected", async () => {
   ]);
 });
 
+test("without ORDER BY, a table's columns are listed in its own order, whatever they are joined to", async () => {
+  const client = await server.connect();
+  await client.query("CREATE TEMP TABLE mixed (a timestamptz, b int, c text[], d bool, e int)");
+  for (const text of [
+    "SELECT attname FROM pg_type t JOIN pg_attribute ON t.oid = atttypid WHERE attrelid = 'mixed'::regclass AND attnum > 0",
+    "SELECT column_name FROM information_schema.columns JOIN pg_type ON typname = udt_name WHERE table_name = 'mixed'",
+  ]) {
+    expect((await client.query({ text, rowMode: "array" })).rows.join("")).toBe("abcde");
+  }
+});
+
 test("a large result arrives whole and in order, also in pages", async () => {
   const client = await server.connect();
   const expected = Array.from({ length: 30_000 }, (_, index) => [index + 1, `row ${index + 1}`]);

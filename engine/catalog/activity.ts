@@ -53,7 +53,9 @@ export interface NamedStatement {
 export interface SettingState {
   readonly name: string;
   readonly description: string;
-  readonly type: "bool" | "integer" | "string";
+  readonly type: "bool" | "enum" | "integer" | "string";
+  /** Of an enum. */
+  readonly choices?: readonly string[];
   readonly unit?: string;
   readonly changeable: boolean;
   /** As it is, as the server starts with it, and as RESET would make it. */

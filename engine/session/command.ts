@@ -95,6 +95,12 @@ export function notice(
   notify("NOTICE", { code, message });
 }
 
+/** The implicit block of a query of several statements will do. */
+export function checkBlockIsOpen(command: string, { transactions }: StatementContext): void {
+  if (transactions.current.block !== "none") return;
+  throw new SqlError(SqlState.noActiveSqlTransaction, `${command} can only be used in transaction blocks`);
+}
+
 export function checkWritable(command: string, { transactions }: StatementContext): void {
   if (transactions.settings.values.transaction_read_only === "off") return;
   throw new SqlError(SqlState.readOnlySqlTransaction, `cannot execute ${command} in a read-only transaction`);

@@ -11,6 +11,7 @@ import { deallocate, discard, unlisten } from "./commands/discard.ts";
 import { drop, truncate } from "./commands/drop.ts";
 import { explain } from "./commands/explain.ts";
 import { insert } from "./commands/insert.ts";
+import { lock } from "./commands/lock.ts";
 import { execute, prepare } from "./commands/prepare.ts";
 import { select } from "./commands/query.ts";
 import { set, show } from "./commands/set.ts";
@@ -59,6 +60,7 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   DeleteStmt: unsupportedChange("DELETE"),
   TruncateStmt: truncate,
   VacuumStmt: analyze,
+  LockStmt: lock,
   VariableSetStmt: set,
   VariableShowStmt: show,
   TransactionStmt: transaction,

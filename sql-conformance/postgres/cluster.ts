@@ -48,7 +48,7 @@ export function startCluster(port: number, protection?: Protection): Cluster {
     cpSync(protection.key, join(folder, "data", "server.key"));
     if (asRoot) chownSync(join(folder, "data", "server.key"), NOBODY, NOBODY);
   }
-  const settings = `-p ${port} -h 127.0.0.1 -k '' -c TimeZone=UTC -c fsync=off -c jit=off -c ssl=${Boolean(protection)}`;
+  const settings = `-p ${port} -h 127.0.0.1 -k '' -c TimeZone=UTC -c fsync=off -c jit=off -c autovacuum=off -c ssl=${Boolean(protection)}`;
   run("pg_ctl", "start", "--wait", "--log", join(folder, "log"), "-o", settings);
   return {
     port,

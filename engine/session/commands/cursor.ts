@@ -9,7 +9,7 @@ import { hasVolatile } from "../../plan/walk.ts";
 import { nodeAs, required } from "../../sql/ast.ts";
 import { bindQuery } from "../../sql/index.ts";
 import type { Field } from "../../types/type.ts";
-import { type Command, type StatementContext, utility } from "../command.ts";
+import { type Command, checkBlockIsOpen, type StatementContext, utility } from "../command.ts";
 import type { Movement } from "../cursor/cursor.ts";
 import { type CursorOptions, Portal } from "../portal.ts";
 import { checkSameResult } from "../prepared.ts";
@@ -33,7 +33,7 @@ function cursorOptions(bits: number): Omit<CursorOptions, "repeatable"> {
 }
 
 export async function declareCursor(declaration: DeclareCursorStmt, context: StatementContext): Promise<Command> {
-  const { transactions, portals, statement, runner } = context;
+  const { portals, statement, runner } = context;
   const asked = cursorOptions(declaration.options ?? 0);
   const select = required(nodeAs(declaration.query, "SelectStmt"));
   if (intoClauseOf(select)) throw new SqlError(SqlState.syntaxError, "SELECT ... INTO is not allowed here");
@@ -42,9 +42,7 @@ export async function declareCursor(declaration: DeclareCursorStmt, context: Sta
   return {
     parameterTypes: query.parameterTypes,
     async run({ parameters, environment, client, signal }) {
-      if (!options.holdable && transactions.current.block === "none") {
-        throw new SqlError(SqlState.noActiveSqlTransaction, "DECLARE CURSOR can only be used in transaction blocks");
-      }
+      if (!options.holdable) checkBlockIsOpen("DECLARE CURSOR", context);
       const [name, command] = [required(declaration.portalname), queryCommand(query, context)];
       const portal = new Portal({ name, statement, command, parameters, environment, options, budget: runner.budget });
       await portal.start(client, signal);

@@ -1,4 +1,5 @@
 import type { SelectStmt } from "libpg-query";
+import { inColumnOrder } from "../../catalog/system/column-order.ts";
 import { settleSystemScans } from "../../catalog/system/narrow.ts";
 import { type Query, startQuery } from "../../exec/query.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
@@ -26,7 +27,7 @@ export async function runQuery(
   context.transactions.current.queried = true;
   checkAllowed("SELECT", reads, context);
   const optimized = await settleSystemScans(
-    optimize(withLiveSettings(plan), { parameters, environment, columns }),
+    optimize(inColumnOrder(withLiveSettings(plan)), { parameters, environment, columns }),
     signal,
   );
   const options = { environment, runner: runnerFor(optimized, environment, context), signal, analyzed };

@@ -35,12 +35,22 @@ export const boolean: Parser = (text, name) => {
   }
 };
 
-export function oneOf(...choices: string[]): Parser {
-  return (text, name) => {
+/** A parser of one of a few words. */
+export interface Choice extends Parser {
+  readonly choices: readonly string[];
+}
+
+export function isChoice(parser: Parser | undefined): parser is Choice {
+  return parser !== undefined && "choices" in parser;
+}
+
+export function oneOf(...choices: string[]): Choice {
+  const parse: Parser = (text, name) => {
     if (choices.includes(text.toLowerCase())) return text.toLowerCase();
     if (choices.includes("off") && /^(true|false|yes|no|1|0)$/i.test(text)) return parseBool(text) ? "on" : "off";
     throw invalid(text, name, { hint: `Available values: ${choices.join(", ")}.` });
   };
+  return Object.assign(parse, { choices });
 }
 
 const QUANTITY = /^\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(\S*)\s*$/i;

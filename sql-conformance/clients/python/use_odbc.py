@@ -27,7 +27,7 @@ def browse():
             print(connection.getinfo(fact))
         cursor = connection.cursor()
         show(cursor.tables())
-        show(cursor.tables(catalog="", schema="%", table=""))
+        show(row for row in cursor.tables(catalog="", schema="%", table="") if "temp" not in row.table_schem)
         show(cursor.procedures(schema="public"))
         show(cursor.procedureColumns(procedure="date_bin", schema="pg_catalog"))
         for path in TABLES:

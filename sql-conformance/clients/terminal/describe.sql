@@ -43,7 +43,8 @@
 \dl
 \do
 \dc
-\dL
+\dL sql
+\dx postgis
 \db
 \drds
 \dconfig datestyle
