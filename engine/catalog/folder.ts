@@ -100,7 +100,7 @@ export class FolderCatalog implements Catalog {
       const before = lists.get(schema)?.map(({ name }) => name);
       lists.set(schema, before ? describeTables(schema, [...before, ...inside.map(({ name }) => name)]) : inside);
     }
-    return [...lists.values()].flat();
+    return ([] as RelationDescription[]).concat(...lists.values());
   }
 
   private async findFiles(schema: string, name: string): Promise<readonly DataFile[] | undefined> {

@@ -15,6 +15,8 @@ export interface Table {
   /** Positions of the columns of an enforced primary key. */
   readonly primaryKey?: readonly number[];
   readonly estimatedRows: number;
+  /** Certain to have no rows, so that the joins to it need not even be planned. */
+  readonly isEmpty?: boolean;
   /** For estimates only. */
   statistics(column: number): ColumnStatistics;
   /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */

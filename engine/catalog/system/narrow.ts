@@ -90,7 +90,9 @@ function restrictionsOf({ type, left, right, condition }: Join): Restriction[] {
 }
 
 function nodesOf(plan: LogicalPlan): LogicalPlan[] {
-  return [plan, ...inputsOf(plan).flatMap(nodesOf)];
+  const nodes = [plan];
+  for (const node of nodes) nodes.push(...inputsOf(node));
+  return nodes;
 }
 
 /** The rows of each scan that may reach the result. */
@@ -134,7 +136,7 @@ export async function settleSystemScans(plan: LogicalPlan, signal: AbortSignal):
     const rows = opening.includes(scan) && candidates?.get(scan);
     const fragments = rows ? await table.complete(rows, positionsRead(scan), signal) : table.contents.fragments;
     const statistics = (column: number) => table.statistics(column);
-    settled.set(scan, { ...scan, table: { ...table, statistics, fragments: async () => fragments } });
+    settled.set(scan, { ...scan, table: { statistics, fragments: async () => fragments, ...table } });
   }
   return transformUp(plan, (node) => settled.get(node) ?? node);
 }

@@ -42,6 +42,7 @@ export class SystemTable implements Table {
   readonly name: string;
   readonly columns: readonly Field[];
   readonly estimatedRows: number;
+  readonly isEmpty: boolean;
   readonly contents: Contents;
   private readonly shapes: Shapes;
   private readonly environment: Environment;
@@ -51,6 +52,7 @@ export class SystemTable implements Table {
     this.name = name;
     this.columns = contents.columns;
     this.estimatedRows = contents.rows.length * (contents.perColumn ? COLUMNS_PER_RELATION : 1);
+    this.isEmpty = contents.rows.length === 0;
     this.contents = contents;
     this.shapes = shapes;
     this.environment = environment;

@@ -17,6 +17,10 @@ export function visible(item: RangeItem): Visible {
   return { item, byName: true, byColumn: true };
 }
 
+export function asLateral({ item, byName, byColumn }: Visible, lateral: Visible["lateral"]): Visible {
+  return { item, byName, byColumn, lateral };
+}
+
 export function addItem(item: RangeItem, scope: Scope): RangeItem {
   scope.items.push(item);
   return item;
@@ -25,7 +29,7 @@ export function addItem(item: RangeItem, scope: Scope): RangeItem {
 /** An item whose columns come straight from a plan. */
 export function itemOver(columns: readonly QueryColumn[], traits: Omit<RangeItem, "columns">, scope: Scope): RangeItem {
   const named = columns.map((column) => ({ name: column.name, expr: reference(column), hidden: column.hidden }));
-  const item = addItem({ ...traits, columns: named }, scope);
+  const item = addItem({ columns: named, ...traits }, scope);
   for (const { id, name, origin } of columns) scope.statement.inputs.set(id, { scope, item, name, origin });
   return item;
 }

@@ -10,7 +10,7 @@ import { checkNameConflicts, type NamedExpr, type RangeItem, renamed, type Visib
 import type { Scope } from "../scope.ts";
 import { coerce, coerceCondition } from "../typing/coerce.ts";
 import { unify } from "../typing/common-type.ts";
-import { addItem, type Source, sourceOf, visible } from "./item.ts";
+import { addItem, asLateral, type Source, sourceOf, visible } from "./item.ts";
 
 type WrittenJoin = "inner" | "left" | "right" | "full";
 
@@ -81,7 +81,7 @@ function bindSides(join: JoinExpr, type: WrittenJoin, scope: Scope, bindSource: 
     scope.behind(nullable ? "an outer join" : undefined, () => bindSource(required(node)));
   const keepsRight = type === "right" || type === "full";
   const left = bindSide(join.larg, keepsRight);
-  const earlier = left.namespace.map((entry): Visible => ({ ...entry, lateral: keepsRight ? "barred" : "allowed" }));
+  const earlier = left.namespace.map((entry) => asLateral(entry, keepsRight ? "barred" : "allowed"));
   const right = withNamespace([...scope.namespace, ...earlier], scope, () =>
     bindSide(join.rarg, type === "left" || type === "full"),
   );

@@ -14,6 +14,7 @@ import { expandView, pinnedColumns } from "./view.ts";
 
 function scanOf(table: Table, scope: Scope): Query {
   const columns = table.columns.map(({ name, type }) => scope.statement.columns.create(name, type));
+  if (table.isEmpty) return { plan: { kind: "values", columns, rows: [] }, columns };
   const positions = columns.map((_, position) => position);
   return { plan: { kind: "scan", table, columns, positions, filter: null, limit: null }, columns };
 }
@@ -43,7 +44,12 @@ function read(name: RangeVar, scope: Scope): Read {
   const query = relation.kind === "table" ? scanOf(relation, scope) : expandView(relation, scope);
   // A view's levels are not those of the query around it.
   uses.length = usesBefore;
-  const present = query.columns.map((column, position) => ({ ...column, origin: { relation, position } }));
+  const present = query.columns.map(({ id, name, type }, position) => ({
+    id,
+    name,
+    type,
+    origin: { relation, position },
+  }));
   const source = relations.sourceOf(name);
   const columns = source ? pinnedColumns(source, present, scope) : present;
   const key = relations.primaryKey(relation)?.map((at) => columns.findIndex(({ id }) => id === present[at].id));

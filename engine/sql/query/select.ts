@@ -116,7 +116,7 @@ export function bindSelect(select: SelectStmt, input: SelectInput, scope: Scope,
   const columns = shown.map((column, i): QueryColumn => {
     const { expr } = targets.all[i];
     const origin = expr.kind === "column" ? scope.statement.inputs.get(expr.id)?.origin : undefined;
-    return { ...column, origin, source: expr, untyped: isUnknown(expr) ? expr : undefined };
+    return { origin, source: expr, untyped: isUnknown(expr) ? expr : undefined, ...column };
   });
   return { plan: shown.length < targets.all.length ? project(plan, shown.map(passThrough)) : plan, columns };
 }
