@@ -11,7 +11,8 @@ export interface Table {
   readonly kind: "table";
   readonly schema: string;
   readonly name: string;
-  readonly columns: readonly Field[];
+  /** Hidden ones come last, and are left out of `*` and of the whole row. */
+  readonly columns: readonly (Field & { readonly hidden?: boolean })[];
   /** Positions of the columns of an enforced primary key. */
   readonly primaryKey?: readonly number[];
   readonly estimatedRows: number;
@@ -34,6 +35,10 @@ export interface View {
 }
 
 export type Relation = Table | View;
+
+export function shownColumns(relation: Relation): readonly Field[] {
+  return relation.kind === "view" ? relation.columns : relation.columns.filter(({ hidden }) => !hidden);
+}
 
 /** What the catalog's listings need of a table. It costs less to learn, and to keep, than the table does. */
 export interface Glance {

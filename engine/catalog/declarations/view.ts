@@ -1,10 +1,10 @@
 // A view's query is kept as text, which outlasts any release's syntax trees.
 import { parseSync, type RangeVar, type SelectStmt, scanSync } from "libpg-query";
-import { quoteIdentifier } from "../../functions/string/quote.ts";
 import { memoize } from "../../memoize.ts";
 import { nodeAs, required } from "../../sql/ast.ts";
 import { freeRelations } from "../../sql/relations.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
+import { quoteIdentifier } from "../../types/string/identifier.ts";
 import type { View } from "../relation.ts";
 import { findSource, type ViewBody, type ViewSource } from "./declarations.ts";
 import type { DeclaredView } from "./dependencies.ts";

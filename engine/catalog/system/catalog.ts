@@ -7,7 +7,7 @@ import type { Declared, RelationName } from "../description.ts";
 import type { Catalog, Relation, View } from "../relation.ts";
 import { Contents } from "./contents.ts";
 import { type FactOf, once } from "./facts.ts";
-import { findSystemRelation, systemColumns } from "./layout.ts";
+import { findSystemRelation, scannedColumns, systemColumns } from "./layout.ts";
 import type { Class } from "./objects.ts";
 import { hashedOid } from "./oids.ts";
 import { classesOf } from "./provider.ts";
@@ -93,7 +93,11 @@ export class SystemCatalog {
     const provider = PROVIDERS[fact.relname];
     const contents =
       kept.get(fact.oid) ??
-      new Contents(systemColumns(fact), provider?.rows({ snapshot, environment, activity }) ?? [], provider?.perColumn);
+      new Contents(
+        scannedColumns(fact),
+        provider?.rows({ snapshot, environment, activity }) ?? [],
+        provider?.perColumn,
+      );
     if (!provider?.live) kept.set(fact.oid, contents);
     return new SystemTable(relation, contents, this.shapes, environment);
   }

@@ -22,7 +22,7 @@ function zeroOf({ type }: SystemColumn): Value {
 }
 
 function valuesOf(cells: readonly Cell[], column: SystemColumn): Value[] {
-  const absent = column.notNull ? zeroOf(column) : null;
+  const absent = column.fixed ?? (column.notNull ? zeroOf(column) : null);
   if (column.type.name !== "array") return cells.map((cell) => (cell as Value) ?? absent);
   const lowerBound = isVector(column.type) ? 0 : 1;
   return cells.map((cell) => (cell ? listOf(cell as readonly Value[], lowerBound) : absent));

@@ -7,6 +7,9 @@ import { Oid } from "./oids.ts";
 
 export interface SystemColumn extends Field {
   readonly notNull: boolean;
+  readonly hidden?: boolean;
+  /** The value in every row. */
+  readonly fixed?: number;
 }
 
 const factsByName = once(() => indexBy(FACTS.relations(), ({ relname }) => relname));
@@ -38,4 +41,17 @@ const known = new Map<number, readonly SystemColumn[]>();
 export function systemColumns({ oid, columns }: FactOf<"relations">): readonly SystemColumn[] {
   if (!known.has(oid)) known.set(oid, columns.split(",").map(readColumn));
   return known.get(oid) as readonly SystemColumn[];
+}
+
+/** The transaction that Postgres credits with the rows that a new cluster starts with. */
+const BOOTSTRAP_XID = 1;
+
+/** With the hidden columns that clients ask a catalog's tables for. */
+export function scannedColumns(fact: FactOf<"relations">): readonly SystemColumn[] {
+  if (fact.relkind !== "r") return systemColumns(fact);
+  return [
+    ...systemColumns(fact),
+    { name: "tableoid", type: { name: "oid" }, notNull: true, hidden: true, fixed: fact.oid },
+    { name: "xmin", type: { name: "xid" }, notNull: true, hidden: true, fixed: BOOTSTRAP_XID },
+  ];
 }

@@ -4,12 +4,14 @@
 //
 // The scan of pg_attribute has no filter, yet only one table's columns can reach the result. So each scan's filter is
 // applied to what is known without files, and what remains is passed along the joins' equalities until nothing changes.
+
 import { conjuncts } from "../../plan/build.ts";
 import { definitionRead, joinKey } from "../../plan/estimate.ts";
 import type { ColumnId, Expr } from "../../plan/expr.ts";
 import { columnsOf, type Join, type JoinType, type LogicalPlan, type Scan } from "../../plan/logical.ts";
 import { columnIds, inputsOf, somePlan, transformUp } from "../../plan/walk.ts";
 import { OID_TYPE_NAMES } from "../../types/type.ts";
+import type { Table } from "../relation.ts";
 import type { Row } from "./provider.ts";
 import { SystemTable } from "./table.ts";
 
@@ -58,9 +60,9 @@ function trace(plan: LogicalPlan, expr: Expr, dropping: boolean): ScanColumn | u
   const index = columnsOf(plan).findIndex((column) => column.id === id);
   if (isSystemScan(plan)) {
     const position = plan.positions[index];
-    const { name, type } = plan.table.columns[position];
+    const { name, type, hidden } = plan.table.columns[position];
     const isPlain = type.name === "name" || FAMILIES.flat().includes(type.name);
-    return isPlain && !plan.table.contents.isLate(position) ? { scan: plan, name } : undefined;
+    return isPlain && !hidden && !plan.table.contents.isLate(position) ? { scan: plan, name } : undefined;
   }
   if (dropping && !keepsValuesApart(plan, id)) return undefined;
   const definition = definitionRead(plan);
@@ -135,8 +137,12 @@ export async function settleSystemScans(plan: LogicalPlan, signal: AbortSignal):
     const { table } = scan;
     const rows = opening.includes(scan) && candidates?.get(scan);
     const fragments = rows ? await table.complete(rows, positionsRead(scan), signal) : table.contents.fragments;
-    const statistics = (column: number) => table.statistics(column);
-    settled.set(scan, { ...scan, table: { statistics, fragments: async () => fragments, ...table } });
+    const { schema, name, columns, estimatedRows } = table;
+    const statistics: Table["statistics"] = (column) => table.statistics(column);
+    settled.set(scan, {
+      ...scan,
+      table: { kind: "table", schema, name, columns, estimatedRows, statistics, fragments: async () => fragments },
+    });
   }
   return transformUp(plan, (node) => settled.get(node) ?? node);
 }

@@ -63,8 +63,13 @@ export function findClass(text: string, environment: Environment): Class | undef
 export function requireClass(text: string, environment: Environment): Class {
   const found = findClass(text, environment);
   if (found !== undefined) return found;
-  const { schema, name } = readQualified(text, environment);
+  const { schema } = readQualified(text, environment);
   if (schema !== undefined) requireSchema(schema, environment);
+  return noSuchClass(text, environment);
+}
+
+export function noSuchClass(text: string, environment: Environment): never {
+  const { schema, name } = readQualified(text, environment);
   const spelled = schema === undefined ? name : `${schema}.${name}`;
   throw new SqlError(SqlState.undefinedTable, `relation "${spelled}" does not exist`);
 }

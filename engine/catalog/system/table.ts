@@ -10,7 +10,6 @@ import { BATCH_ROWS } from "../../limits.ts";
 import { reference } from "../../plan/build.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { filterGroupsToExpr } from "../../plan/filter-groups-to-expr.ts";
-import type { Field } from "../../types/type.ts";
 import type { RelationName } from "../description.ts";
 import type { Table } from "../relation.ts";
 import { type Contents, encodeFragment, inChunks } from "./contents.ts";
@@ -40,7 +39,7 @@ export class SystemTable implements Table {
   readonly kind = "table";
   readonly schema: string;
   readonly name: string;
-  readonly columns: readonly Field[];
+  readonly columns: Table["columns"];
   readonly estimatedRows: number;
   readonly isEmpty: boolean;
   readonly contents: Contents;

@@ -52,6 +52,4 @@ export const REFERENCE_FUNCTIONS: readonly Entry[] = [
   cast("inet", "text", "assignment", withMask),
   cast("inet", "varchar", "assignment", withMask),
   scalar("host", ["inet"], "text", (text) => spellHost(readAddress(text).bytes)),
-  scalar("=", ["xid", "int4"], "bool", (xid, number) => xid === number >>> 0, { total: true }),
-  scalar("<>", ["xid", "int4"], "bool", (xid, number) => xid !== number >>> 0, { total: true }),
 ];

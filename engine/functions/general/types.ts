@@ -11,6 +11,7 @@ import {
   parseValue,
   spellType,
   TYPE_LOOK_UPS,
+  typeNameOf,
 } from "../../types/registry.ts";
 import type { SqlType } from "../../types/type.ts";
 import type { SqlArray, SqlRecord, Value } from "../../types/value.ts";
@@ -29,6 +30,8 @@ function modified(type: SqlType, modifier: number): SqlType {
 function formatType(oid: number | null, modifier: number | null, { environment }: CallContext): string | null {
   if (oid === null) return null;
   const type = findTypeByOid(oid);
+  // Like "character" below, plain "bit" would be read back with a length.
+  if (modifier === -1 && typeNameOf(oid).match(/^bit(\[|$)/)) return typeNameOf(oid).replace("bit", '"bit"');
   if (type === undefined) return oid === 0 ? "-" : (spellTypeOid(oid, TYPE_LOOK_UPS, environment) ?? "???");
   const spelled = spellType(modified(type, modifier ?? -1));
   // Plain "character" would be read back as character(1).

@@ -1,9 +1,10 @@
 import { SqlError, SqlState } from "../../errors.ts";
 import { parseInteger } from "../../types/number/input.ts";
 import { characterCount } from "../../types/string/characters.ts";
+import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { nonStrict, scalar } from "../scalar.ts";
 import { variadicTexts } from "./compose.ts";
-import { quoteIdentifier, quoteLiteral } from "./quote.ts";
+import { quoteLiteral } from "./quote.ts";
 import { repeatChecked, TextBuilder } from "./size.ts";
 
 /** `%%`, or `%[position$][-][width | *[position$]]type`. Digits without a `$` are the width, and end the options. */

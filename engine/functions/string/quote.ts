@@ -7,8 +7,6 @@ import type { SqlArray } from "../../types/value.ts";
 import { nonStrict, scalar } from "../scalar.ts";
 import { castToText } from "./compose.ts";
 
-export { quoteIdentifier };
-
 export function quoteLiteral(text: string | null): string {
   if (text === null) return "NULL";
   return `${text.includes("\\") ? "E" : ""}'${text.replace(/['\\]/g, "$&$&")}'`;

@@ -1,4 +1,5 @@
 import type { CopyStmt, Node } from "libpg-query";
+import { shownColumns } from "../../catalog/relation.ts";
 import { needsOfType } from "../../catalog/system/shipment.ts";
 import type { Batch } from "../../columnar/batch.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
@@ -47,9 +48,11 @@ async function sourceOf(statement: CopyStmt, context: StatementContext): Promise
       hint: "Try the COPY (SELECT ...) TO variant.",
     });
   }
-  const targetList = positionsOf(namesOf(attlist), table).map((position) => ({
-    ResTarget: { val: { ColumnRef: { fields: [{ String: { sval: table.columns[position].name } }] } } },
-  }));
+  const targetList = positionsOf(namesOf(attlist), { name: table.name, columns: shownColumns(table) }).map(
+    (position) => ({
+      ResTarget: { val: { ColumnRef: { fields: [{ String: { sval: table.columns[position].name } }] } } },
+    }),
+  );
   const fromClause = [{ RangeVar: relation }];
   return { node: { SelectStmt: { targetList, fromClause, op: "SETOP_NONE" } }, table };
 }

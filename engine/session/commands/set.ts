@@ -1,11 +1,11 @@
 import type { Node, TypeCast, VariableSetStmt, VariableShowStmt } from "libpg-query";
 import type { Environment } from "../../environment.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { quoteIdentifier } from "../../functions/string/quote.ts";
 import { integerOf, listOf, nodeAs, required } from "../../sql/ast.ts";
 import { errorAt, positioned } from "../../sql/error.ts";
 import { fixedZone } from "../../types/datetime/zone.ts";
 import { parseValue } from "../../types/registry.ts";
+import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { INTERVAL } from "../../types/type.ts";
 import type { Interval } from "../../types/value.ts";
 import { type Command, type StatementContext, textFields, textFrames, utility } from "../command.ts";

@@ -1,9 +1,11 @@
 // Reads the columns and constraints of CREATE TABLE.
+
 import type { ColumnDef, Constraint, Node } from "libpg-query";
 import { generatedName } from "../../catalog/names.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { referencedColumns } from "../../plan/walk.ts";
 import { listOf, namesOf, required } from "../../sql/ast.ts";
+import { deparse } from "../../sql/deparse.ts";
 import { errorAt, notSupportedAt, positioned } from "../../sql/error.ts";
 import { bindExpression, bindType } from "../../sql/index.ts";
 import { isOrdered, typeName } from "../../types/registry.ts";
@@ -105,8 +107,13 @@ class Constraints {
     for (const { conname, raw_expr } of this.ofType("CONSTR_CHECK")) {
       const condition = required(raw_expr);
       const { expr, inputs } = await bindCheck(condition, this.table, context);
-      const used = inputs.filter(({ id }) => referencedColumns(expr).has(id)).map(({ name }) => name);
-      checks.push({ name: conname ?? this.freshName(used.length === 1 ? used : [], "check"), condition });
+      const used = [...referencedColumns(expr)].map((id) => required(inputs.find((input) => input.id === id)).name);
+      const name = conname ?? this.freshName(used.length === 1 ? used : [], "check");
+      const [plain, prettyCondition] = [false, true].map((pretty) =>
+        deparse(expr, inputs, context.environment, pretty),
+      );
+      const shown = { kind: "check", name, columns: used, condition: plain, prettyCondition } as const;
+      checks.push({ name, condition, shown });
     }
     return checks.sort((a, b) => (a.name < b.name ? -1 : 1));
   }
@@ -166,8 +173,16 @@ export async function defineTable(
   } catch (error) {
     throw positioned(error, context.text);
   }
+  const defaultTexts: (string | undefined)[] = [];
   for (const [position, node] of parts.defaults.entries()) {
-    if (node) await bindExpression(node, { clause: "DEFAULT expressions", storedIn: columns[position] }, context);
+    if (node === undefined) continue;
+    const { expr } = await bindExpression(
+      node,
+      { clause: "DEFAULT expressions", storedIn: columns[position] },
+      context,
+    );
+    if (expr.kind !== "constant" || expr.value !== null)
+      defaultTexts[position] = deparse(expr, [], context.environment);
   }
-  return { name, columns, ...parts, checks: await constraints.checks(context) };
+  return { name, columns, ...parts, defaultTexts, checks: await constraints.checks(context) };
 }

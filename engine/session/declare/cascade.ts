@@ -1,7 +1,7 @@
 // What is said when other objects depend on those being dropped.
 import type { RelationName } from "../../catalog/description.ts";
 import { SqlError, SqlState } from "../../errors.ts";
-import { quoteIdentifier } from "../../functions/string/quote.ts";
+import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { notice, type StatementContext } from "../command.ts";
 import { TEMP_SCHEMA } from "../temp/table.ts";
 

@@ -8,12 +8,12 @@ import { decodeFrame } from "../../columnar/qmcb/index.ts";
 import { valueReader } from "../../columnar/values.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { startQuery } from "../../exec/query.ts";
-import { quoteIdentifier } from "../../functions/string/quote.ts";
 import { memoize } from "../../memoize.ts";
 import { optimize } from "../../plan/optimize.ts";
 import { nodeAs, required } from "../../sql/ast.ts";
 import { bindQuery, parseSql } from "../../sql/index.ts";
 import { formatValue, isOrdered } from "../../types/registry.ts";
+import { quoteIdentifier } from "../../types/string/identifier.ts";
 import type { StatementContext } from "../command.ts";
 
 /** The first row as text, if there is one. The query knows the tables by their names in `tables`. */

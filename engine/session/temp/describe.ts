@@ -7,7 +7,7 @@ import { type TempRelation, tempView } from "./schema.ts";
 export function describeTemp(relation: TempRelation): RelationDescription {
   if (relation.kind === "view") return describeView(relation.declaration);
   const { kind, schema, name, columns } = relation;
-  const { keys, notNull, comment, columnComments } = relation.definition;
+  const { keys, checks, notNull, defaultTexts, comment, columnComments } = relation.definition;
   const constraints = keys.map(
     (key): Constraint => ({
       kind: key.primary ? "primary" : "unique",
@@ -21,10 +21,18 @@ export function describeTemp(relation: TempRelation): RelationDescription {
     .map((column, position) => ({
       name: column.name,
       notNull: notNull.includes(position),
+      default: defaultTexts?.[position],
       comment: columnComments?.[position],
     }))
-    .filter((note) => note.notNull || note.comment);
-  return { kind, schema, name, comment, constraints, columnNotes };
+    .filter((note) => note.notNull || note.default || note.comment);
+  return {
+    kind,
+    schema,
+    name,
+    comment,
+    constraints: [...constraints, ...checks.map(({ shown }) => shown)],
+    columnNotes,
+  };
 }
 
 /** The reverse of `describeTemp`. The rows must already keep to any new constraint. */

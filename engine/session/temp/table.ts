@@ -1,4 +1,5 @@
 import type { Node } from "libpg-query";
+import type { CheckConstraint } from "../../catalog/description.ts";
 import type { Table } from "../../catalog/relation.ts";
 import type { Batch } from "../../columnar/batch.ts";
 import { concatFrames } from "../../columnar/qmcb/index.ts";
@@ -25,9 +26,11 @@ export interface TableDefinition {
   readonly columns: readonly Field[];
   /** By position. */
   readonly defaults: readonly (Node | undefined)[];
+  /** The same as SQL text. */
+  readonly defaultTexts?: readonly (string | undefined)[];
   readonly notNull: readonly number[];
   readonly keys: readonly UniqueKey[];
-  readonly checks: readonly { readonly name: string; readonly condition: Node }[];
+  readonly checks: readonly { readonly name: string; readonly condition: Node; readonly shown: CheckConstraint }[];
   readonly onCommit: "preserve" | "delete" | "drop";
   readonly comment?: string;
   /** By position. */

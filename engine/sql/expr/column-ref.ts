@@ -95,9 +95,10 @@ function qualifyingItem(names: readonly string[], scope: Scope, location: Locati
 
 function wholeRow({ level, item }: Found, location: Location): Expr {
   level.use("column", location, item);
-  const values = item.columns.map(({ expr }) => ({ ...expr }));
+  const shown = item.columns.filter(({ hidden }) => !hidden);
+  const values = shown.map(({ expr }) => ({ ...expr }));
   if (item.isScalar) return values[0];
-  const names = (item.fields ?? item.columns).map(({ name }) => name);
+  const names = (item.fields ?? shown).map(({ name }) => name);
   const row = rowOf(values, names);
   if (!item.nullable) return row;
   item.presence ??= level.statement.columns.create(item.name, BOOL);

@@ -5,7 +5,7 @@ import { keyOf } from "../../functions/signature.ts";
 import { and, compare, or } from "../../plan/build.ts";
 import type { Comparison, Expr } from "../../plan/expr.ts";
 import { isOrdered, typeName } from "../../types/registry.ts";
-import { arrayOf, BOOL, type SqlType, UNKNOWN } from "../../types/type.ts";
+import { arrayOf, BOOL, isVector, type SqlType, UNKNOWN } from "../../types/type.ts";
 import { type Location, namesOf } from "../ast.ts";
 import { errorAt, notSupportedAt } from "../error.ts";
 import type { Scope } from "../scope.ts";
@@ -66,8 +66,11 @@ function comparedAs(left: SqlType, right: SqlType, { location }: Operator): SqlT
   throw errorAt(undefined, SqlState.undefinedFunction, message);
 }
 
-export function applyOperator(operator: Operator, operands: readonly Expr[]): Expr {
+export function applyOperator(operator: Operator, given: readonly Expr[]): Expr {
   const { name, scope } = operator;
+  // A vector is compared as an array, but a literal beside it is written as a vector.
+  const vector = isComparison(name) && given.find(({ type }) => isVector(type));
+  const operands = vector ? given.map((each) => (isUnknown(each) ? coerce(each, vector.type, scope) : each)) : given;
   const types = operands.map((operand) => operand.type);
   const call = invoke(resolve(operator, types), operands, scope);
   if (!isComparison(name)) return { kind: "call", ...call };

@@ -28,7 +28,9 @@ export function joined(type: WrittenJoin, left: LogicalPlan, right: LogicalPlan,
 }
 
 function usingNames({ isNatural, usingClause }: JoinExpr, left: RangeItem, right: RangeItem): string[] {
-  const shared = left.columns.filter(({ name }) => right.columns.some((other) => other.name === name));
+  const shared = left.columns.filter(
+    ({ name, hidden }) => !hidden && right.columns.some((other) => other.name === name && !other.hidden),
+  );
   return isNatural ? shared.map(({ name }) => name) : namesOf(usingClause);
 }
 

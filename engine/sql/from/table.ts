@@ -49,6 +49,7 @@ function read(name: RangeVar, scope: Scope): Read {
     name,
     type,
     origin: { relation, position },
+    hidden: relation.kind === "table" && relation.columns[position].hidden,
   }));
   const source = relations.sourceOf(name);
   const columns = source ? pinnedColumns(source, present, scope) : present;
@@ -59,7 +60,7 @@ function read(name: RangeVar, scope: Scope): Read {
     columns,
     relation,
     schema: source?.foundIn ?? relation.schema,
-    fields: columns,
+    fields: columns.filter(({ hidden }) => !hidden),
     primaryKey,
   };
 }

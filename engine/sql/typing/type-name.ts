@@ -1,4 +1,5 @@
 import type { Node, TypeName } from "libpg-query";
+import { shownColumns } from "../../catalog/relation.ts";
 import { SqlState } from "../../errors.ts";
 import { definitionOf, findType } from "../../types/registry.ts";
 import { arrayOf, type SqlType } from "../../types/type.ts";
@@ -17,7 +18,7 @@ function baseType({ names, location }: TypeName, relations: Relations | undefine
   const type = isBuiltIn ? findType(name) : undefined;
   if (type !== undefined) return type;
   const relation = relations?.find({ schemaname: schema, relname: name });
-  if (relation !== undefined) return { name: "record", fields: relation.columns };
+  if (relation !== undefined) return { name: "record", fields: shownColumns(relation) };
   if (isBuiltIn && MISSING_TYPE.test(name)) throw notSupportedAt(location, `type ${name}`);
   throw errorAt(location, SqlState.undefinedObject, `type "${parts.join(".")}" does not exist`);
 }

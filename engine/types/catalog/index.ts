@@ -24,7 +24,7 @@ function internalType([name, oid]: (typeof INTERNAL_TYPES)[number]): TypeDefinit
     throw new SqlError(SqlState.featureNotSupported, `cannot accept a value of type ${name}`);
   };
   const own = { name, sqlName: name, oid, arrayOid: 0, category: "Z", parse: refuse, receive: refuse } as const;
-  return { ...PLAIN_TEXT, ...own, compare: compareText };
+  return { ...PLAIN_TEXT, ...own, compare: name === "pg_node_tree" ? compareText : undefined };
 }
 
 const LSN_TYPE: TypeDefinition<"pg_lsn"> = {

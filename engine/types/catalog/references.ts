@@ -2,8 +2,8 @@
 import { COLLATIONS } from "../../catalog/system/facts.ts";
 import {
   findClass,
+  noSuchClass,
   readQualified,
-  requireClass,
   requireRole,
   requireSchema,
   shortestName,
@@ -134,7 +134,7 @@ export function namings(lookUps: TypeLookUps): Readonly<Record<ReferenceTypeName
     regclass: {
       oids: [2205, 2210],
       find: (text, environment) => findClass(text, environment)?.oid,
-      fail: requireClass,
+      fail: noSuchClass,
       spell(oid, environment) {
         const found = snapshotOf(environment).classes.get(oid);
         return found && shortestName(found, environment);
