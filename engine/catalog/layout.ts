@@ -55,8 +55,13 @@ export class Layout {
   }
 
   /** In the order of their claim to a shared stem: files by format, then folders. */
-  async entries(prefix: string, wanted: (name: string) => boolean = () => true): Promise<Entry[]> {
-    const { objects, folders } = await this.store.list(prefix, (name) => wanted(name) && !HIDDEN.test(name));
+  async entries(prefix: string, name?: string): Promise<Entry[]> {
+    const start = name?.replace(/\/$/, "") ?? "";
+    // A name answers to its stem, to the whole, or to as much of either as fits in an identifier.
+    const isNear = (each: string): boolean =>
+      name === undefined || each.length === start.length || each[start.length] === "." || toName(each) !== each;
+    const wanted = (each: string): boolean => each.startsWith(start) && isNear(each) && !HIDDEN.test(each);
+    const { objects, folders } = await this.store.list(prefix, wanted, start);
     const rank = (file: DataFile): number =>
       file.compressed ? this.formats.length : this.formats.indexOf(file.format);
     const files = this.dataFiles(objects).sort((a, b) => rank(a) - rank(b));
@@ -65,15 +70,14 @@ export class Layout {
 
   /** The entries that answer to `name`. */
   async entriesNamed(prefix: string, name: string): Promise<Entry[]> {
-    const start = name.replace(/\/$/, "");
-    const near = await this.entries(prefix, (entry) => entry.startsWith(start));
+    const near = await this.entries(prefix, name);
     return near.filter((entry) => this.namesOf(entry).includes(name));
   }
 
   /** Undefined if the file is gone. */
   async currentVersion(key: string): Promise<string | undefined> {
     const name = lastPart(key);
-    const { objects } = await this.store.list(key.slice(0, -name.length), (each) => each === name);
+    const { objects } = await this.store.list(key.slice(0, -name.length), (each) => each === name, name);
     return objects[0]?.version;
   }
 

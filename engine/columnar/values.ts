@@ -185,7 +185,11 @@ export function vectorOf(values: readonly Value[], type: SqlType, arena: Arena):
   const validity = validityFor(values, arena);
   if (lane === Lane.bit) return flatVector(lane, maskOf(values, Boolean, arena), validity);
   const data = arena.lane(lane, values.length);
-  if (lane === Lane.i64) {
+  if (lane === Lane.i64 && !isBigint(type)) {
+    const { i32 } = memory;
+    i32.fill(0, data / 4, data / 4 + 2 * values.length);
+    for (let row = 0; row < values.length; row++) i32[data / 4 + 2 * row] = values[row] as number;
+  } else if (lane === Lane.i64) {
     for (let row = 0; row < values.length; row++) memory.i64[data / 8 + row] = BigInt((values[row] as bigint) ?? 0);
   } else {
     const array = numberArray(lane);

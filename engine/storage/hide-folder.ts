@@ -7,8 +7,8 @@ export function hideFolder(store: ObjectStore, prefix: string): ObjectStore {
     create: (key, contents) => store.create(key, contents),
     delete: (key) => store.delete(key),
     folderVersion: async (within) => store.folderVersion?.(within),
-    async list(within, wanted) {
-      const { objects, folders } = await store.list(within, wanted);
+    async list(within, wanted, start) {
+      const { objects, folders } = await store.list(within, wanted, start);
       return { objects, folders: folders.filter((folder) => folder !== prefix) };
     },
   };

@@ -22,8 +22,9 @@ export interface ObjectStore {
   /**
    * `prefix` is empty or ends in `/`. Sorted by key.
    * `wanted` picks entries by the last part of their key, without a `/`, which spares a store the work on the others.
+   * `start` promises that it picks only names that start so.
    */
-  list(prefix: string, wanted?: (name: string) => boolean): Promise<Listing>;
+  list(prefix: string, wanted?: (name: string) => boolean, start?: string): Promise<Listing>;
   /** Differs whenever the names directly under `prefix` might. Undefined if that cannot be told now. */
   folderVersion?(prefix: string): Promise<string | undefined>;
   /** Writes a whole object, atomically. False, and nothing written, if the key exists. */

@@ -48,12 +48,12 @@ export class DiskStore implements ObjectStore {
     }
   }
 
-  async list(prefix: string, wanted: (name: string) => boolean = () => true): Promise<Listing> {
+  async list(prefix: string, wanted: (name: string) => boolean = () => true, start = ""): Promise<Listing> {
     const objects: ObjectInfo[] = [];
     const folders: string[] = [];
     try {
       const folder = this.locate(prefix) + sep;
-      for (const name of this.namesIn(folder).filter(wanted)) {
+      for (const name of startingWith(start, this.namesIn(folder)).filter(wanted)) {
         const stats = describe(folder + name);
         if (stats?.isDirectory()) folders.push(`${prefix}${name}/`);
         else if (stats?.isFile() || stats?.isSymbolicLink()) {
@@ -147,6 +147,17 @@ function describe(path: string): fs.BigIntStats | undefined {
 /** The change time catches a rewrite that puts the size and the modification time back, as `cp -p` does. */
 function versionOf({ ino, size, mtimeNs, ctimeNs }: fs.BigIntStats): string {
   return `${ino}-${size}-${mtimeNs}-${ctimeNs}`;
+}
+
+function startingWith(start: string, sorted: readonly string[]): readonly string[] {
+  let [first, end] = [0, sorted.length];
+  while (first < end) {
+    const middle = (first + end) >> 1;
+    if (sorted[middle] < start) first = middle + 1;
+    else end = middle;
+  }
+  while (sorted[end]?.startsWith(start)) end++;
+  return sorted.slice(first, end);
 }
 
 /** Undefined while the folder could still change without its time doing so. */

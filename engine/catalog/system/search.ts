@@ -1,9 +1,12 @@
 // Finding objects by the names that SQL gives them, and the shortest names that find them.
+
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
+import { memoize } from "../../memoize.ts";
 import { quoteIdentifier, splitQualifiedName } from "../../types/string/identifier.ts";
 import type { Class, Role, Schema } from "./objects.ts";
 import { snapshotOf } from "./shipment.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 /** The schemas of search_path that exist. With `implicit`, pg_temp and pg_catalog lead unless it places them. */
 export function searchedSchemas(environment: Environment, implicit: boolean): Schema[] {
@@ -13,8 +16,11 @@ export function searchedSchemas(environment: Environment, implicit: boolean): Sc
   return [...new Set([...unplaced, ...searchPath].flatMap((name) => snapshot.findSchema(name) ?? []))];
 }
 
+/** An environment's snapshot can still arrive after it was first asked for, so both are the key. */
+const paths = memoize((_: Snapshot) => memoize((environment: Environment) => searchedSchemas(environment, true)));
+
 function firstNamed(name: string, environment: Environment): Class | undefined {
-  return searchedSchemas(environment, true)
+  return paths(snapshotOf(environment))(environment)
     .find(({ classes }) => classes.has(name))
     ?.classes.get(name);
 }

@@ -2,6 +2,8 @@
 
 import type { Environment } from "../../environment.ts";
 import { type ErrorFields, SqlError } from "../../errors.ts";
+import { BATCH_ROWS } from "../../limits.ts";
+import { memoize } from "../../memoize.ts";
 import { readTypeName, requireTypeName, spellTypeOid } from "../../types/catalog/type-names.ts";
 import {
   definitionOf,
@@ -27,8 +29,7 @@ function modified(type: SqlType, modifier: number): SqlType {
     : ({ ...type, modifier } as SqlType);
 }
 
-function formatType(oid: number | null, modifier: number | null, { environment }: CallContext): string | null {
-  if (oid === null) return null;
+function spellOid(oid: number, modifier: number | null, environment: Environment): string {
   const type = findTypeByOid(oid);
   // Like "character" below, plain "bit" would be read back with a length.
   if (modifier === -1 && typeNameOf(oid).match(/^bit(\[|$)/)) return typeNameOf(oid).replace("bit", '"bit"');
@@ -36,6 +37,19 @@ function formatType(oid: number | null, modifier: number | null, { environment }
   const spelled = spellType(modified(type, modifier ?? -1));
   // Plain "character" would be read back as character(1).
   return modifier !== null && modifier < 0 ? spelled.replace(/^character(?=$|\[)/, "bpchar") : spelled;
+}
+
+/** By OID and modifier. A catalog has many columns and few types. */
+const spellings = memoize((_: CallContext) => new Map<string, string>());
+
+function formatType(oid: number | null, modifier: number | null, context: CallContext): string | null {
+  if (oid === null) return null;
+  const known = spellings(context);
+  const key = `${oid} ${modifier}`;
+  if (known.size > BATCH_ROWS) known.clear();
+  const spelled = known.get(key) ?? spellOid(oid, modifier, context.environment);
+  known.set(key, spelled);
+  return spelled;
 }
 
 function checkModifier(value: Value, type: SqlType): void {

@@ -47,6 +47,8 @@ function lengthModifier(shortName: string, sqlName: string, padded: boolean): Ty
 
 /** Cuts at the end of the last character that fits. */
 export function toName(text: string): string {
+  // A UTF-16 unit takes at most three bytes.
+  if (text.length * 3 <= NAME_BYTES_MAX) return text;
   return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(NAME_BYTES_MAX)).read);
 }
 

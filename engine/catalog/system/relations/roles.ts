@@ -19,7 +19,7 @@ function configuration({ settings = {} }: Role): string[] | null {
   return lines.length > 0 ? lines : null;
 }
 
-function roleRows(rolpassword: string | null): Provider {
+function roleRows(more: (role: Role) => Row): Provider {
   const roleRow = (role: Role): Row => ({
     oid: role.oid,
     rolname: role.name,
@@ -31,9 +31,8 @@ function roleRows(rolpassword: string | null): Provider {
     rolreplication: role.oid === Oid.administrator,
     rolbypassrls: role.oid === Oid.administrator,
     rolconnlimit: role.connectionLimit ?? -1,
-    rolpassword,
     rolvaliduntil: expiry(role),
-    rolconfig: configuration(role),
+    ...more(role),
   });
   return listed(({ roles }) => Array.from(roles.values(), roleRow));
 }
@@ -60,8 +59,8 @@ export function memberships({ roles }: Snapshot): { readonly group: Role; readon
 }
 
 export const ROLES: Providers = {
-  pg_authid: roleRows(null),
-  pg_roles: roleRows(MASKED),
+  pg_authid: roleRows(() => ({ rolpassword: null })),
+  pg_roles: roleRows((role) => ({ rolpassword: MASKED, rolconfig: configuration(role) })),
   pg_shadow: userRows(null),
   pg_user: userRows(MASKED),
   pg_db_role_setting: listed(({ roles }) =>

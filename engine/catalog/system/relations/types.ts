@@ -13,7 +13,8 @@ const C_COLLATION = 950;
 const BUILT_IN = { typnamespace: Oid.pgCatalog, typowner: Oid.administrator, typisdefined: true, typtypmod: -1 };
 
 export function typeFactOf(type: SqlType): FactOf<"types"> {
-  return typeFactsByOid().get(oidOf(type)) as FactOf<"types">;
+  const fact = type.name === "array" ? typeFactsByOid().get(oidOf(type)) : typeFactsByName().get(type.name);
+  return fact as FactOf<"types">;
 }
 
 export function collationOf(type: SqlType, { fact }: Class): number {
