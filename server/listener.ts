@@ -2,7 +2,6 @@ import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import type { Logger } from "pino";
 import type { Database } from "../engine/session/session.ts";
-import { duration } from "../engine/session/settings/parsers.ts";
 import { BackendList } from "./connection/backends.ts";
 import { Connection, type LoginPolicy } from "./connection/connection.ts";
 
@@ -29,7 +28,6 @@ export async function listen(database: Database, { host, port, policy, log }: Li
     port: String(boundPort),
     ssl: policy.tls ? "on" : "off",
     max_connections: String(policy.connectionsMax),
-    authentication_timeout: duration(String(policy.timeoutMs), "authentication_timeout"),
   };
   const backends = new BackendList(policy.connectionsMax);
   const context = { database: { ...database, backends, serverSettings }, backends, policy, log };

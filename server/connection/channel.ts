@@ -7,7 +7,7 @@ import { MessageReader } from "../protocol/reader.ts";
 
 export const ALPN_PROTOCOL = "postgresql";
 
-/** The connection has ended, or must end, with nothing more to say to the client. */
+/** The connection has ended, or must end, with nothing more to say to the client. Any message is for the log. */
 export class Hangup extends Error {}
 
 /** Messages in and out of one socket, with backpressure in both directions. */
@@ -48,7 +48,7 @@ export class Channel {
       this.wake();
     });
     while (!secure && !this.closed) await this.change();
-    if (!secure) throw new Hangup(`could not accept SSL connection: ${this.fault?.message.trim() ?? "EOF detected"}`);
+    if (!secure) throw new Hangup(this.fault && `could not accept SSL connection: ${this.fault.message.trim()}`);
     return socket;
   }
 

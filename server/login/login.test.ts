@@ -91,6 +91,15 @@ describe("with a password and a certificate", () => {
     );
   });
 
+  test("a client that asks for TLS and then does not speak it is dropped", async () => {
+    const client = await server.open();
+    client.send(serialize.requestSsl());
+    await client.bytes(1);
+    client.send(STARTUP);
+    expect(await client.until("Authentication")).toEqual(["Closed"]);
+    await vi.waitFor(() => expect(server.running.output.stderr).toContain("wrong version number"), 30_000);
+  });
+
   const start = (text: string, mechanism = "SCRAM-SHA-256"): Buffer =>
     serialize.sendSASLInitialResponseMessage(mechanism, text);
 

@@ -54,7 +54,6 @@ const REPORTED: readonly Row[] = [
 
 const UNREPORTED: readonly Row[] = [
   ["array_nulls", "on", "Whether NULL in an array's text is a null.", only(boolean, "on")],
-  ["authentication_timeout", "1min", "How long a client may take to log in."],
   ["backslash_quote", "safe_encoding", "Whether \\' is allowed in a string.", only(anyText, "safe_encoding", "on")],
   ["block_size", "8192", "Bytes in the pages that sizes are counted in."],
   ["bytea_output", "hex", "How bytea is written.", oneOf("escape", "hex")],
