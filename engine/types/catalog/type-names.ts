@@ -37,11 +37,18 @@ const KEYWORDS: readonly (readonly [RegExp, TypeName])[] = [
 const REAL_PRECISION = 24;
 
 const TYPE_TEXT =
-  /^(?:pg_catalog\.)?(?:"(?<quoted>[^"]+)"|(?<words>[\w. ]+?)) ?(?:\((?<numbers>[-\d, ]+)\))?(?<zone> with(?:out)? time zone)?(?<array>(?: ?\[\d*\])+| array)?$/i;
+  /^(?:"(?<quoted>[^"]+)"|(?<words>[\w. ]+?)) ?(?:\((?<numbers>[-\d, ]+)\))?(?<zone> with(?:out)? time zone)?(?<array>(?: ?\[\d*\])+| array)?$/i;
+
+/** Takes off `pg_catalog.`, and quotes the name, since what follows a schema is never a keyword. */
+function unqualified(text: string): string {
+  const [, schema, quoted, word, rest] = /^\s*("\w+"|\w+)\s*\.\s*(?:"([^"]+)"|(\w+))(.*)$/s.exec(text) ?? [];
+  const isBuiltIn = schema === '"pg_catalog"' || schema?.toLowerCase() === "pg_catalog";
+  return (isBuiltIn ? `"${quoted ?? word.toLowerCase()}"${rest}` : text).trim();
+}
 
 /** Undefined if the text is well formed but names no type. */
 export function readTypeName(text: string, { findType, definitionOf }: TypeLookUps): SqlType | undefined {
-  const parts = TYPE_TEXT.exec(text.trim().replace(/\s+/g, " "))?.groups;
+  const parts = TYPE_TEXT.exec(unqualified(text).replace(/\s+/g, " "))?.groups;
   if (parts === undefined) throw new SqlError(SqlState.syntaxError, `invalid type name "${text}"`);
   const { quoted, words = "", numbers, zone = "", array } = parts;
   const spelled = (words + zone).toLowerCase();
@@ -75,9 +82,9 @@ const SQL_NAMES: ReadonlyMap<string, string> = new Map([
 /** Also finds the built-in types that have no values here, and the row types of relations. */
 export function findTypeOid(text: string, lookUps: TypeLookUps, environment: Environment): number | undefined {
   const [, name, brackets] = /^\s*(.*?)\s*((?:\[\d*\]\s*)*)$/s.exec(text) ?? [];
-  const bare = name.replace(/^pg_catalog\./i, "");
+  const bare = unqualified(name);
   const spelled = /^"[^"]*"$/.test(bare) ? bare.slice(1, -1) : bare.toLowerCase();
-  const type = TYPE_TEXT.test(text.trim()) ? readTypeName(text, lookUps) : undefined;
+  const type = TYPE_TEXT.test(unqualified(text)) ? readTypeName(text, lookUps) : undefined;
   if (type?.name === "array")
     return type.alias ? ARRAY_ALIASES[type.alias].oid : lookUps.definitionOf(type.element).arrayOid;
   if (type !== undefined) return lookUps.definitionOf(type).oid;
