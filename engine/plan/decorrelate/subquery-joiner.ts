@@ -47,6 +47,8 @@ export class SubqueryJoiner {
   plan: LogicalPlan;
   /** The scalar subqueries joined so far, by their column. */
   private readonly scalars = new Map<ColumnId, { readonly guard: Guard; readonly value: Expr }>();
+  /** Columns of the subqueries of ANY and ALL. Their tests read them, but `plan` does not have them. */
+  private readonly tested = new Set<ColumnId>();
   private readonly context: OptimizerContext;
   private readonly decorrelate: (plan: LogicalPlan) => LogicalPlan;
 
@@ -84,7 +86,7 @@ export class SubqueryJoiner {
     }
   }
 
-  /** Each operand is guarded by those before it. */
+  /** Each operand is guarded by those before it that can be computed over `plan`. */
   private lowerLazy(expr: Expr, outerGuard: Guard): Expr {
     const guard = [...outerGuard];
     const last = expr.args.findLastIndex(hasSubquery);
@@ -95,6 +97,10 @@ export class SubqueryJoiner {
         continue;
       }
       const lowered = this.lower(arg, [...guard]);
+      if ([...referencedColumns(lowered)].some((id) => this.tested.has(id))) {
+        args.push(lowered);
+        continue;
+      }
       const operand = i < last ? this.evaluatedOnce(lowered, guard) : lowered;
       args.push(operand);
       const settling = expr.kind === "and" ? FALSE : TRUE;
@@ -124,6 +130,7 @@ export class SubqueryJoiner {
     const needed = referencedColumns(test);
     const rows = pruneTo(asSet(pruneTo(plan, needed), mode), needed);
     const prepared = this.prepare(rows);
+    for (const { id } of columnsOf(rows)) this.tested.add(id);
     return [prepared, substitute(this.lower(test, guard), renaming(columnsOf(rows), columnsOf(prepared)))];
   }
 
