@@ -48,7 +48,7 @@ export const SCALARS: Readonly<Record<Sort, readonly string[]>> = {
     {num} / <<3|7.0|100>>; {num} % nullif({num}, 0); <<round|trunc>>({num}, <<0|1|2|5|-1>>);
     <<round|floor|ceil|abs|sign|trim_scale|->>({num}); {int}::numeric; {big} / 4.0; {wide}::numeric <<+|*>> {wide};
     {float}::numeric; div({num}, 3); sqrt(abs({int} % 50)::numeric);
-    CASE WHEN abs({num1}) < 1e9 THEN {num1}::numeric(12,<<0|2>>) END; round({num} / nullif({int}, 0), 2);
+    CASE WHEN abs({num1}) < 1e9 THEN {num1}::numeric(12,<<0|2>>) + 0 END; round({num} / nullif({int}, 0), 2);
     floor({num} / 7); extract(${DATE_FIELD} FROM {date}); extract(${DATE_FIELD} FROM {stamp});
     extract(${TIME_FIELD} FROM {zoned}); extract(${TIME_FIELD} FROM {time});
     extract(<<day|month|hour|epoch>> FROM {span})`),
