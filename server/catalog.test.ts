@@ -194,3 +194,32 @@ test.each(Object.entries(REFERENCES))("each reference to %s finds exactly one ro
     expect(await column(client, query), `${table}.${value}`).toEqual([1]);
   }
 });
+
+test("a prepared catalog query answers each time as a new one does", async () => {
+  const client = await server.connect();
+  const text = `
+    SELECT relname, attname, pg_table_is_visible(c.oid), pg_table_size(c.oid), current_schema,
+      (SELECT max(conname::text) FROM pg_constraint WHERE conrelid = c.oid AND attnum = ANY (conkey))
+    FROM pg_class c LEFT JOIN pg_attribute ON attrelid = c.oid
+    WHERE relname LIKE $1 AND ($2::int IS NULL OR attnum > $2) ORDER BY 1, attnum LIMIT $3`;
+  onTestFinished(() => rmSync(join(server.folder, "kept.csv")));
+  const changes = [
+    () => {},
+    () => write("kept.csv", "a\n1\n"),
+    () => write("kept.csv", "b,c\n1,2\n"),
+    () => client.query("SET search_path = sales"),
+    () => client.query("CREATE TEMP TABLE people (other int)"),
+  ];
+  for (const change of changes) {
+    await change();
+    for (const values of [
+      ["people", null, 9],
+      ["k_pt", 0, null],
+      ["orders", 1, 1],
+      ["none", null, 0],
+    ]) {
+      const prepared = await client.query({ name: "kept", text, values, rowMode: "array" });
+      expect(prepared.rows).toEqual(await rows(client, text, ...values));
+    }
+  }
+});

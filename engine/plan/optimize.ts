@@ -1,4 +1,6 @@
 // The optimizer: a fixed list of rules. rules/README.md says when each holds.
+import type { Environment } from "../environment.ts";
+import type { ColumnFactory } from "./build.ts";
 import type { LogicalPlan } from "./logical.ts";
 import { decorrelate } from "./rules/decorrelate.ts";
 import { deferSubqueries } from "./rules/defer-subqueries.ts";
@@ -67,6 +69,15 @@ const RULES: readonly Rule[] = [
 ];
 
 /** A plan for one execution. It yields the same columns, and has no parameter, subquery or lateral join. */
-export function optimize(plan: LogicalPlan, context: OptimizerContext): LogicalPlan {
+export function optimize(plan: LogicalPlan, context: Required<OptimizerContext>): LogicalPlan {
   return applyAll(RULES, plan, context);
+}
+
+/** Does the costly work once for many executions, without knowing the parameters. `specialize` finishes it. */
+export function optimizeGenerically(plan: LogicalPlan, environment: Environment, columns: ColumnFactory): LogicalPlan {
+  return applyAll(RULES, plan, { environment, columns });
+}
+
+export function specialize(generic: LogicalPlan, context: Required<OptimizerContext>): LogicalPlan {
+  return applyAll([foldConstants, filterScans, linkReaders], generic, context);
 }

@@ -99,7 +99,12 @@ function spelled(vector: Vector, column: ResultColumn, rows: number, environment
     format === Format.binary
       ? sendValue(value, type, encoding)
       : encodeTo(definition.format(value, type, environment), encoding);
-  const cells = readValues(vector, type, rows).map((value) => (value === null ? null : spell(value)));
+  const values = readValues(vector, type, rows);
+  // Neighbours are often equal, as in most of the catalog's columns.
+  const cells: (Uint8Array | null)[] = [];
+  for (const [row, value] of values.entries()) {
+    cells.push(row > 0 && Object.is(value, values[row - 1]) ? cells[row - 1] : value === null ? null : spell(value));
+  }
   return bytesVector(cells, arena);
 }
 

@@ -93,12 +93,8 @@ export class SystemCatalog {
     const provider = PROVIDERS[fact.relname];
     const contents =
       kept.get(fact.oid) ??
-      new Contents(
-        scannedColumns(fact),
-        provider?.rows({ snapshot, environment, activity }) ?? [],
-        provider?.perColumn,
-      );
-    if (!provider?.live) kept.set(fact.oid, contents);
+      new Contents(scannedColumns(fact), provider?.rows({ snapshot, environment, activity }) ?? [], provider);
+    if (!contents.live) kept.set(fact.oid, contents);
     return new SystemTable(relation, contents, this.shapes, environment);
   }
 

@@ -62,11 +62,18 @@ export class Contents {
   readonly columns: readonly SystemColumn[];
   readonly rows: readonly Row[];
   readonly perColumn: Provider["perColumn"];
+  /** Whether they can change while the snapshot does not. */
+  readonly live: boolean;
   private readonly lateness: boolean[] = [];
   private readonly knownStatistics: ColumnStatistics[] = [];
   private encoded: readonly MemoryFragment[] | undefined;
 
-  constructor(columns: readonly SystemColumn[], rows: readonly Row[], perColumn: Provider["perColumn"]) {
+  constructor(
+    columns: readonly SystemColumn[],
+    rows: readonly Row[],
+    { perColumn, live = false }: Partial<Provider> = {},
+  ) {
+    this.live = live;
     this.columns = columns;
     this.rows = rows;
     this.perColumn = perColumn;

@@ -11,8 +11,9 @@ import type { ColumnId, Expr } from "../../plan/expr.ts";
 import { columnsOf, type Join, type JoinType, type LogicalPlan, type Scan } from "../../plan/logical.ts";
 import { columnIds, inputsOf, somePlan, transformUp } from "../../plan/walk.ts";
 import { OID_TYPE_NAMES } from "../../types/type.ts";
-import type { Table } from "../relation.ts";
+import type { Catalog, Table } from "../relation.ts";
 import type { Row } from "./provider.ts";
+import { Shapes } from "./shapes.ts";
 import { SystemTable } from "./table.ts";
 
 type SystemScan = Scan & { readonly table: SystemTable };
@@ -127,16 +128,21 @@ function positionsRead({ positions, filter }: Scan): number[] {
 }
 
 /** Gives each scan of a system relation its rows, opening no more files than the plan calls for. */
-export async function settleSystemScans(plan: LogicalPlan, signal: AbortSignal): Promise<LogicalPlan> {
+export async function settleSystemScans(
+  plan: LogicalPlan,
+  catalog: Catalog,
+  signal: AbortSignal,
+): Promise<LogicalPlan> {
   if (!somePlan(plan, isSystemScan)) return plan;
   const scans = nodesOf(plan).filter(isSystemScan);
   const opening = scans.filter((scan) => scan.table.opensFiles(positionsRead(scan)));
   const candidates = opening.length > 0 ? candidateRows(plan) : undefined;
+  const shapes = new Shapes(catalog);
   const settled = new Map<LogicalPlan, Scan>();
   for (const scan of scans) {
     const { table } = scan;
     const rows = opening.includes(scan) && candidates?.get(scan);
-    const fragments = rows ? await table.complete(rows, positionsRead(scan), signal) : table.contents.fragments;
+    const fragments = rows ? await table.complete(rows, positionsRead(scan), shapes, signal) : table.contents.fragments;
     const { schema, name, columns, estimatedRows } = table;
     const statistics: Table["statistics"] = (column) => table.statistics(column);
     settled.set(scan, {

@@ -39,6 +39,10 @@ export interface Shipment {
   commentedColumns?: ReadonlyMap<number, readonly string[]>;
 }
 
+export function suppliedNeeds(shipment: Shipment): CatalogNeed[] {
+  return ["names", ...(["routines", "sizes", "commentedColumns"] as const).filter((need) => shipment[need])];
+}
+
 export function pack(contents: Listing | Routines): Parcel {
   const bytes = encodeUtf8(JSON.stringify(contents));
   const json = new Uint8Array(new SharedArrayBuffer(bytes.length));

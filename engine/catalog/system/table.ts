@@ -1,6 +1,6 @@
-import { kernels, memory, withArena } from "../../../wasm/index.ts";
-import { selectionOf } from "../../columnar/mask.ts";
+import { withArena } from "../../../wasm/index.ts";
 import { decodeFrame } from "../../columnar/qmcb/index.ts";
+import { bitAt } from "../../columnar/vector.ts";
 import type { Environment } from "../../environment.ts";
 import { Compiler } from "../../exec/expr/compiler.ts";
 import { rowsPassing } from "../../exec/expr/logic.ts";
@@ -63,7 +63,7 @@ export class SystemTable implements Table {
 
   /** With every column. `settleSystemScans` does better, since it sees the whole plan. */
   fragments(filter: FilterGroups | null): Promise<readonly MemoryFragment[]> {
-    return this.complete(this.mayMatch(filter), [...this.columns.keys()]);
+    return this.complete(this.mayMatch(filter), [...this.columns.keys()], this.shapes);
   }
 
   /** Whether reading these columns takes opening files. */
@@ -78,25 +78,33 @@ export class SystemTable implements Table {
     if (groups.some((group) => group.length === 0)) return contents.rows;
     const columns = this.columns.map(({ name, type }, id) => ({ name, type, id }));
     const predicate = filterGroupsToExpr(groups, (position) => reference(columns[position]));
-    return contents.fragments.flatMap(({ frame, rows, ordinal }) =>
-      withArena((arena) => {
-        const conditions = new Compiler(columns, this.environment, arena).conditions(predicate);
+    const matching: Row[] = [];
+    withArena((arena) => {
+      const conditions = new Compiler(columns, this.environment, arena).conditions(predicate);
+      for (const { frame, rows, ordinal } of contents.fragments) {
         const mask = rowsPassing(conditions, decodeFrame(frame, arena).batch, arena);
-        const first = ordinal * BATCH_ROWS;
-        if (mask === 0 || kernels.maskCount(mask, rows) === rows) return contents.rows.slice(first, first + rows);
-        const { rows: length, indices } = selectionOf(mask, rows, arena);
-        return Array.from({ length }, (_, at) => contents.rows[first + memory.i32[indices / 4 + at]]);
-      }),
-    );
+        for (let row = 0; row < rows; row++) {
+          if (mask === 0 || bitAt(mask, row)) matching.push(contents.rows[ordinal * BATCH_ROWS + row]);
+        }
+      }
+    });
+    return matching;
   }
 
   /** Opens what the columns at `positions` need for these rows, and encodes them. */
-  async complete(rows: readonly Row[], positions: readonly number[], signal?: AbortSignal): Promise<MemoryFragment[]> {
-    await this.shapes.learn(this.needs(rows, positions), signal);
-    const entries = this.contents.perColumn ? rows.flatMap((row) => this.perColumn(row)) : rows.map((row) => ({ row }));
+  async complete(
+    rows: readonly Row[],
+    positions: readonly number[],
+    shapes: Shapes,
+    signal?: AbortSignal,
+  ): Promise<MemoryFragment[]> {
+    await shapes.learn(this.needs(rows, positions), signal);
+    const entries = this.contents.perColumn
+      ? rows.flatMap((row) => this.perColumn(row, shapes))
+      : rows.map((row) => ({ row }));
     return inChunks<Entry>(entries).map((chunk, ordinal) => {
       const cellsOf = (position: number): Cell[] | undefined =>
-        positions.includes(position) ? chunk.map(this.reader(this.columns[position].name)) : undefined;
+        positions.includes(position) ? chunk.map(this.reader(this.columns[position].name, shapes)) : undefined;
       return encodeFragment(this.contents.columns, chunk.length, cellsOf, ordinal);
     });
   }
@@ -111,15 +119,15 @@ export class SystemTable implements Table {
     }
   }
 
-  private perColumn(row: Row): Entry[] {
+  private perColumn(row: Row, shapes: Shapes): Entry[] {
     const relation = row[RELATION] as Class;
-    return attributesOf(relation, this.shapes.of(relation)).map((attribute) => ({ row, attribute }));
+    return attributesOf(relation, shapes.of(relation)).map((attribute) => ({ row, attribute }));
   }
 
-  private reader(name: string): (entry: Entry) => Cell {
+  private reader(name: string, shapes: Shapes): (entry: Entry) => Cell {
     const ofAttribute = this.contents.perColumn?.[name];
     if (ofAttribute !== undefined) return ({ attribute }) => ofAttribute(attribute as Attribute);
     return ({ row: { [name]: cell } }) =>
-      cell instanceof Deferred ? cell.compute(...cell.relations.map((relation) => this.shapes.of(relation))) : cell;
+      cell instanceof Deferred ? cell.compute(...cell.relations.map((relation) => shapes.of(relation))) : cell;
   }
 }

@@ -59,7 +59,7 @@ function runsOf(fragments: readonly Fragment[]): Fragment[][] {
 
 function compileFilter({ filter, schema }: ScanRequest, context: TaskContext): Operand[] {
   if (filter === null) return [];
-  const columns = schema.map((field, id) => ({ ...field, id }));
+  const columns = schema.map(({ name, type }, id) => ({ name, type, id }));
   return context.compilerFor(columns).conditions(filterGroupsToExpr(filter, (at) => reference(columns[at])));
 }
 

@@ -18,7 +18,8 @@ import { pruneColumns, pruneTo } from "./prune-columns.ts";
 import type { OptimizerContext } from "./rule.ts";
 
 /** Even a volatile count is computed just once. */
-function foldLimit(plan: Limit, { environment }: OptimizerContext): Limit {
+function foldLimit(plan: Limit, { environment, parameters }: OptimizerContext): Limit {
+  if (parameters === undefined) return plan;
   const settle = (rows: Expr, clause: "limit" | "offset"): Expr => {
     if (isNullConstant(rows)) return rows;
     const checked: Expr = { kind: "call", type: rows.type, function: `checked_${clause}(int8)`, args: [rows] };

@@ -4,7 +4,8 @@ import type { ColumnFactory } from "../build.ts";
 import type { LogicalPlan } from "../logical.ts";
 
 export interface OptimizerContext {
-  readonly parameters: readonly Value[];
+  /** Absent for a plan that is to serve many executions: it keeps its parameters, and its stable calls. */
+  readonly parameters?: readonly Value[];
   readonly environment: Environment;
   readonly columns: ColumnFactory;
 }

@@ -37,7 +37,7 @@ function volatilityOf(expr: Expr): "immutable" | "stable" | "volatile" {
 
 function fold(expr: Expr, options: SimplifyOptions): Expr {
   const volatility = volatilityOf(expr);
-  if (volatility === "volatile") return expr;
+  if (volatility === "volatile" || (volatility === "stable" && options.parameters === undefined)) return expr;
   const isLate = volatility === "stable" || expr.args.some((arg) => lateConstants.has(arg));
   try {
     const folded = constant(evaluateConstant(expr, options.environment), expr.type);
@@ -81,7 +81,7 @@ export function simplify(expr: Expr, options: SimplifyOptions): Expr {
       case "constant":
         return node;
       case "parameter":
-        return constant(options.parameters[node.index], node.type);
+        return options.parameters ? constant(options.parameters[node.index], node.type) : node;
       case "and":
       case "or":
         return simplifyConnective(node.kind, node.args, visit);

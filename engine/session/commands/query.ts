@@ -3,21 +3,22 @@ import { inColumnOrder } from "../../catalog/system/column-order.ts";
 import { settleSystemScans } from "../../catalog/system/narrow.ts";
 import { type Query, startQuery } from "../../exec/query.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
-import { optimize } from "../../plan/optimize.ts";
-import { type BoundQuery, bindQuery } from "../../sql/index.ts";
+import { optimize, specialize } from "../../plan/optimize.ts";
+import type { BoundQuery } from "../../sql/index.ts";
 import type { Value } from "../../types/value.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { checkAllowed } from "../declare/access.ts";
 import { runnerFor } from "../placement.ts";
 import { withLiveSettings } from "../settings/live.ts";
+import { bindOrReuse, type ReusedQuery } from "./kept-plans.ts";
 
-export interface RunnableQuery extends BoundQuery {
+export interface RunnableQuery extends ReusedQuery {
   /** Of an EXECUTE, whose arguments take the place of the parameters from the client. */
   readonly parametersFor?: (execution: Execution) => readonly Value[];
 }
 
 export async function runQuery(
-  { plan, columns, reads, parametersFor }: RunnableQuery,
+  { plan, generic, columns, reads, parametersFor }: RunnableQuery,
   execution: Execution,
   context: StatementContext,
   analyzed = false,
@@ -26,8 +27,10 @@ export async function runQuery(
   const parameters = parametersFor?.(execution) ?? execution.parameters;
   context.transactions.current.queried = true;
   checkAllowed("SELECT", reads, context);
+  const known = { parameters, environment, columns };
   const optimized = await settleSystemScans(
-    optimize(inColumnOrder(withLiveSettings(plan)), { parameters, environment, columns }),
+    generic ? specialize(generic, known) : optimize(inColumnOrder(withLiveSettings(plan)), known),
+    context.catalog,
     signal,
   );
   const options = { environment, runner: runnerFor(optimized, environment, context), signal, analyzed };
@@ -47,5 +50,5 @@ export function queryCommand(query: BoundQuery, context: StatementContext): Comm
 }
 
 export async function select(statement: SelectStmt, context: StatementContext): Promise<Command> {
-  return queryCommand(await bindQuery(statement, context), context);
+  return queryCommand(await bindOrReuse(statement, context), context);
 }
