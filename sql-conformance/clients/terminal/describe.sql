@@ -18,7 +18,6 @@
 \d customers_pkey
 \d stock.*
 \sv customer_totals
-\d information_schema.schemata
 \df
 \df date_bin
 \df split_part
@@ -43,7 +42,7 @@
 \dl
 \do
 \dc
-\dL sql
+\dL plperl
 \dx postgis
 \db
 \drds

@@ -1,9 +1,6 @@
 -- Connecting
 SET client_min_messages TO 'error'; SET client_encoding TO 'UTF8'; SET extra_float_digits = 3; SET TIMEZONE TO 'UTC'
 
--- refused
-show "lc_collate"
-
 -- Probing what the server can do
 CREATE LOCAL TEMPORARY TABLE "#Tableau_1_5B7E0C1A-3F44-4D0B-9A61-7C2E8D90F3AB_1_Connect_CheckCreateTempTableCap" ("COL" INTEGER) ON COMMIT PRESERVE ROWS
 
