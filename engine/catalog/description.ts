@@ -55,13 +55,15 @@ export interface RelationName {
   readonly name: string;
 }
 
+/** A view's query, without a semicolon. A relation stands for its name, which some readers need qualified. */
+export type ViewText = readonly (string | RelationName)[];
+
 export interface RelationDescription extends RelationName, Described {
   readonly kind: "table" | "view";
   /** Only for the columns of which there is something to say. */
   readonly columnNotes?: readonly ColumnNote[];
   readonly constraints?: readonly Constraint[];
-  /** A view's query, as SQL text without a semicolon. */
-  readonly definition?: string;
+  readonly definition?: ViewText;
   /** The relations that a view's query names. */
   readonly reads?: readonly RelationName[];
   /** The roles that were granted SELECT. "public" stands for all. */

@@ -5,15 +5,13 @@ import { nodeAs, required } from "../../sql/ast.ts";
 import { freeRelations } from "../../sql/relations.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
+import type { ViewText } from "../description.ts";
 import type { View } from "../relation.ts";
 import { findSource, type ViewBody, type ViewSource } from "./declarations.ts";
 import type { DeclaredView } from "./dependencies.ts";
 
 const WORD = String.raw`(?:"(?:[^"]|"")+"|[\w$\P{ASCII}]+)`;
 const DOTTED_NAME = new RegExp(String.raw`^${WORD}(?:\s*\.\s*${WORD})*`, "u");
-
-/** Those in which a bare name is found under the default search path. */
-const VISIBLE_SCHEMAS = ["public", "pg_catalog", "pg_temp"];
 
 /** The parser is loaded by now, since some statement has asked for the view. */
 const queryOf = memoize((body: ViewBody): SelectStmt => {
@@ -33,24 +31,24 @@ export function queryText(statement: string): string {
   return decodeUtf8(encodeUtf8(statement).subarray(tokens[as + 1].start, required(tokens.at(-1)).end));
 }
 
-/** Undefined if what was written will do. */
-function presentName({ schema, name, written }: ViewSource, { alias }: RangeVar): string | undefined {
-  const inPlace = written.schema === undefined ? VISIBLE_SCHEMAS.includes(schema) : written.schema === schema;
-  if (inPlace && name === written.name) return undefined;
-  const spelled = (VISIBLE_SCHEMAS.includes(schema) ? [name] : [schema, name]).map(quoteIdentifier).join(".");
-  return alias || name === written.name ? spelled : `${spelled} ${quoteIdentifier(written.name)}`;
+/** What stands in place of the name that was written. */
+function presentName({ schema, name, written }: ViewSource, { alias }: RangeVar): ViewText {
+  const spelled = written.schema === undefined ? { schema, name } : [schema, name].map(quoteIdentifier).join(".");
+  return alias || name === written.name ? [spelled] : [spelled, ` ${quoteIdentifier(written.name)}`];
 }
 
-/** The query as it was written, but with each relation under a name that finds it today. */
-export const definitionOf = memoize((body: ViewBody): string => {
+/** The query as it was written, but with each relation under the name that it has today. */
+export const definitionOf = memoize((body: ViewBody): ViewText => {
   const located = freeRelations(queryOf(body)).filter(({ location }) => location !== undefined);
-  let text = body.sql;
-  for (const name of located.sort((a, b) => required(b.location) - required(a.location))) {
+  const bytes = encodeUtf8(body.sql);
+  const parts: ViewText[number][] = [];
+  let copied = 0;
+  for (const name of located.sort((a, b) => required(a.location) - required(b.location))) {
     const source = findSource(body, name);
-    const spelled = source && presentName(source, name);
-    if (spelled === undefined) continue;
-    const start = decodeUtf8(encodeUtf8(text).subarray(0, name.location)).length;
-    text = text.slice(0, start) + text.slice(start).replace(DOTTED_NAME, () => spelled);
+    if (source === undefined) continue;
+    const start = decodeUtf8(bytes.subarray(0, name.location)).length;
+    parts.push(body.sql.slice(copied, start), ...presentName(source, name));
+    copied = body.sql.length - body.sql.slice(start).replace(DOTTED_NAME, "").length;
   }
-  return text;
+  return [...parts, body.sql.slice(copied)];
 });

@@ -1,6 +1,6 @@
 // Constraints, indexes and views as SQL.
 import { quoteIdentifier } from "../../types/string/identifier.ts";
-import type { ForeignKey } from "../description.ts";
+import type { ForeignKey, RelationName } from "../description.ts";
 import type { Class, TableConstraint } from "./objects.ts";
 
 /** Says whether a relation's name takes its schema. */
@@ -45,7 +45,13 @@ export function indexDefinition(key: TableConstraint, nameOf: Namer): string {
   return `${head} USING btree ${columnList(key.columns)}${nullsClause(key)}`;
 }
 
+function isOnDefaultPath({ schema }: RelationName): boolean {
+  return ["public", "pg_catalog", "pg_temp"].includes(schema);
+}
+
 /** The system's views are written in TypeScript, so they have none. */
-export function viewDefinition({ kind, description: { definition } }: Class): string | null {
-  return kind === "view" && definition !== undefined ? ` ${definition.trim()};` : null;
+export function viewDefinition({ description: { definition } }: Class, isVisible = isOnDefaultPath): string | null {
+  const spell = (relation: RelationName): string =>
+    [...(isVisible(relation) ? [] : [relation.schema]), relation.name].map(quoteIdentifier).join(".");
+  return definition ? ` ${definition.map((part) => (typeof part === "string" ? part : spell(part))).join("")};` : null;
 }

@@ -1,5 +1,8 @@
 // Reading an array's shape and its parts.
 import { SqlError, SqlState } from "../../errors.ts";
+import { NAME_BYTES_MAX } from "../../limits.ts";
+import { encodeUtf8 } from "../../types/bytes.ts";
+import { charOfByte } from "../../types/string/text.ts";
 import { type Dimension, EMPTY_ARRAY, shaped, spellBounds, upperBound } from "../../types/structured/shape.ts";
 import type { SqlArray, Value } from "../../types/value.ts";
 import type { Entry } from "../entry.ts";
@@ -60,7 +63,14 @@ function ofDimension(name: string, read: (dimension: Dimension) => number): Entr
   return scalar(name, ["anyarray", "int4"], "int4", call, TOTAL);
 }
 
+/** A name is also an array of bytes, counted from zero and padded with zeros. */
+function byteOfName(name: string, { elements: [at, ...more] }: SqlArray): string | null {
+  if (typeof at !== "number" || more.length > 0 || at < 0 || at > NAME_BYTES_MAX) return null;
+  return charOfByte(encodeUtf8(name)[at] ?? 0);
+}
+
 export const SUBSCRIPT_FUNCTIONS = [
+  scalar("name_subscript", ["name", "int4[]"], "char", byteOfName, INTERNAL),
   // `a[i][j]` is array_subscript(a, ARRAY[i, j]).
   scalar(
     "array_subscript",

@@ -1,7 +1,7 @@
 // Objects as SQL. Each function gives NULL for an OID of no such object, which is every OID for a kind that we lack.
 import { constraintDefinition, indexDefinition, viewDefinition } from "../../catalog/system/definitions.ts";
 import type { Class } from "../../catalog/system/objects.ts";
-import { qualifiedName, requireClass, shortestName } from "../../catalog/system/search.ts";
+import { isVisible, qualifiedName, requireClass, shortestName } from "../../catalog/system/search.ts";
 import { snapshotOf } from "../../catalog/system/shipment.ts";
 import type { Environment } from "../../environment.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
@@ -27,17 +27,24 @@ function index(oid: number, column: number, pretty: boolean, { environment }: Ca
   return key.columns[column - 1] === undefined ? "" : quoteIdentifier(key.columns[column - 1]);
 }
 
+function viewOnPath(found: Class, environment: Environment): string | null {
+  return viewDefinition(found, (name) => {
+    const relation = snapshotOf(environment).findClass(name);
+    return relation !== undefined && isVisible(relation, environment);
+  });
+}
+
 function view(which: number | string, { environment }: CallContext): string | null {
   const found =
     typeof which === "string" ? requireClass(which, environment) : snapshotOf(environment).classes.get(which);
-  return found ? viewDefinition(found) : null;
+  return found ? viewOnPath(found, environment) : null;
 }
 
 function rule(oid: number, pretty: boolean, { environment }: CallContext): string | null {
   const found = snapshotOf(environment).rules.get(oid);
   if (found === undefined) return null;
   const name = namer(pretty, environment)(found);
-  return `CREATE RULE "_RETURN" AS\n    ON SELECT TO ${name} DO INSTEAD ${viewDefinition(found) ?? " NOTHING;"}`;
+  return `CREATE RULE "_RETURN" AS\n    ON SELECT TO ${name} DO INSTEAD ${viewOnPath(found, environment) ?? " NOTHING;"}`;
 }
 
 /** A pg_node_tree is the expression's text, in the form that is not pretty. */
@@ -91,6 +98,13 @@ export const DEFINITION_FUNCTIONS: readonly Entry[] = [
   scalar("pg_get_statisticsobjdef_expressions", ["oid"], "text[]", () => null, STABLE),
   scalar("pg_get_replica_identity_index", ["regclass"], "regclass", () => null, NAMES),
   scalar("pg_sequence_last_value", ["regclass"], "int8", () => null, NAMES),
+  setReturning("pg_get_sequence_data", ["regclass"], "record", () => [{ fields: [null, null] }], {
+    catalog: "names",
+    outputs: [
+      { name: "last_value", type: "int8" },
+      { name: "is_called", type: "bool" },
+    ],
+  }),
   scalar("pg_partition_root", ["regclass"], "regclass", () => null, NAMES),
   setReturning("pg_partition_ancestors", ["regclass"], "regclass", () => [], {
     catalog: "names",

@@ -64,6 +64,14 @@ function subscriptArray(array: Expr, subscripts: readonly A_Indices[], scope: Sc
   return { ...slice, type: arrayOf(array.type) };
 }
 
+function subscriptName(name: Expr, subscripts: readonly A_Indices[], scope: Scope): Expr {
+  if (subscripts.some((each) => each.is_slice)) {
+    throw new SqlError(SqlState.featureNotSupported, "slices of fixed-length arrays not implemented");
+  }
+  const positions = subscripts.map(({ uidx }) => bindPosition(uidx, scope));
+  return callByName("name_subscript", [name, positionList(positions)], scope);
+}
+
 function bindJsonKey({ is_slice, lidx, uidx }: A_Indices, scope: Scope): Expr {
   if (is_slice) {
     throw errorAt(locationOf(uidx ?? lidx), SqlState.datatypeMismatch, "jsonb subscript does not support slices");
@@ -80,6 +88,7 @@ function bindJsonKey({ is_slice, lidx, uidx }: A_Indices, scope: Scope): Expr {
 function subscript(container: Expr, subscripts: readonly A_Indices[], scope: Scope, location: Location): Expr {
   if (subscripts.length === 0) return container;
   if (container.type.name === "array") return subscriptArray(container, subscripts, scope);
+  if (container.type.name === "name") return subscriptName(container, subscripts, scope);
   if (container.type.name === "jsonb") {
     return callByName("jsonb_extract_path", [container, ...subscripts.map((each) => bindJsonKey(each, scope))], scope);
   }

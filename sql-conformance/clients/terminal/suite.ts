@@ -33,7 +33,10 @@ export default {
     "psql-18-recent": { command: script(PSQL_18, "recent.sql"), normalise: withoutLayout },
     ...psqlPrograms("psql", "psql"),
     pgcli: { command: `${PYTHON} use_pgcli.py`, normalise: withViewOnOneLine },
-    pg_dump: { command: `${BIN_18}/pg_dump --restrict-key=shop --no-owner | grep -v '^-- Dumped'` },
+    pg_dump: {
+      command: `${BIN_18}/pg_dump --restrict-key=shop --no-owner | grep -v '^-- Dumped'`,
+      normalise: withViewOnOneLine,
+    },
     postgres_fdw: { command: script(`${PSQL_18} --port "$REFERENCE_PORT"`, "foreign.sql") },
   },
 } satisfies Suite;

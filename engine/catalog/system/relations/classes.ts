@@ -99,7 +99,7 @@ export const CLASSES: Providers = {
       ev_enabled: "O",
       is_instead: true,
       ev_qual: "<>",
-      ev_action: view.description.definition,
+      ev_action: viewDefinition(view),
     })),
   ),
   pg_tables: listed((snapshot) => {

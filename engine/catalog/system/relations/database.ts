@@ -3,7 +3,7 @@ import { localComments, sharedComments } from "../comments.ts";
 import type { Class, Schema } from "../objects.ts";
 import { Oid } from "../oids.ts";
 import { columnNumber, glanced, listed, type Providers, type Row } from "../provider.ts";
-import { schemaAcl } from "../rights.ts";
+import { relationAcl, schemaAcl } from "../rights.ts";
 
 const UTF8 = 6;
 
@@ -22,6 +22,19 @@ function columnComments(relation: Class): Row[] {
       objsubid: glanced(relation, (shape) => columnNumber(shape, name) || -1),
       description: comment,
     }));
+}
+
+/** pg_dump leaves out the privileges that an object was born with. */
+function initialPrivileges(schema: Schema): Row[] {
+  return [
+    { objoid: schema.oid, classoid: Oid.pgNamespace, privtype: "i", initprivs: schemaAcl(schema) },
+    ...Array.from(schema.classes.values(), (relation) => ({
+      objoid: relation.oid,
+      classoid: Oid.pgClass,
+      privtype: "i",
+      initprivs: relationAcl(relation),
+    })),
+  ];
 }
 
 export const DATABASE: Providers = {
@@ -46,6 +59,7 @@ export const DATABASE: Providers = {
     { oid: Oid.globalTablespace, spcname: "pg_global", spcowner: Oid.administrator },
   ]),
   pg_namespace: listed(({ schemas }) => Array.from(schemas.values(), schemaRow)),
+  pg_init_privs: listed(({ schemas }) => initialPrivileges(schemas.get("pg_catalog") as Schema)),
   pg_description: listed((snapshot) => [
     ...localComments(snapshot).map((comment) => ({ ...comment })),
     ...[...snapshot.classes.values()].flatMap(columnComments),

@@ -15,7 +15,7 @@ const snapshot = new Snapshot({
   schemas: [],
   roles: [{ name: "r", login: true, memberOf: ["pg_read_all_data"] }],
   relations: [
-    { kind: "view", schema: "public", name: "v", definition: "SELECT 1", reads: [name] },
+    { kind: "view", schema: "public", name: "v", definition: ["SELECT 1"], reads: [name] },
     {
       kind: "table",
       ...name,
