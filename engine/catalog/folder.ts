@@ -62,6 +62,8 @@ export class FolderCatalog implements Catalog {
   private readonly listings = new VersionCache(LISTINGS_BYTES_MAX);
   /** By a folder's prefix, two of its files that differ: while they are unchanged it is a schema, whatever the rest hold. */
   private readonly unlike = new Map<string, readonly DataFile[]>();
+  /** The last listing. Giving the same array again lets callers keep what they derived from it. */
+  private listed = { parts: [] as (readonly RelationDescription[])[], all: [] as RelationDescription[] };
 
   constructor(store: ObjectStore, formats: readonly FileFormat[] = FILE_FORMATS, cacheBytes = OPENED_FILES_BYTES_MAX) {
     this.store = store;
@@ -100,7 +102,12 @@ export class FolderCatalog implements Catalog {
       const before = lists.get(schema)?.map(({ name }) => name);
       lists.set(schema, before ? describeTables(schema, [...before, ...inside.map(({ name }) => name)]) : inside);
     }
-    return ([] as RelationDescription[]).concat(...lists.values());
+    const parts = [...lists.values()];
+    const { parts: earlier } = this.listed;
+    if (parts.length !== earlier.length || parts.some((part, at) => part !== earlier[at])) {
+      this.listed = { parts, all: parts.flat() };
+    }
+    return this.listed.all;
   }
 
   private async findFiles(schema: string, name: string): Promise<readonly DataFile[] | undefined> {

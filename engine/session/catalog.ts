@@ -1,15 +1,17 @@
 import type { Activity, SettingState } from "../catalog/activity.ts";
+import type { Declarations } from "../catalog/declarations/declarations.ts";
 import { findDeclaration } from "../catalog/declarations/declarations.ts";
 import { isView } from "../catalog/declarations/dependencies.ts";
 import { describeRelations } from "../catalog/declarations/describe.ts";
 import { viewOf } from "../catalog/declarations/view.ts";
-import type { Declared } from "../catalog/description.ts";
+import type { Declared, RelationDescription } from "../catalog/description.ts";
 import type { Catalog, Glance, Relation } from "../catalog/relation.ts";
 import { SystemCatalog } from "../catalog/system/catalog.ts";
 import { isSystemSchema } from "../catalog/system/layout.ts";
 import type { CatalogNeed } from "../catalog/system/shipment.ts";
 import { SHOWN_TEMP_SCHEMA } from "../catalog/system/snapshot.ts";
 import type { Environment } from "../environment.ts";
+import { memoize } from "../memoize.ts";
 import type { Authority } from "./authority.ts";
 import { describeSettings } from "./settings/describe.ts";
 import { describeTemp } from "./temp/describe.ts";
@@ -17,6 +19,10 @@ import { TEMP_SCHEMA } from "./temp/table.ts";
 import type { Transactions } from "./transactions.ts";
 
 const SNAPSHOT_LEVELS = ["repeatable read", "serializable"];
+
+const described = memoize((declarations: Declarations) =>
+  memoize((files: readonly RelationDescription[]) => describeRelations(files, declarations)),
+);
 
 /** The shared catalog as one session sees it: with declarations and temporary relations, and under its isolation level. */
 export class SessionCatalog implements Catalog {
@@ -64,8 +70,8 @@ export class SessionCatalog implements Catalog {
 
   async listRelations(): ReturnType<Catalog["listRelations"]> {
     const { temp, declarations } = this.transactions;
-    const lasting = describeRelations(await this.shared.listRelations(), declarations);
-    return [...Array.from(temp.values(), describeTemp), ...lasting];
+    const lasting = described(declarations)(await this.shared.listRelations());
+    return temp.size === 0 ? lasting : [...Array.from(temp.values(), describeTemp), ...lasting];
   }
 
   /** Notes on a folder that has gone are left out. */

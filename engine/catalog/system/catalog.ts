@@ -25,7 +25,7 @@ const FUNCTION_VIEWS = ["pg_timezone_names", "pg_timezone_abbrevs"];
 
 /** All that is derived from one listing, shared by the statements that see the same. */
 interface Version {
-  readonly listing: Listing;
+  listing: Listing;
   readonly parcel: Parcel;
   readonly snapshot: Snapshot;
   readonly contents: Map<number, Contents>;
@@ -52,6 +52,8 @@ function versionOf(listing: Listing): Version {
     const parcel = pack(listing);
     version = { listing, parcel, snapshot: unpackListing(parcel), contents: new Map() };
   }
+  // The next statement most likely lists the very same objects, and then there is nothing to compare.
+  version.listing = listing;
   versions = [version, ...versions.filter((each) => each !== version)].slice(0, SNAPSHOTS_KEPT);
   return version;
 }
