@@ -102,7 +102,8 @@ function spelled(vector: Vector, column: ResultColumn, rows: number, environment
   const values = readValues(vector, type, rows);
   // Neighbours are often equal, as in most of the catalog's columns.
   const cells: (Uint8Array | null)[] = [];
-  for (const [row, value] of values.entries()) {
+  for (let row = 0; row < rows; row++) {
+    const value = values[row];
     cells.push(row > 0 && Object.is(value, values[row - 1]) ? cells[row - 1] : value === null ? null : spell(value));
   }
   return bytesVector(cells, arena);
