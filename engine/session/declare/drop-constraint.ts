@@ -6,7 +6,6 @@ import { generatedName } from "../../catalog/names.ts";
 import type { Table } from "../../catalog/relation.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { notice, type StatementContext } from "../command.ts";
-import { withRelation } from "../temp/schema.ts";
 import { TEMP_SCHEMA } from "../temp/table.ts";
 import { type Dependency, mention, reportCascade, restrict } from "./cascade.ts";
 import { editNotes, notesOf } from "./notes.ts";
@@ -66,15 +65,6 @@ async function dropReferrers(name: string, table: Table, cascade: boolean, conte
   });
 }
 
-/** Returns whether there was one. */
-function dropTemporaryCheck(name: string, table: Table, { transactions }: StatementContext): boolean {
-  const current = table.schema === TEMP_SCHEMA ? transactions.temp.get(table.name) : undefined;
-  if (current?.kind !== "table") return false;
-  const checks = current.definition.checks.filter((check) => check.name !== name);
-  transactions.temp = withRelation(transactions.temp, current.redefined({ checks }));
-  return checks.length < current.definition.checks.length;
-}
-
 export async function dropConstraint(
   { name = "", behavior, missing_ok }: AlterTableCmd,
   table: Table,
@@ -86,7 +76,6 @@ export async function dropConstraint(
     editNotes(table, context, (notes) => without(name, notes));
     return;
   }
-  if (dropTemporaryCheck(name, table, context)) return;
   const strict = columnNotes.find(
     (note) => note.notNull && generatedName(table.name, [note.name], "not_null") === name,
   );

@@ -2,6 +2,7 @@ import type { Notes } from "../../catalog/declarations/declarations.ts";
 import { describeView } from "../../catalog/declarations/describe.ts";
 import { isKey } from "../../catalog/declarations/edit.ts";
 import type { Constraint, RelationDescription } from "../../catalog/description.ts";
+import { required } from "../../sql/ast.ts";
 import { type TempRelation, tempView } from "./schema.ts";
 
 export function describeTemp(relation: TempRelation): RelationDescription {
@@ -43,8 +44,12 @@ export function withNotes(
   if (relation.kind === "view") return tempView({ ...relation.declaration, comment, columnNotes });
   const names = relation.columns.map(({ name }) => name);
   const notes = names.map((name) => columnNotes.find((note) => note.name === name));
+  const conditions = new Map(relation.definition.checks.map(({ shown, condition }) => [shown.condition, condition]));
   return relation.redefined({
     comment,
+    checks: constraints
+      .filter((constraint) => constraint.kind === "check")
+      .map((shown) => ({ name: shown.name, condition: required(conditions.get(shown.condition)), shown })),
     columnComments: notes.map((note) => note?.comment),
     notNull: [...names.keys()].filter((position) => notes[position]?.notNull),
     keys: constraints.filter(isKey).map((key) => ({
