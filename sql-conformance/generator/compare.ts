@@ -36,13 +36,38 @@ export async function connect(port: number): Promise<pg.Client> {
   return client;
 }
 
+function spellColumns(fields: readonly pg.FieldDef[]): string {
+  return fields.map((field) => `${field.name}:${field.dataTypeID}(${field.dataTypeModifier})`).join(" ");
+}
+
+/** The columns of the query as a prepared statement, which is before any planning. */
+function describedColumns(client: pg.Client, { query }: Trial): Promise<string> {
+  return new Promise((resolve, reject) => {
+    let columns = "";
+    const request = {
+      // The client wraps this, to end its timeout.
+      callback: (error?: Error): void => (error ? reject(error) : resolve(columns)),
+      submit(connection: pg.Connection): void {
+        connection.parse({ name: "", text: query, types: [] }, true);
+        connection.describe({ type: "S", name: "" }, true);
+        connection.sync();
+      },
+      handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
+        columns = spellColumns(fields);
+      },
+      handleError: (error: Error): void => request.callback(error),
+      handleReadyForQuery: (): void => request.callback(),
+    };
+    client.query(request);
+  });
+}
+
 export async function ask(client: pg.Client, { text, ordered }: Trial): Promise<Answer> {
   try {
     const results = [await client.query({ text, rowMode: "array" })].flat();
     const { fields, rows } = results[results.length - 1];
     const lines = rows.map((row) => JSON.stringify(row));
-    const columns = fields.map((field) => `${field.name}:${field.dataTypeID}(${field.dataTypeModifier})`).join(" ");
-    return { columns, rows: ordered ? lines : lines.sort() };
+    return { columns: spellColumns(fields), rows: ordered ? lines : lines.sort() };
   } catch (error) {
     if (!(error instanceof pg.DatabaseError)) throw new Error(`no answer to ${text}`, { cause: error });
     return { code: error.code, message: error.message, columns: "", rows: [] };
@@ -51,6 +76,17 @@ export async function ask(client: pg.Client, { text, ordered }: Trial): Promise<
 
 function spellOutcome({ code, message, rows }: Answer): string {
   return code ? `${code} ${message}` : `${rows.length} rows`;
+}
+
+/** Postgres's planner can give a column a modifier that the statement was not described with. Either is right. */
+export async function judge(
+  postgres: pg.Client,
+  trial: Trial,
+  expected: Answer,
+  actual: Answer,
+): Promise<Difference | undefined> {
+  if (expected.code || actual.code || expected.columns === actual.columns) return differenceOf(expected, actual);
+  return differenceOf({ ...expected, columns: await describedColumns(postgres, trial) }, actual);
 }
 
 export function differenceOf(expected: Answer, actual: Answer): Difference | undefined {

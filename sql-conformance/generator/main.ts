@@ -1,7 +1,7 @@
 // Compares generated queries with live Postgres: `npm run test:generated -- --seed 1 --count 20000`.
 import { parseArgs } from "node:util";
 import type { Client } from "pg";
-import { type Answer, ask, type Difference, differenceOf } from "./compare.ts";
+import { type Answer, ask, type Difference, judge } from "./compare.ts";
 import { makeStatement, type Statement } from "./grammar/statement.ts";
 import { Random } from "./random.ts";
 import { type Clients, Servers } from "./servers.ts";
@@ -33,7 +33,7 @@ async function explain(statement: Statement, found: Difference, postgres: Client
   const fails = async (trial: Trial): Promise<boolean> => {
     const expected = await ask(postgres, trial);
     if (expected.code === QUERY_CANCELED) return false;
-    const difference = differenceOf(expected, await ask(subject, trial));
+    const difference = await judge(postgres, trial, expected, await ask(subject, trial));
     if (difference?.kind !== found.kind) return false;
     smallest = difference;
     return true;
@@ -63,7 +63,7 @@ async function check(index: number, { postgres, subjects }: Clients): Promise<vo
   if (expected.code === QUERY_CANCELED) return;
   const answers = await Promise.all(subjects.map(({ client }) => ask(client, trial)));
   for (const [at, { threads, client }] of subjects.entries()) {
-    const difference = differenceOf(expected, answers[at]);
+    const difference = await judge(postgres, trial, expected, answers[at]);
     if (difference === undefined) continue;
     tally.differed++;
     console.log(`Query ${index}, --threads ${threads}: ${await explain(statement, difference, postgres, client)}`);

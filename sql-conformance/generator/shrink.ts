@@ -6,13 +6,16 @@ import { type Edits, edited, render, type Sql, type Tag, type Tree } from "./sql
 /** A statement as it is sent. */
 export interface Trial {
   readonly text: string;
+  /** The text without the settings that come first. */
+  readonly query: string;
   /** Its ORDER BY leaves only identical rows tied. */
   readonly ordered: boolean;
 }
 
 export function trialOf({ settings, body, order }: Statement, edits: Edits = new Map()): Trial {
   const ordered = order !== undefined && !edits.has(order) && !edits.has(body);
-  return { text: render(settings, edits) + render(body, edits), ordered };
+  const query = render(body, edits);
+  return { text: render(settings, edits) + query, query, ordered };
 }
 
 /** Outermost first. */

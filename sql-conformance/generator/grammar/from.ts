@@ -52,7 +52,7 @@ export function storedTable(scope: Scope, table: Table): Relation {
     const cast = type === "json" ? "::jsonb" : "";
     return { sql: `${alias}.${name}${cast}`, sort, loose, source, named: cast === "" };
   });
-  const sample = scope.random.chance(0.02) ? optional(" TABLESAMPLE BERNOULLI (100)") : "";
+  const sample = scope.random.chance(0.02) ? optional(" TABLESAMPLE BERNOULLI (100) REPEATABLE (1)") : "";
   const item = scope.inflated ? inflated(table, alias) : sql`${table.name} ${alias}${sample}`;
   return { sql: item, columns, rows: Math.max(table.rows, 1), identity: `${alias}.id` };
 }

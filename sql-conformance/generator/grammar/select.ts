@@ -78,7 +78,8 @@ export function finish(body: Query, { result }: Shape, leading: readonly Sql[], 
     [10, () => body],
     [3, () => ended(optional(order, tag), { order: tag })],
     [4, limited],
-    [1, () => ended(optional(tied))],
+    // Postgres's shortcut for a lone min or max inherits WITH TIES, and then fails with 21000.
+    [rows > 1 ? 1 : 0, () => ended(optional(tied))],
   ])();
 }
 
