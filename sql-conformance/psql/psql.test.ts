@@ -51,3 +51,9 @@ test("takes libpq's variables, and learns the server's version", () => {
   const { stdout } = psql(script, { PGTZ: "Asia/Tokyo", PGOPTIONS: "-c extra_float_digits=-12" });
   expect(stdout).toBe("2025-01-01 09:00:00+09 0.333 180004 UTF8\n");
 });
+
+test("lists databases and collations, whatever psql's version", () => {
+  const { stdout, stderr } = psql("\\l\n\\dOS");
+  expect(stderr).toBe("");
+  expect(stdout).toMatch(/List of databases.*UTF8.*List of collations.*POSIX/s);
+});

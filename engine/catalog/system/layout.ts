@@ -1,6 +1,6 @@
 // The columns of the system's relations.
 import { findType } from "../../types/registry.ts";
-import { aliasedArray, type Field, type SqlType } from "../../types/type.ts";
+import { aliasedArray, type Field, type SqlType, TEXT } from "../../types/type.ts";
 import type { RelationName } from "../description.ts";
 import { FACTS, type FactOf, indexBy, once } from "./facts.ts";
 import { Oid } from "./oids.ts";
@@ -46,6 +46,12 @@ export function systemColumns({ oid, columns }: FactOf<"relations">): readonly S
 /** The transaction that Postgres credits with the rows that a new cluster starts with. */
 const BOOTSTRAP_XID = 1;
 
+/** Postgres 17 renamed these, and psql 15 and 16 still ask for them. Without ICU they are NULL. */
+const FORMER_COLUMNS: Readonly<Record<string, readonly string[]>> = {
+  pg_database: ["daticulocale"],
+  pg_collation: ["colliculocale"],
+};
+
 /** With the hidden columns that clients ask a catalog's tables for. */
 export function scannedColumns(fact: FactOf<"relations">): readonly SystemColumn[] {
   if (fact.relkind !== "r") return systemColumns(fact);
@@ -53,5 +59,6 @@ export function scannedColumns(fact: FactOf<"relations">): readonly SystemColumn
     ...systemColumns(fact),
     { name: "tableoid", type: { name: "oid" }, notNull: true, hidden: true, fixed: fact.oid },
     { name: "xmin", type: { name: "xid" }, notNull: true, hidden: true, fixed: BOOTSTRAP_XID },
+    ...(FORMER_COLUMNS[fact.relname] ?? []).map((name) => ({ name, type: TEXT, notNull: false, hidden: true })),
   ];
 }

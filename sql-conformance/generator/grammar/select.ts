@@ -1,6 +1,6 @@
 // One SELECT, and the ORDER BY and LIMIT that end any query.
 import type { Random } from "../random.ts";
-import { SORTS, type Sort } from "../sorts.ts";
+import type { Sort } from "../sorts.ts";
 import { list, optional, type Sql, sql } from "../sql.ts";
 import { type Grouping, grouping } from "./aggregate.ts";
 import { anySort, expression, fill, predicate, use } from "./expression.ts";
@@ -83,10 +83,9 @@ export function finish(body: Query, { result }: Shape, leading: readonly Sql[], 
   ])();
 }
 
-/** Postgres gives INTERSECT and EXCEPT the type modifiers of whichever input its plan puts first. */
-function unmodified(expr: Expr): Expr {
-  const hasModifiers = ["num", "text", "time", "stamp"].includes(expr.sort);
-  return hasModifiers ? { ...expr, sql: sql`${expr.sql}::${SORTS[expr.sort].type}` } : expr;
+/** A number that has one scale in its own arm may equal one of another scale in the next arm. */
+function exactAcrossArms(expr: Expr): Expr {
+  return exact(expr.sort === "num" ? { ...expr, loose: true } : expr);
 }
 
 /** `featured` are aggregates and window calls, which exist to be shown. */
@@ -103,7 +102,7 @@ function selectList(scope: Scope, shape: Shape, featured: readonly Expr[], disti
     );
   const exprs = shape.columns?.map(({ sort }) => wanted(sort)) ?? [...featured.map(use), ...more()];
   return exprs.map((expr, at) => ({
-    ...(shape.arm ? unmodified(exact(expr)) : distinct ? exact(expr) : expr),
+    ...(shape.arm ? exactAcrossArms(expr) : distinct ? exact(expr) : expr),
     name: scope.newName("c"),
     tag: shape.columns?.[at].tag ?? Symbol(),
   }));
