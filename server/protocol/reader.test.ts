@@ -40,7 +40,7 @@ const MESSAGES: [Buffer, FrontendMessage][] = [
   [serialize.describe({ type: "P", name: "p" }), { type: "describe", target: "portal", name: "p" }],
   [serialize.execute({ portal: "p", rows: 10 }), { type: "execute", portal: "p", rowsMax: 10 }],
   [serialize.close({ type: "S", name: "s" }), { type: "close", target: "statement", name: "s" }],
-  [serialize.copyData(Buffer.of(1)), { type: "copy" }],
+  [serialize.copyData(Buffer.of(1)), { type: "copyData", data: Buffer.of(1) }],
   [serialize.flush(), { type: "flush" }],
   [serialize.sync(), { type: "sync" }],
   [serialize.end(), { type: "terminate" }],
