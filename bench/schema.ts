@@ -16,8 +16,9 @@ const TYPES: readonly ColumnType[] = ["integer", "integer", "text", "numeric(10,
 
 /** Each command prints its time in milliseconds and how many things it found. */
 const READERS = [
-  { name: "pgJDBC", folder: "clients/jdbc", install: INSTALL, command: java(CURRENT, "ReadSchema") },
-  { name: "SQLAlchemy", folder: "clients/python", install: PIP_INSTALL, command: `${PYTHON} read_schema.py` },
+  { name: "pgJDBC, tables and columns", folder: "clients/jdbc", command: java(CURRENT, "ReadSchema") },
+  { name: "pgJDBC, with keys by table", folder: "clients/jdbc", command: java(CURRENT, "ReadSchema keys") },
+  { name: "SQLAlchemy", folder: "clients/python", command: `${PYTHON} read_schema.py` },
 ];
 
 /** Every table has one row, a primary key, and a foreign key to the first of its ten. */
@@ -63,7 +64,7 @@ async function measure(
 
 export async function measureSchemaReads(): Promise<string[]> {
   if (!isPostgresInstalled()) await run("npm ci", ".");
-  await Promise.all(READERS.map(({ install, folder }) => run(install, folder)));
+  await Promise.all([run(INSTALL, "clients/jdbc"), run(PIP_INSTALL, "clients/python")]);
   const cleanUps: (() => unknown)[] = [];
   try {
     const servers = await startServers((work) => cleanUps.unshift(work), wideSchema());

@@ -236,3 +236,6 @@ export const COPY_BLOCK_BYTES = 512 * 1024;
 
 /** Fields in a batch of COPY FROM, so that one of a wide table still fits a cache and a turn. */
 export const COPY_FIELDS_MAX = 32_768;
+
+/** When so few rows of a system relation can matter, encoding them anew costs less than scanning all that it has. */
+export const CATALOG_ROWS_REENCODED_MAX = 32;

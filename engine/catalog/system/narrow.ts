@@ -5,6 +5,7 @@
 // The scan of pg_attribute has no filter, yet only one table's columns can reach the result. So each scan's filter is
 // applied to what is known without files, and what remains is passed along the joins' equalities until nothing changes.
 
+import { CATALOG_ROWS_REENCODED_MAX } from "../../limits.ts";
 import { conjuncts } from "../../plan/build.ts";
 import { definitionRead, joinKey } from "../../plan/estimate.ts";
 import type { ColumnId, Expr } from "../../plan/expr.ts";
@@ -13,6 +14,7 @@ import { columnIds, inputsOf, somePlan, transformUp } from "../../plan/walk.ts";
 import { OID_TYPE_NAMES } from "../../types/type.ts";
 import type { Catalog, Table } from "../relation.ts";
 import type { Row } from "./provider.ts";
+import { indexOf, rowsAmong } from "./row-index.ts";
 import { Shapes } from "./shapes.ts";
 import { SystemTable } from "./table.ts";
 
@@ -113,9 +115,7 @@ function candidateRows(plan: LogicalPlan): Map<SystemScan, readonly Row[]> {
     const next = [...pending].reduce((a, b) => (rowsOf(b.from).length < rowsOf(a.from).length ? b : a));
     pending.delete(next);
     const { from, to } = next;
-    // A cell that is left out may stand for zero or the empty string.
-    const values = new Set(rowsOf(from).map((row) => row[from.name] || undefined));
-    const kept = rowsOf(to).filter((row) => values.has(row[to.name] || undefined));
+    const kept = rowsAmong(rowsOf(to), to.name, indexOf(rowsOf(from), from.name).keys());
     if (kept.length === rowsOf(to).length) continue;
     rows.set(to.scan, kept);
     for (const restriction of restrictions) if (restriction.from.scan === to.scan) pending.add(restriction);
@@ -141,7 +141,8 @@ export async function settleSystemScans(
   const settled = new Map<LogicalPlan, Scan>();
   for (const scan of scans) {
     const { table } = scan;
-    const rows = opening.includes(scan) && candidates?.get(scan);
+    const narrowed = candidates?.get(scan);
+    const rows = narrowed && (opening.includes(scan) || narrowed.length <= CATALOG_ROWS_REENCODED_MAX) && narrowed;
     const fragments = rows ? await table.complete(rows, positionsRead(scan), shapes, signal) : table.contents.fragments;
     const { schema, name, columns, estimatedRows } = table;
     const statistics: Table["statistics"] = (column) => table.statistics(column);

@@ -7,6 +7,7 @@ import { rowsPassing } from "../../exec/expr/logic.ts";
 import type { Shape } from "../../formats/format.ts";
 import type { MemoryFragment } from "../../formats/memory.ts";
 import { BATCH_ROWS } from "../../limits.ts";
+import { memoize } from "../../memoize.ts";
 import { reference } from "../../plan/build.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { filterGroupsToExpr } from "../../plan/filter-groups-to-expr.ts";
@@ -73,8 +74,15 @@ export class SystemTable implements Table {
 
   /** The rows that the filter does not rule out by what is known without opening a file. */
   mayMatch(filter: FilterGroups | null): readonly Row[] {
+    return filter === null ? this.contents.rows : this.matching(filter);
+  }
+
+  /** A plan that is kept asks again with the same filters, but for those that hold its parameters. */
+  private readonly matching = memoize((filter: FilterGroups) => this.evaluate(filter));
+
+  private evaluate(filter: FilterGroups): readonly Row[] {
     const { contents } = this;
-    const groups = filter?.map((group) => group.filter(({ column }) => !contents.isLate(column))) ?? [[]];
+    const groups = filter.map((group) => group.filter(({ column }) => !contents.isLate(column)));
     if (groups.some((group) => group.length === 0)) return contents.rows;
     const columns = this.columns.map(({ name, type }, id) => ({ name, type, id }));
     const predicate = filterGroupsToExpr(groups, (position) => reference(columns[position]));

@@ -71,6 +71,7 @@ function byteOfName(name: string, { elements: [at, ...more] }: SqlArray): string
 
 export const SUBSCRIPT_FUNCTIONS = [
   scalar("name_subscript", ["name", "int4[]"], "char", byteOfName, INTERNAL),
+  scalar("array_subscript", ["anyarray", "int4"], "anyelement", (array, at) => elementAt(array, [at]), INTERNAL),
   // `a[i][j]` is array_subscript(a, ARRAY[i, j]).
   scalar(
     "array_subscript",

@@ -55,7 +55,8 @@ function subscriptArray(array: Expr, subscripts: readonly A_Indices[], scope: Sc
   }
   if (!subscripts.some((each) => each.is_slice)) {
     const positions = subscripts.map(({ uidx }) => bindPosition(uidx, scope));
-    const element = callByName("array_subscript", [array, positionList(positions)], scope);
+    const at = positions.length === 1 ? positions[0] : positionList(positions);
+    const element = callByName("array_subscript", [array, at], scope);
     return array.type.name === "array" ? { ...element, type: array.type.element } : element;
   }
   const lowers = subscripts.map(({ is_slice, lidx }) => (lidx ? bindPosition(lidx, scope) : is_slice ? LOWEST : FIRST));
