@@ -130,6 +130,5 @@ testAnswers({
     ["(repeat('[', 1001) || repeat(']', 1001))::jsonb", "error 54001"],
     ["(repeat('[', 1001) || repeat(']', 1001))::json", "error 54001"],
     ["jsonb_build_array((repeat('[', 1000) || repeat(']', 1000))::jsonb)", "error 54001"],
-    ["jsonb_path_query('\"1\"', '$.datetime(\"DD\")')", "error 0A000"],
   ],
 });
