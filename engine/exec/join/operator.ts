@@ -65,7 +65,7 @@ export function join(operator: JoinOperator, context: TaskContext): Run {
   const [leftSource, rightSource] = [context.open(left), context.open(right)];
   const makeProber = proberMaker(operator, context);
   const prepare = async (arena: Arena): Promise<Prober> => {
-    const build = new BuildSide(await collect(rightSource(), right.columns, arena), right.columns);
+    const build = new BuildSide(await collect(rightSource(), right.columns, arena), arena);
     return makeProber(build, new Matcher(build, left.columns.length, context, arena), arena);
   };
   const prepareOrDefer = (arena: Arena): Promise<Prober> => prepare(arena).catch((error) => deferred(error, operator));
