@@ -6,6 +6,8 @@ export interface MemoryBudget {
   /** Takes `bytes` from the allowance, or returns false and takes nothing. */
   tryReserve(bytes: number): boolean;
   release(bytes: number): void;
+  /** What is left of it just now. */
+  readonly freeBytes: number;
 }
 
 export class OutOfMemoryError extends Error {

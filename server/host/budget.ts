@@ -38,17 +38,28 @@ export class SharedBudget implements MemoryBudget {
     return Atomics.load(this.used, 0) > this.ample;
   }
 
+  get freeBytes(): number {
+    return Number(this.limit - Atomics.load(this.used, 0));
+  }
+
+  /** A request that is refused never shows in the count, where it would make another thread's fail too. */
   tryReserve(bytes: number): boolean {
     const amount = BigInt(bytes);
-    Atomics.add(this.share, 0, amount);
-    const used = Atomics.add(this.used, 0, amount) + amount;
-    if (used > this.ample && performance.now() > this.lastAsked + ASKING_INTERVAL_MS) {
-      this.lastAsked = performance.now();
-      this.askForRoom?.();
+    for (;;) {
+      const before = Atomics.load(this.used, 0);
+      const after = before + amount;
+      if (after > this.ample) this.ask();
+      if (after > this.limit) return false;
+      if (Atomics.compareExchange(this.used, 0, before, after) !== before) continue;
+      Atomics.add(this.share, 0, amount);
+      return true;
     }
-    if (used <= this.limit) return true;
-    this.release(bytes);
-    return false;
+  }
+
+  private ask(): void {
+    if (performance.now() < this.lastAsked + ASKING_INTERVAL_MS) return;
+    this.lastAsked = performance.now();
+    this.askForRoom?.();
   }
 
   release(bytes: number): void {

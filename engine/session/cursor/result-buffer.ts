@@ -80,9 +80,7 @@ export class ResultBuffer {
 
   /** Reading ahead must not take the memory that the query itself needs. */
   private hasRoomToSpare(): boolean {
-    if (!this.budget.tryReserve(CURSOR_HELD_BYTES_MAX)) return false;
-    this.budget.release(CURSOR_HELD_BYTES_MAX);
-    return true;
+    return this.budget.freeBytes >= CURSOR_HELD_BYTES_MAX;
   }
 
   private async restart(wantedRow: number): Promise<void> {
