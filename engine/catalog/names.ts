@@ -21,7 +21,7 @@ export function generatedName(
   table: string,
   columns: readonly string[],
   label: string,
-  taken: ReadonlySet<string | undefined> = new Set(),
+  taken: { has(name: string): boolean } = new Set(),
 ): string {
   for (let number = 0; ; number++) {
     const name = joinParts(table, columns.join("_"), `${label}${number || ""}`);

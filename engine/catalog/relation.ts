@@ -52,6 +52,8 @@ export interface Catalog {
   findRelation(schema: string, name: string): Promise<Relation | undefined>;
   /** Reads no more of any file than it must to tell tables from schemas. */
   listRelations(): Promise<readonly RelationDescription[]>;
+  /** As if nothing were declared. Unlike the full list, it is not made anew after each declaration. */
+  listUndeclared?(): Promise<readonly RelationDescription[]>;
   /** Absent where nothing can be declared. */
   declared?(): Promise<Declared>;
   glance?(schema: string, name: string): Promise<Glance | undefined>;

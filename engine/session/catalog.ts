@@ -69,8 +69,15 @@ export class SessionCatalog implements Catalog {
   }
 
   async listRelations(): ReturnType<Catalog["listRelations"]> {
-    const { temp, declarations } = this.transactions;
-    const lasting = described(declarations)(await this.shared.listRelations());
+    return this.withTemp(described(this.transactions.declarations)(await this.shared.listRelations()));
+  }
+
+  async listUndeclared(): ReturnType<Catalog["listRelations"]> {
+    return this.withTemp(await this.shared.listRelations());
+  }
+
+  private withTemp(lasting: readonly RelationDescription[]): readonly RelationDescription[] {
+    const { temp } = this.transactions;
     return temp.size === 0 ? lasting : [...Array.from(temp.values(), describeTemp), ...lasting];
   }
 

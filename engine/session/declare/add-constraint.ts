@@ -15,7 +15,7 @@ import type { StatementContext } from "../command.ts";
 import { checkKeyColumns } from "../commands/table-definition.ts";
 import { TEMP_SCHEMA } from "../temp/table.ts";
 import { checkOwner } from "./access.ts";
-import { checkColumn, editNotes, findTarget, notesOf, reserveName } from "./notes.ts";
+import { checkColumn, editNotes, findTarget, listUndeclared, notesOf, reserveName, uses } from "./notes.ts";
 import { verifyForeignKey, verifyKey } from "./verify.ts";
 
 /** By the parser's letter. NO ACTION is left unsaid. */
@@ -41,10 +41,9 @@ async function nameFor(
   context: StatementContext,
 ): Promise<string> {
   if (conname !== undefined) return conname;
-  const all = [...(await context.catalog.listRelations()), ...context.transactions.declarations.relations];
-  const neighbours = all.filter(({ schema }) => schema === table.schema);
-  const taken = neighbours.flatMap(({ name, constraints = [] }) => [name, ...constraints.map((each) => each.name)]);
-  return generatedName(table.name, columns, label, new Set(taken));
+  const lists = [await listUndeclared(context), context.transactions.declarations.relations];
+  const has = (name: string): boolean => lists.some((relations) => uses(relations, { schema: table.schema, name }) > 0);
+  return generatedName(table.name, columns, label, { has });
 }
 
 export function checkConstraintName(name: string, table: string, { constraints = [] }: Notes): void {

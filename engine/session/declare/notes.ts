@@ -3,7 +3,7 @@ import type { RangeVar } from "libpg-query";
 import { type Declarations, findDeclaration, type Notes } from "../../catalog/declarations/declarations.ts";
 import { concurrentChange } from "../../catalog/declarations/draft.ts";
 import { editRelation, isKey, replaced } from "../../catalog/declarations/edit.ts";
-import type { Constraint, RelationName } from "../../catalog/description.ts";
+import type { Constraint, RelationDescription, RelationName } from "../../catalog/description.ts";
 import type { Relation } from "../../catalog/relation.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { required } from "../../sql/ast.ts";
@@ -81,10 +81,23 @@ export function editConstraint(
   });
 }
 
-function relationNames(relations: readonly (RelationName & Notes)[], schema: string): string[] {
-  return relations
-    .filter((relation) => relation.schema === schema)
-    .flatMap(({ name, constraints = [] }) => [name, ...constraints.filter(isKey).map((key) => key.name)]);
+/** How many of the relations, and of those of their constraints for which `counts` holds, have this name. */
+export function uses(
+  relations: readonly (RelationName & Notes)[],
+  { schema, name }: RelationName,
+  counts: (constraint: Constraint) => boolean = () => true,
+): number {
+  let found = 0;
+  for (const relation of relations) {
+    if (relation.schema !== schema) continue;
+    if (relation.name === name) found++;
+    for (const constraint of relation.constraints ?? []) if (constraint.name === name && counts(constraint)) found++;
+  }
+  return found;
+}
+
+export function listUndeclared({ catalog }: StatementContext): Promise<readonly RelationDescription[]> {
+  return catalog.listUndeclared?.() ?? catalog.listRelations();
 }
 
 export function alreadyExists(name: string): SqlError {
@@ -99,10 +112,10 @@ export async function reserveName(
   { schema, name }: RelationName,
   context: StatementContext,
 ): Promise<(declarations: Declarations) => void> {
-  const count = ({ relations }: Declarations): number =>
-    relationNames(relations, schema).filter((each) => each === name).length;
+  const count = ({ relations }: Declarations): number => uses(relations, { schema, name }, isKey);
   const dormant = count(context.transactions.declarations);
-  if (relationNames(await context.catalog.listRelations(), schema).includes(name)) throw alreadyExists(name);
+  const present = await (dormant === 0 ? listUndeclared(context) : context.catalog.listRelations());
+  if (uses(present, { schema, name }, isKey) > 0) throw alreadyExists(name);
   return (declarations) => {
     if (count(declarations) > dormant) throw alreadyExists(name);
   };
