@@ -229,6 +229,12 @@ export const FOLDERS_REMEMBERED_MAX = 256;
 /** A change this soon after the last may leave a folder's time as it was, where times have fractions and where not. */
 export const FOLDER_SETTLING_MS = { fine: 50, coarse: 2500 };
 
+/** Encoded scans of system relations that are kept: a driver's read of a whole schema makes about ten. */
+export const CATALOG_ENCODINGS_KEPT = 16;
+
+/** Their bytes in all. A scan of `pg_attribute` takes a few MB for 1,000 wide tables. */
+export const CATALOG_ENCODINGS_BYTES_MAX = 32 * 2 ** 20;
+
 /** Bytes of tables' names and columns that the catalog keeps for browsing: those of some 10,000 wide tables. */
 export const LISTINGS_BYTES_MAX = 64 * 2 ** 20;
 /** Bytes of COPY FROM's data that are split at a time: many rows, and a few milliseconds of work. */

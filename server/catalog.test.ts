@@ -5,7 +5,7 @@ import { setTimeout } from "node:timers/promises";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import pg from "pg";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { FOLDER_SETTLING_MS } from "../engine/limits.ts";
+import { CATALOG_ROWS_REENCODED_MAX, FOLDER_SETTLING_MS } from "../engine/limits.ts";
 import { startServer } from "../sql-conformance/colonnade/server.ts";
 import { useServer } from "./testing/server.ts";
 
@@ -130,6 +130,37 @@ test("a file that is added, rewritten or removed shows at once", async () => {
   expect(await afterSettling()).toEqual(["b", "c"]);
   rmSync(join(server.folder, "fresh.csv"));
   expect(await afterSettling()).toEqual([]);
+});
+
+test("a read of many tables' columns that is repeated sees each change", async () => {
+  const client = await server.connect();
+  const names = Array.from({ length: CATALOG_ROWS_REENCODED_MAX + 1 }, (_, n) => `many_${n}.csv`);
+  for (const name of names) write(name, "a\n1\n");
+  onTestFinished(() => {
+    for (const name of names) rmSync(join(server.folder, name));
+  });
+  const counts = (cell: string): Promise<unknown[][]> =>
+    rows(
+      client,
+      `SELECT ${cell}::text, count(*)::int FROM pg_attribute JOIN pg_class c ON c.oid = attrelid
+       WHERE relname LIKE 'many%' GROUP BY 1 ORDER BY 1`,
+    );
+  const all = names.length;
+  expect(await counts("attname")).toEqual([["a", all]]);
+  expect(await counts("attname")).toEqual([["a", all]]);
+  expect(await counts("attnotnull")).toEqual([["false", all]]);
+  write(names[0], "bb\n1\n");
+  expect(await counts("attname")).toEqual([
+    ["a", all - 1],
+    ["bb", 1],
+  ]);
+  await client.query("BEGIN; ALTER TABLE many_1 ALTER a SET NOT NULL");
+  expect(await counts("attnotnull")).toEqual([
+    ["false", all - 1],
+    ["true", 1],
+  ]);
+  await client.query("ROLLBACK");
+  expect(await counts("attnotnull")).toEqual([["false", all]]);
 });
 
 test("results name their tables and columns, by OIDs that another server gives too", async () => {

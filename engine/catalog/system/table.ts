@@ -6,7 +6,7 @@ import { Compiler } from "../../exec/expr/compiler.ts";
 import { rowsPassing } from "../../exec/expr/logic.ts";
 import type { Shape } from "../../formats/format.ts";
 import type { MemoryFragment } from "../../formats/memory.ts";
-import { BATCH_ROWS } from "../../limits.ts";
+import { BATCH_ROWS, CATALOG_ROWS_REENCODED_MAX } from "../../limits.ts";
 import { memoize } from "../../memoize.ts";
 import { reference } from "../../plan/build.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
@@ -14,6 +14,7 @@ import { filterGroupsToExpr } from "../../plan/filter-groups-to-expr.ts";
 import type { RelationName } from "../description.ts";
 import type { Table } from "../relation.ts";
 import { type Contents, encodeFragment, inChunks } from "./contents.ts";
+import { encodeOrReuse } from "./encodings.ts";
 import type { Class } from "./objects.ts";
 import { type Attribute, type Cell, Deferred, type Depth, RELATION, type Row } from "./provider.ts";
 import type { Shapes } from "./shapes.ts";
@@ -33,6 +34,16 @@ function attributesOf(relation: Class, { columns }: Shape): Attribute[] {
     const note = "notNull" in column ? { name, notNull: column.notNull === true } : relation.notes.get(name);
     return { name, type, relation, number: index + 1, note };
   });
+}
+
+/** In loops, because `flatMap` takes several times as long over so many. */
+function entriesPerColumn(rows: readonly Row[], shapes: Shapes): Entry[] {
+  const entries: Entry[] = [];
+  for (const row of rows) {
+    const relation = row[RELATION] as Class;
+    for (const attribute of attributesOf(relation, shapes.of(relation))) entries.push({ row, attribute });
+  }
+  return entries;
 }
 
 /** A relation of pg_catalog or information_schema, as one statement sees it. */
@@ -105,11 +116,23 @@ export class SystemTable implements Table {
     positions: readonly number[],
     shapes: Shapes,
     signal?: AbortSignal,
-  ): Promise<MemoryFragment[]> {
-    await shapes.learn(this.needs(rows, positions), signal);
-    const entries = this.contents.perColumn
-      ? rows.flatMap((row) => this.perColumn(row, shapes))
-      : rows.map((row) => ({ row }));
+  ): Promise<readonly MemoryFragment[]> {
+    const { contents } = this;
+    const needs = [...this.needs(rows, positions)];
+    await shapes.learn(needs, signal);
+    const encode = (): MemoryFragment[] => this.encode(rows, positions, shapes);
+    if (contents.live || rows.length <= CATALOG_ROWS_REENCODED_MAX) return encode();
+    const sources: unknown[] = [contents, positions.join(), ...rows];
+    for (const [relation] of needs) {
+      if (relation.fact !== undefined) continue;
+      const { columns, estimatedRows } = shapes.of(relation);
+      sources.push(columns, estimatedRows);
+    }
+    return encodeOrReuse(sources, encode);
+  }
+
+  private encode(rows: readonly Row[], positions: readonly number[], shapes: Shapes): MemoryFragment[] {
+    const entries = this.contents.perColumn ? entriesPerColumn(rows, shapes) : rows.map((row) => ({ row }));
     return inChunks<Entry>(entries).map((chunk, ordinal) => {
       const cellsOf = (position: number): Cell[] | undefined =>
         positions.includes(position) ? chunk.map(this.reader(this.columns[position].name, shapes)) : undefined;
@@ -127,15 +150,18 @@ export class SystemTable implements Table {
     }
   }
 
-  private perColumn(row: Row, shapes: Shapes): Entry[] {
-    const relation = row[RELATION] as Class;
-    return attributesOf(relation, shapes.of(relation)).map((attribute) => ({ row, attribute }));
-  }
-
   private reader(name: string, shapes: Shapes): (entry: Entry) => Cell {
     const ofAttribute = this.contents.perColumn?.[name];
     if (ofAttribute !== undefined) return ({ attribute }) => ofAttribute(attribute as Attribute);
-    return ({ row: { [name]: cell } }) =>
-      cell instanceof Deferred ? cell.compute(...cell.relations.map((relation) => shapes.of(relation))) : cell;
+    // The entries of one row are adjacent.
+    let last: Row | undefined;
+    let value: Cell;
+    return ({ row }) => {
+      if (row === last) return value;
+      const cell = row[name];
+      last = row;
+      value = cell instanceof Deferred ? cell.compute(...cell.relations.map((relation) => shapes.of(relation))) : cell;
+      return value;
+    };
   }
 }
