@@ -1,4 +1,4 @@
-// `npm run bench -- [PART...]`. Without a part, all but the operators run.
+// `npm run bench -- [PART...]`. Without a part, those run that take a few minutes at most.
 import { flightsSuite } from "./flights.ts";
 import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
@@ -15,7 +15,7 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   tpch: async () => runSuite(await tpchSuite()),
 };
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : ["flights", "process", "schema", "tpch"];
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : ["flights", "process", "tpch"];
 const unknown = wanted.find((part) => !Object.hasOwn(PARTS, part));
 if (unknown !== undefined) {
   console.error(`There is no part "${unknown}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
