@@ -3,7 +3,7 @@ import { extend, filter, nullOutput } from "../construct.ts";
 import type { ColumnId, Expr } from "../expr.ts";
 import { columnsOf, type Filter, type Join, type JoinType, type LogicalPlan, type Output } from "../logical.ts";
 import { nonNullColumns, strictColumns } from "../predicates.ts";
-import { columnIds, mapInputs } from "../walk.ts";
+import { columnIds, hasSubquery, mapInputs } from "../walk.ts";
 import { FROM_CONDITION } from "./push-join-filters.ts";
 
 /** A row with a NULL in one of these columns is dropped further up. */
@@ -40,7 +40,7 @@ function asAntiJoin({ input, predicate }: Filter): LogicalPlan | undefined {
   const isUnmatched = ({ kind, args: [operand] }: Expr): boolean =>
     kind === "isNull" && operand.kind === "column" && matched.includes(operand.id);
   const parts = conjuncts(predicate);
-  if (input.lateral || !parts.some(isUnmatched)) return undefined;
+  if (input.lateral || hasSubquery(input.condition) || !parts.some(isUnmatched)) return undefined;
   const padded = extend({ ...input, type: "anti" }, columnsOf(input.right).map(nullOutput));
   return filter(
     padded,
