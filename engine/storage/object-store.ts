@@ -8,6 +8,9 @@ export interface ObjectInfo {
   readonly version: string;
 }
 
+/** The version of an object whose key is never used again for other contents. Such an object is read unchecked. */
+export const WRITTEN_ONCE = "once";
+
 /** One level of a store. */
 export interface Listing {
   readonly objects: readonly ObjectInfo[];

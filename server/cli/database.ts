@@ -38,7 +38,8 @@ export async function withDatabase(
   if (!found?.isDirectory()) throw new Error(`"${folder}" is not a folder`);
   const hidden = storePrefix(folder, store);
   const declarations = await openStore(store);
-  const host = await startHost({ directory: resolve(folder), threads, memoryBytes: memory });
+  const locations = { directory: resolve(folder), store: resolve(store) };
+  const host = await startHost({ locations, threads, memoryBytes: memory });
   try {
     const catalog = new FolderCatalog(hideFolder(host.store, hidden));
     await work({ catalog, declarations, readOnly, runner: host.runner, budget: host.budget });

@@ -11,6 +11,7 @@ import {
   type ObjectStore,
   objectChanged,
   readPastEnd,
+  WRITTEN_ONCE,
 } from "../../engine/storage/object-store.ts";
 
 const readAt = promisify(fs.read);
@@ -39,7 +40,9 @@ export class DiskStore implements ObjectStore {
       file = fs.openSync(this.locate(object.key), fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
       const complete = offset >= 0 && (await fill(file, offset, into));
       // Checked afterwards, to catch a write during the read too.
-      if (versionOf(fs.fstatSync(file, { bigint: true })) !== object.version) throw objectChanged(object.key);
+      const changed =
+        object.version !== WRITTEN_ONCE && versionOf(fs.fstatSync(file, { bigint: true })) !== object.version;
+      if (changed) throw objectChanged(object.key);
       if (!complete) throw readPastEnd(object.key);
     } catch (error) {
       throw failure("read file", object.key, error);

@@ -3,10 +3,11 @@ import { type ErrorFields, SqlError, toSqlError } from "../../engine/errors.ts";
 import type { Task, TaskOutput, TaskReport } from "../../engine/exec/task.ts";
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
 import type { Allowance, SharedCounter } from "./budget.ts";
+import type { Locations } from "./places.ts";
 
 export interface WorkerSetup {
   readonly module: WebAssembly.Module;
-  readonly directory: string;
+  readonly locations: Locations;
   readonly cacheBytes: number;
   readonly allowance: Allowance;
   readonly share: SharedCounter;

@@ -24,7 +24,11 @@ beforeAll(async () => {
   const data = Array.from({ length: ROWS }, (_, row) => row);
   const file = parquetWriteBuffer({ columnData: [{ name: "n", data, type: "INT32" }], rowGroupSize: 10_000 });
   writeFileSync(join(directory, "numbers.parquet"), new Uint8Array(file));
-  host = await startHost({ directory, threads: 3, memoryBytes: MEMORY_BYTES });
+  host = await startHost({
+    locations: { directory, store: join(directory, ".store") },
+    threads: 3,
+    memoryBytes: MEMORY_BYTES,
+  });
 });
 
 afterAll(async () => {

@@ -5,17 +5,18 @@ import type { TaskRunner } from "../../engine/exec/task.ts";
 import type { ObjectStore } from "../../engine/storage/object-store.ts";
 import { loadKernels, type MemoryBudget } from "../../wasm/index.ts";
 import { SharedBudget, sharedCounter } from "./budget.ts";
-import { DiskStore } from "./disk-store.ts";
+import { type Locations, openPlaces } from "./places.ts";
 import { createTaskHost } from "./task-host.ts";
 import { WorkerSlot } from "./worker-slot.ts";
 
 export interface HostOptions {
-  readonly directory: string;
+  readonly locations: Locations;
   readonly threads: number;
   readonly memoryBytes: number;
 }
 
 export interface Host {
+  /** Reaches every place. */
   readonly store: ObjectStore;
   readonly runner: TaskRunner;
   readonly budget: MemoryBudget;
@@ -30,10 +31,10 @@ const CACHE_SHARE = 0.5;
 const BUILD = new URL(import.meta.url.endsWith(".ts") ? "../../dist/" : "../../", import.meta.url);
 
 /** Loads the kernels on the calling thread too. The workers start in the background. */
-export async function startHost({ directory, threads, memoryBytes }: HostOptions): Promise<Host> {
+export async function startHost({ locations, threads, memoryBytes }: HostOptions): Promise<Host> {
   const module = await WebAssembly.compile(await readFile(new URL("colonnade.wasm", BUILD)));
   const allowance = { limitBytes: memoryBytes, used: sharedCounter() };
-  const setup = { module, directory, allowance, cacheBytes: (memoryBytes * CACHE_SHARE) / threads };
+  const setup = { module, locations, allowance, cacheBytes: (memoryBytes * CACHE_SHARE) / threads };
   const script = new URL("server/host/worker.js", BUILD);
   const askForRoom = (): void => {
     for (const worker of workers) worker.makeRoom();
@@ -41,7 +42,7 @@ export async function startHost({ directory, threads, memoryBytes }: HostOptions
   const workers: WorkerSlot[] = Array.from({ length: threads }, () => new WorkerSlot(script, setup, askForRoom));
   const budget = new SharedBudget(allowance, sharedCounter(), askForRoom);
   loadKernels(module, memoryBytes, budget);
-  const store = new DiskStore(directory);
+  const store = openPlaces(locations);
   const host = createTaskHost(store, 0);
   return {
     store,

@@ -7,7 +7,6 @@ import { emptyReport, type Task, type TaskOutput } from "../../engine/exec/task.
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
 import { loadKernels } from "../../wasm/index.ts";
 import { SharedBudget } from "./budget.ts";
-import { DiskStore } from "./disk-store.ts";
 import {
   errorOf,
   type Failure,
@@ -18,6 +17,7 @@ import {
   type ToWorker,
   type WorkerSetup,
 } from "./messages.ts";
+import { openPlaces } from "./places.ts";
 import { createTaskHost } from "./task-host.ts";
 
 interface Running {
@@ -27,10 +27,10 @@ interface Running {
 }
 
 const port = parentPort as MessagePort;
-const { module, directory, cacheBytes, allowance, share } = workerData as WorkerSetup;
+const { module, locations, cacheBytes, allowance, share } = workerData as WorkerSetup;
 const budget = new SharedBudget(allowance, share, () => port.postMessage(MAKE_ROOM));
 loadKernels(module, allowance.limitBytes, budget);
-const host = createTaskHost(new DiskStore(directory), cacheBytes, takeMessages);
+const host = createTaskHost(openPlaces(locations), cacheBytes, takeMessages);
 const running = new Map<number, Running>();
 
 function send(message: FromWorker, transfer: ArrayBuffer[] = []): void {
