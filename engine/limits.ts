@@ -197,8 +197,11 @@ export const STREAM_WINDOW_BYTES = 2 * 2 ** 20;
 /** Rows below which a scan stays on one thread: starting more would cost more than it saves. */
 export const PARALLEL_ROWS_MIN = 2000;
 
-/** Rows that a light stage may handle on the thread that owns the sockets. */
+/** Rows that a light stage may read on the thread that owns the sockets. */
 export const INLINE_ROWS_MAX = 2048;
+
+/** Rows that its operators may yield there in all, a few milliseconds' worth, before it starts again on a worker. */
+export const INLINE_WORK_MAX = 32_768;
 
 /** Towards that limit, a table in memory counts at least a row for this many bytes, since its values may be huge. */
 export const INLINE_ROW_BYTES = 32;

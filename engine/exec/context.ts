@@ -27,7 +27,7 @@ export interface TaskContext {
   open(operator: Operator): Source;
   compilerFor(columns: readonly Column[]): Compiler;
   /** Every loop that makes batches awaits this. It throws once the task is stopped. */
-  pause(): Promise<void> | undefined;
+  pause(rowsMade?: number): Promise<void> | undefined;
   /** Says that the rows from here on come from part `index` of the leaf operator's input. */
   reach(leaf: Operator, index: number): Promise<void>;
 }

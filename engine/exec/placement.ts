@@ -3,6 +3,7 @@
 import type { Fragment } from "../formats/format.ts";
 import { MEMORY, type MemoryFragment } from "../formats/memory.ts";
 import { functionByKey } from "../functions/registry.ts";
+import type { FunctionKey } from "../functions/signature.ts";
 import { INLINE_ROW_BYTES } from "../limits.ts";
 import { TRUE } from "../plan/build.ts";
 import type { Expr } from "../plan/expr.ts";
@@ -11,12 +12,17 @@ import { someExpr } from "../plan/walk.ts";
 
 const ARITHMETIC = /^([-+*/%]|round|abs)\(/;
 
+/** A volatile one is not, since an inline task may be run a second time. */
+function isLightFunction(key: FunctionKey): boolean {
+  const found = functionByKey(key, "scalar", "set");
+  if (found.kind === "set") return found.light === true || found.batches !== undefined;
+  if (found.volatility === "volatile") return false;
+  return found.total || found.light || found.catalog !== undefined || ARITHMETIC.test(key);
+}
+
 /** Whether the work is in proportion to the operands' size. */
 function isLight(expr: Expr): boolean {
-  return !someExpr(
-    expr,
-    (node) => node.kind === "call" && !ARITHMETIC.test(node.function) && !functionByKey(node.function, "scalar").total,
-  );
+  return !someExpr(expr, (node) => node.kind === "call" && !isLightFunction(node.function));
 }
 
 function exprOf({ expr }: { readonly expr: Expr }): Expr {
@@ -29,7 +35,7 @@ function isLightAggregate({ phase, keys, aggregates, groupingSets }: AggregateOp
   return groupingSets === null && [...keys.map(exprOf), ...operands].every(isLight);
 }
 
-/** Whether its own work is bounded by its input, or for a join by the pairs of its inputs' rows. */
+/** Whether it takes little time over each batch. */
 function isLightOperator(operator: Operator): boolean {
   switch (operator.kind) {
     case "values":
@@ -40,6 +46,8 @@ function isLightOperator(operator: Operator): boolean {
       return isLight(operator.predicate);
     case "project":
       return operator.outputs.map(exprOf).every(isLight);
+    case "expand":
+      return operator.calls.every(({ call }) => isLightFunction(call.function) && call.args.every(isLight));
     case "aggregate":
       return isLightAggregate(operator);
     case "join": {
@@ -61,14 +69,13 @@ function sum(numbers: readonly number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
 }
 
-/** A bound on a stage's work, in rows; Infinity if it must not run inline. `heldRows` counts another stage's output. */
+/** The rows that a stage reads; Infinity if it must not run inline. `heldRows` counts another stage's output. */
 export function inlineRows(operator: Operator, plan: PhysicalPlan, heldRows: (stage: number) => number): number {
   if (!isLightOperator(operator)) return Infinity;
   if (operator.kind === "values") return operator.rows.length;
   if (operator.kind === "exchange") return heldRows(operator.stage);
   if (operator.kind === "scan") return sum(plan.scans.get(operator.id)?.fragments.map(fragmentCost) ?? []);
-  const inputs = operandsOf(operator).map((input) => inlineRows(input, plan, heldRows));
-  return operator.kind === "join" ? (inputs[0] + 1) * (inputs[1] + 1) : sum(inputs);
+  return sum(operandsOf(operator).map((input) => inlineRows(input, plan, heldRows)));
 }
 
 /** The slot that has cached the most of what a one-task stage scans, if it scans anything. */

@@ -1,7 +1,7 @@
 // Runs a plan: starts each stage's tasks when its rows are first wanted, and carries frames between them.
 import { frameRows } from "../columnar/qmcb/index.ts";
 import type { Environment } from "../environment.ts";
-import { INLINE_ROWS_MAX } from "../limits.ts";
+import { INLINE_ROWS_MAX, INLINE_WORK_MAX } from "../limits.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
 import { type ExchangeOperator, type Operator, operatorsUnder, type PhysicalPlan } from "../plan/physical.ts";
 import { type ExplainedNode, explainPlan } from "../plan/stages/explain.ts";
@@ -9,6 +9,7 @@ import { planStages } from "../plan/stages/index.ts";
 import { gatherInOrder, HeldOutputs } from "./gather.ts";
 import { homeSlot, inlineRows } from "./placement.ts";
 import type { Frames, RunningTask, TaskOutput, TaskReport, TaskRunner } from "./task.ts";
+import { tentatively } from "./tentative.ts";
 
 export interface QueryOptions {
   readonly environment: Environment;
@@ -81,10 +82,10 @@ class Execution {
     const { slots } = this.options.runner;
     const operators = operatorsUnder(root);
     if (parallel) return Array.from({ length: slots }, (_, slot) => this.startTask(stage, operators, slot, slot));
-    const slot = (await this.isTrivial(root, operators))
-      ? "inline"
-      : (homeSlot(operators, this.plan, slots) ?? nextSlot++ % slots);
-    return [this.startTask(stage, operators, 0, slot)];
+    const onWorker = (): RunningTask =>
+      this.startTask(stage, operators, 0, homeSlot(operators, this.plan, slots) ?? nextSlot++ % slots);
+    if (!(await this.isTrivial(root, operators))) return [onWorker()];
+    return [tentatively(this.startTask(stage, operators, 0, "inline"), onWorker)];
   }
 
   private async isTrivial(root: Operator, operators: readonly Operator[]): Promise<boolean> {
@@ -130,7 +131,8 @@ class Execution {
           this.streamsFor(operator, index).map((frames) => streams.push(frames) - 1),
         );
     }
-    const task = runner.start(slot, { stage, environment, index, slots, fragments, inputs }, streams);
+    const workMax = slot === "inline" ? INLINE_WORK_MAX : undefined;
+    const task = runner.start(slot, { stage, environment, index, slots, fragments, inputs, workMax }, streams);
     this.tasks.push(task);
     return task;
   }

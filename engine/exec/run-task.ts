@@ -5,12 +5,16 @@ import { Compiler } from "./expr/compiler.ts";
 import { openOperator } from "./operators/index.ts";
 import { type Emit, OutputWriter } from "./output.ts";
 import type { Frames, Task, TaskHost, TaskReport } from "./task.ts";
+import { OUTGROWN } from "./tentative.ts";
 
 /** What a stopped task ends with. Nobody is left to show it to. */
 export const TASK_STOPPED = new SqlError(SqlState.queryCanceled, "the task was stopped");
 
 /** How often a sleeping task looks whether it was stopped. */
 const NAP_MS = 20;
+
+/** What a batch counts for, in rows, however few it has left. */
+const BATCH_WORK_MIN = 256;
 
 export interface TaskConnection {
   readonly inputs: readonly Frames[];
@@ -29,6 +33,7 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
     if (state.stopped) throw TASK_STOPPED;
   };
   const arena = new Arena(checkpoint);
+  let workLeft = task.workMax ?? Infinity;
   let owedMs = 0;
   const delay = (milliseconds: number): void => {
     owedMs += milliseconds;
@@ -55,8 +60,10 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
       rounds: new Map(),
       open: (operator) => openOperator(operator, context),
       compilerFor,
-      pause() {
+      pause(rowsMade = 0) {
         if (state.stopped) throw TASK_STOPPED;
+        workLeft -= Math.max(rowsMade, BATCH_WORK_MIN);
+        if (workLeft < 0) throw OUTGROWN;
         return owedMs > 0 ? sleep() : host.pause();
       },
       reach: (leaf, index) => output.reach(leaf.id * 2 ** 32 + index),

@@ -18,6 +18,8 @@ export interface Task {
   readonly fragments: ReadonlyMap<number, readonly Fragment[]>;
   /** For each exchange, by operator id, the places of its streams among the task's inputs. */
   readonly inputs: ReadonlyMap<number, readonly number[]>;
+  /** If its operators yield more rows than this in all, it ends with OUTGROWN. */
+  readonly workMax?: number;
 }
 
 export type Frames = AsyncIterable<Uint8Array>;

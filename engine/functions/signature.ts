@@ -46,6 +46,8 @@ export interface SignatureOptions {
   readonly variadic?: boolean;
   /** What must be in the environment's shipment before it is called. */
   readonly catalog?: CatalogNeed;
+  /** Its work for a row is in proportion to its arguments' size, so a small query may run it on any thread. */
+  readonly light?: boolean;
   /** For the binder and planner alone: users cannot call it, and the manual leaves it out. */
   readonly internal?: boolean;
 }

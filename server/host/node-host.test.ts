@@ -156,7 +156,9 @@ const HUNDRED = `(VALUES ${Array.from({ length: 100 }, (_, n) => `(${n})`)})`;
 
 test.each([
   ["a small join and its sum", `SELECT sum(a + b) FROM ${HUNDRED} x(a), (VALUES (1), (2)) y(b)`, true],
-  ["a join of many pairs", `SELECT sum(a + b) FROM ${HUNDRED} x(a), ${HUNDRED} y(b)`, false],
+  ["a join of many pairs", `SELECT sum(a + b) FROM ${HUNDRED} x(a), ${HUNDRED} y(b), ${HUNDRED} z`, false],
+  ["a short series", "SELECT generate_series(1, 100)", true],
+  ["a long series", "SELECT generate_series(1, 100000)", false],
   ["an aggregate of a costly call", `SELECT max(repeat('x', a)) FROM ${HUNDRED} x(a)`, false],
   ["a file", "SELECT n FROM numbers LIMIT 1", false],
 ])("decides whether the calling thread may run %s", async (_what, text, inline) => {
@@ -164,4 +166,8 @@ test.each([
   await rowsOf(await start(text));
   expect(starts.mock.calls.every(([slot]) => slot === "inline")).toBe(inline);
   starts.mockRestore();
+});
+
+test("a task that outgrows the calling thread gives each row once", async () => {
+  expect(await rowsOf(await start("SELECT generate_series(1, 100000)"))).toHaveLength(100_000);
 });

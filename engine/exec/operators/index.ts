@@ -43,7 +43,7 @@ export function openOperator(operator: Operator, context: TaskContext): Source {
     try {
       for await (const batch of run(arena)) {
         rows += batch.rows;
-        const paused = context.pause();
+        const paused = context.pause(batch.rows);
         if (paused !== undefined) await paused;
         if (batch.rows > 0) yield batch;
       }

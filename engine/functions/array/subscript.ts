@@ -95,7 +95,7 @@ export const SUBSCRIPT_FUNCTIONS = [
   ofDimension("array_length", ({ length }) => length),
   ofDimension("array_lower", ({ lowerBound }) => lowerBound),
   ofDimension("array_upper", upperBound),
-  setReturning("unnest", ["anyarray"], "anyelement", ({ elements }) => elements),
+  setReturning("unnest", ["anyarray"], "anyelement", ({ elements }) => elements, { light: true }),
   setReturning("generate_subscripts", ["anyarray", "int4"], "int4", (array, level) =>
     subscriptsOf(array, level, false),
   ),

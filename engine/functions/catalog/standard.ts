@@ -22,6 +22,7 @@ export const STANDARD_FUNCTIONS: readonly Entry[] = [
     "record",
     ({ elements }) => elements.map((element, at) => ({ fields: [element, at + 1] })),
     {
+      light: true,
       outputs: [
         { name: "x", type: "anyelement" },
         { name: "n", type: "int4" },
