@@ -197,6 +197,12 @@ export const STREAM_WINDOW_BYTES = 2 * 2 ** 20;
 /** Rows below which a scan stays on one thread: starting more would cost more than it saves. */
 export const PARALLEL_ROWS_MIN = 2000;
 
+/** Texts whose syntax trees, and so plans, a session keeps: more than the panels of a large dashboard. */
+export const RECENT_STATEMENTS_MAX = 64;
+
+/** Their characters in all. A syntax tree takes about fifty bytes for each. */
+export const RECENT_STATEMENTS_LENGTH_MAX = 32_768;
+
 /** Rows that a light stage may read on the thread that owns the sockets. */
 export const INLINE_ROWS_MAX = 2048;
 

@@ -16,6 +16,11 @@ export class ColumnFactory {
     return this.nextId;
   }
 
+  /** For one of several plans that go on from the same one. */
+  copy(): ColumnFactory {
+    return new ColumnFactory(this.nextId);
+  }
+
   create(name: string, type: SqlType): Column {
     return { id: this.nextId++, name, type };
   }

@@ -9,7 +9,6 @@ import { SqlError, SqlState } from "../errors.ts";
 import type { TaskRunner } from "../exec/task.ts";
 import { clockTimestamp } from "../functions/datetime/clock.ts";
 import { forgetSeed } from "../functions/number/random.ts";
-import { parseSql } from "../sql/index.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import { Authority, currentUser } from "./authority.ts";
@@ -28,6 +27,7 @@ import {
   preparedStatement,
   type Statement,
 } from "./prepared.ts";
+import { RecentStatements } from "./recent-statements.ts";
 import { Registry } from "./registry.ts";
 import { MESSAGE_LEVELS } from "./settings/definitions.ts";
 import { Settings } from "./settings/settings.ts";
@@ -87,6 +87,7 @@ export class Session {
   private readonly authority: Authority;
   private readonly storage: TempStorage;
   private readonly transactions: Transactions;
+  private readonly recent = new RecentStatements();
   private readonly activity: Activity = {
     backends: () => this.database.backends?.list() ?? [],
     cursors: () => openCursors(this.portals.values()),
@@ -132,8 +133,8 @@ export class Session {
   async query(source: string, receiver: ResultReceiver): Promise<void> {
     this.statements.remove("");
     const start = this.startStatement();
-    const parsed = await this.interruptible((signal) => unlessAborted(parseSql(source), signal));
-    const statements = parsed.length === 0 ? [undefined] : parsed.map((each) => ({ ...each, source }));
+    const parsed = await this.interruptible((signal) => unlessAborted(this.recent.parse(source), signal));
+    const statements = parsed.length === 0 ? [undefined] : parsed;
     for (const statement of statements) {
       const current = this.transactions.begin(start);
       if (statements.length > 1 && current.block === "none") current.block = "implicit";
@@ -157,11 +158,11 @@ export class Session {
     if (name === "") this.statements.remove(name);
     const environment = this.environment(this.startStatement());
     await this.interruptible(async (signal) => {
-      const parsed = await parseSql(source);
+      const parsed = await this.recent.parse(source);
       if (parsed.length > 1) {
         throw new SqlError(SqlState.syntaxError, "cannot insert multiple commands into a prepared statement");
       }
-      const statement = parsed[0] && { ...parsed[0], source };
+      const statement = parsed.at(0);
       const command = await unlessAborted(this.command(statement, environment, declared), signal);
       const prepared = preparedStatement(name, statement, command, declared, environment, false);
       this.statements.add(name, prepared);

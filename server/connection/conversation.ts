@@ -2,9 +2,8 @@ import type { Logger } from "pino";
 import { relationOid } from "../../engine/catalog/system/catalog.ts";
 import { notSupported, SqlState, toSqlError } from "../../engine/errors.ts";
 import { redactPasswords } from "../../engine/security/redact.ts";
-import type { Client } from "../../engine/session/client.ts";
 import type { Portal } from "../../engine/session/portal.ts";
-import type { Session } from "../../engine/session/session.ts";
+import type { ResultReceiver, Session } from "../../engine/session/session.ts";
 import type { Settings } from "../../engine/session/settings/settings.ts";
 import type { ResultField } from "../../engine/sql/index.ts";
 import { definitionOf, modifierOf, oidOf } from "../../engine/types/registry.ts";
@@ -34,7 +33,7 @@ export class Conversation {
   private readonly session: Session;
   private readonly progress: Progress;
   private readonly log: Logger;
-  private readonly client: Client;
+  private readonly client: ResultReceiver;
   /** As each portal's Bind asked. */
   private readonly formats = new WeakMap<Portal, readonly Format[]>();
   /** The settings as the client knows them. */
@@ -48,7 +47,14 @@ export class Conversation {
     this.session = session;
     this.progress = progress;
     this.log = log;
-    this.client = wireClient(channel, (portal) => this.formatsOf(portal));
+    this.client = {
+      ...wireClient(channel, (portal) => this.formatsOf(portal)),
+      begin: async (portal) => {
+        await channel.pace();
+        if (portal.fields !== undefined) this.describeRows(portal.fields, this.formatsOf(portal));
+      },
+      complete: (portal, tag) => this.complete(portal, tag),
+    };
     this.writer.encoding = () => session.settings.values.client_encoding;
   }
 
@@ -136,17 +142,14 @@ export class Conversation {
     }
   }
 
+  private trace(message: string, sql: string): void {
+    if (this.log.isLevelEnabled("trace")) this.log.trace({ sql: redactPasswords(sql) }, message);
+  }
+
   private query(sql: string): Promise<void> {
     this.progress.running(sql);
-    this.log.trace({ sql: redactPasswords(sql) }, "query");
-    return this.session.query(sql, {
-      begin: async (portal) => {
-        await this.channel.pace();
-        if (portal.fields !== undefined) this.describeRows(portal.fields, this.formatsOf(portal));
-      },
-      ...this.client,
-      complete: (portal, tag) => this.complete(portal, tag),
-    });
+    this.trace("query", sql);
+    return this.session.query(sql, this.client);
   }
 
   private async parse(message: ParseMessage): Promise<void> {
@@ -159,7 +162,7 @@ export class Conversation {
   private async bind(message: BindMessage): Promise<void> {
     const prepared = this.session.statements.get(message.statement);
     this.progress.running(prepared.statement?.source ?? "");
-    this.log.trace({ sql: redactPasswords(prepared.statement?.source ?? "") }, "bind");
+    this.trace("bind", prepared.statement?.source ?? "");
     const portal = await this.session.bind(message.portal, prepared, (environment) =>
       readParameters(message, prepared, environment),
     );

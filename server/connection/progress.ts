@@ -24,7 +24,7 @@ export class Progress {
 
   running(sql: string): void {
     this.active = true;
-    this.query = redactPasswords(beginning(sql));
+    this.query = sql.length <= ACTIVITY_QUERY_BYTES_MAX ? sql : beginning(sql);
     this.queryStart = clockTimestamp();
     this.stateChange = this.queryStart;
   }
@@ -35,7 +35,8 @@ export class Progress {
   }
 
   report({ status, transactionStart }: Session): Report {
-    const { active, query, queryStart, stateChange } = this;
+    const { active, queryStart, stateChange } = this;
+    const query = redactPasswords(beginning(this.query));
     return { state: active ? "active" : IDLE_STATES[status], query, queryStart, stateChange, transactionStart };
   }
 }

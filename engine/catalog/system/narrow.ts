@@ -5,6 +5,7 @@
 // The scan of pg_attribute has no filter, yet only one table's columns can reach the result. So each scan's filter is
 // applied to what is known without files, and what remains is passed along the joins' equalities until nothing changes.
 
+import type { Fragment } from "../../formats/format.ts";
 import { CATALOG_ROWS_REENCODED_MAX } from "../../limits.ts";
 import { conjuncts } from "../../plan/build.ts";
 import { definitionRead, joinKey } from "../../plan/estimate.ts";
@@ -124,7 +125,26 @@ function candidateRows(plan: LogicalPlan): Map<SystemScan, readonly Row[]> {
 }
 
 function positionsRead({ positions, filter }: Scan): number[] {
-  return [...positions, ...(filter ?? []).flat().map(({ column }) => column)];
+  const read = [...positions];
+  for (const group of filter ?? []) for (const { column } of group) if (!read.includes(column)) read.push(column);
+  return read;
+}
+
+/** The scan, of fragments that hold only the columns at `held`. */
+function scanOf(scan: SystemScan, held: readonly number[], fragments: readonly Fragment[]): Scan {
+  const { schema, name, columns, estimatedRows } = scan.table;
+  const table: Table = {
+    kind: "table",
+    schema,
+    name,
+    columns: held.map((position) => columns[position]),
+    estimatedRows,
+    statistics: (at) => scan.table.statistics(held[at]),
+    fragments: async () => fragments,
+  };
+  const positions = scan.positions.map((position) => held.indexOf(position));
+  const filter = scan.filter?.map((group) => group.map((each) => ({ ...each, column: held.indexOf(each.column) })));
+  return { ...scan, table, positions, filter: filter ?? null };
 }
 
 /** Gives each scan of a system relation its rows, opening no more files than the plan calls for. */
@@ -143,13 +163,9 @@ export async function settleSystemScans(
     const { table } = scan;
     const narrowed = candidates?.get(scan);
     const rows = narrowed && (opening.includes(scan) || narrowed.length <= CATALOG_ROWS_REENCODED_MAX) && narrowed;
-    const fragments = rows ? await table.complete(rows, positionsRead(scan), shapes, signal) : table.contents.fragments;
-    const { schema, name, columns, estimatedRows } = table;
-    const statistics: Table["statistics"] = (column) => table.statistics(column);
-    settled.set(scan, {
-      ...scan,
-      table: { kind: "table", schema, name, columns, estimatedRows, statistics, fragments: async () => fragments },
-    });
+    const held = rows ? positionsRead(scan) : [...table.columns.keys()];
+    const fragments = rows ? await table.complete(rows, held, shapes, signal) : table.contents.fragments;
+    settled.set(scan, scanOf(scan, held, fragments));
   }
   return transformUp(plan, (node) => settled.get(node) ?? node);
 }

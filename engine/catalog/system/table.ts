@@ -17,6 +17,7 @@ import { type Contents, encodeFragment, inChunks } from "./contents.ts";
 import { encodeOrReuse } from "./encodings.ts";
 import type { Class } from "./objects.ts";
 import { type Attribute, type Cell, Deferred, type Depth, RELATION, type Row } from "./provider.ts";
+import { rowsAmong } from "./row-index.ts";
 import type { Shapes } from "./shapes.ts";
 
 /** For estimates, since the true number would take opening every file. */
@@ -95,6 +96,8 @@ export class SystemTable implements Table {
     const { contents } = this;
     const groups = filter.map((group) => group.filter(({ column }) => !contents.isLate(column)));
     if (groups.some((group) => group.length === 0)) return contents.rows;
+    const named = this.byName(groups);
+    if (named !== undefined) return named;
     const columns = this.columns.map(({ name, type }, id) => ({ name, type, id }));
     const predicate = filterGroupsToExpr(groups, (position) => reference(columns[position]));
     const matching: Row[] = [];
@@ -110,7 +113,17 @@ export class SystemTable implements Table {
     return matching;
   }
 
-  /** Opens what the columns at `positions` need for these rows, and encodes them. */
+  /** The usual filter, a name's equality, is answered by an index. */
+  private byName(groups: FilterGroups): readonly Row[] | undefined {
+    const [[condition, ...others], ...alternatives] = groups;
+    const { name, type, fixed } = this.contents.columns[condition.column];
+    if (others.length + alternatives.length > 0 || type.name !== "name" || fixed !== undefined) return undefined;
+    return condition.op === "eq" && condition.value !== ""
+      ? rowsAmong(this.contents.rows, name, [condition.value])
+      : undefined;
+  }
+
+  /** Opens what the columns at `positions` need for these rows, and encodes those columns alone. */
   async complete(
     rows: readonly Row[],
     positions: readonly number[],
@@ -133,10 +146,10 @@ export class SystemTable implements Table {
 
   private encode(rows: readonly Row[], positions: readonly number[], shapes: Shapes): MemoryFragment[] {
     const entries = this.contents.perColumn ? entriesPerColumn(rows, shapes) : rows.map((row) => ({ row }));
+    const columns = positions.map((position) => this.contents.columns[position]);
     return inChunks<Entry>(entries).map((chunk, ordinal) => {
-      const cellsOf = (position: number): Cell[] | undefined =>
-        positions.includes(position) ? chunk.map(this.reader(this.columns[position].name, shapes)) : undefined;
-      return encodeFragment(this.contents.columns, chunk.length, cellsOf, ordinal);
+      const cellsOf = (at: number): Cell[] => chunk.map(this.reader(columns[at].name, shapes));
+      return encodeFragment(columns, chunk.length, cellsOf, ordinal);
     });
   }
 

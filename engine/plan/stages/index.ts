@@ -87,11 +87,22 @@ function isExport(plan: LogicalPlan): boolean {
   return plan.kind === "scan" && plan.filter === null && plan.limit === null;
 }
 
-export async function planStages(plan: LogicalPlan, slots: number, environment: Environment): Promise<PhysicalPlan> {
+async function cut(plan: LogicalPlan, slots: number, environment: Environment): Promise<PhysicalPlan> {
   const scans = new Map<Scan, PlannedScan>();
   await listFragments(plan, scans);
   const exporting = isExport(plan);
   const planner = new Planner(slots, environment, (node, self) => planNode(node, self, scans, exporting));
   planner.addStage(planner.plan(plan));
   return { stages: planner.stages, scans: planner.scans };
+}
+
+/** A plan's tables never change, so one that is run again has the same stages. */
+const known = new WeakMap<LogicalPlan, { readonly slots: number; readonly physical: PhysicalPlan }>();
+
+export async function planStages(plan: LogicalPlan, slots: number, environment: Environment): Promise<PhysicalPlan> {
+  const earlier = known.get(plan);
+  if (earlier?.slots === slots) return earlier.physical;
+  const physical = await cut(plan, slots, environment);
+  known.set(plan, { slots, physical });
+  return physical;
 }
