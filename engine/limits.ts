@@ -252,5 +252,14 @@ export const COPY_BLOCK_BYTES = 512 * 1024;
 /** Fields in a batch of COPY FROM, so that one of a wide table still fits a cache and a turn. */
 export const COPY_FIELDS_MAX = 32_768;
 
+/** Different parameters that a catalog query is run for before it is run for all at once, which costs as much as 50. */
+export const CATALOG_WALK_STEPS_MIN = 16;
+
+/** Its rows for all of them. */
+export const CATALOG_WALK_BYTES_MAX = 8 * 2 ** 20;
+
+/** How long those are used before every file's version is checked again, which takes 50 ms for 1,000. */
+export const CATALOG_WALK_RECHECK_MS = 1000;
+
 /** When so few rows of a system relation can matter, encoding them anew costs less than scanning all that it has. */
 export const CATALOG_ROWS_REENCODED_MAX = 32;

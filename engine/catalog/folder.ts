@@ -90,7 +90,7 @@ export class FolderCatalog implements Catalog {
       const load = (): Promise<Shape> => this.shapeOf(schema, name, files);
       return this.listings.get(key, version, load, ({ columns }) => columns.length * COLUMN_BYTES);
     };
-    return { bytes: files.reduce((sum, { object }) => sum + object.size, 0), shape };
+    return { bytes: files.reduce((sum, { object }) => sum + object.size, 0), needsScan: files.some(needsScan), shape };
   }
 
   async listRelations(): Promise<readonly RelationDescription[]> {

@@ -43,6 +43,8 @@ export function shownColumns(relation: Relation): readonly Field[] {
 /** What the catalog's listings need of a table. It costs less to learn, and to keep, than the table does. */
 export interface Glance {
   readonly bytes: number;
+  /** Whether its columns' types are known only after a scan that has yet to be made. */
+  readonly needsScan?: boolean;
   /** Where only a scan tells the columns' types, one is made if they are to be `typed`. Otherwise they may be text. */
   shape(typed: boolean): Promise<Shape>;
 }

@@ -56,10 +56,27 @@ function isBigint(type: SqlType): boolean {
   return lane === Lane.i64 && length !== 4;
 }
 
+/** A join repeats a value by repeating its view, so such a run is decoded once. */
+function onceForRepeats({ data }: PlainVector, decode: Reader<Datum>): Reader<Datum> {
+  const { view } = memory;
+  let [lastAddress, lastLength] = [-1, -1];
+  let value: Datum;
+  return (row) => {
+    const address = view.getInt32(data + row * 8, true);
+    const length = view.getInt32(data + row * 8 + 4, true);
+    if (address !== lastAddress || length !== lastLength) value = decode(row);
+    lastAddress = address;
+    lastLength = length;
+    return value;
+  };
+}
+
 function datumReader(vector: PlainVector, type: SqlType): Reader<Datum> {
   if (vector.lane === Lane.bit) return (row) => bitAt(vector.data, row);
   const { stored } = definitionOf(type);
-  if (stored !== undefined && vector.lane === Lane.bytes) return (row) => stored.decode(bytesAt(vector, row), type);
+  if (stored !== undefined && vector.lane === Lane.bytes) {
+    return onceForRepeats(vector, (row) => stored.decode(bytesAt(vector, row), type));
+  }
   if (type.name !== "numeric") return isBigint(type) ? bigintReader(vector) : numberReader(vector);
   const read = bigintReader(vector);
   return (row) => ({ coefficient: read(row), scale: vector.scale });

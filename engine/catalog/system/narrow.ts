@@ -13,10 +13,10 @@ import type { ColumnId, Expr } from "../../plan/expr.ts";
 import { columnsOf, type Join, type JoinType, type LogicalPlan, type Scan } from "../../plan/logical.ts";
 import { columnIds, inputsOf, somePlan, transformUp } from "../../plan/walk.ts";
 import { OID_TYPE_NAMES } from "../../types/type.ts";
-import type { Catalog, Table } from "../relation.ts";
+import type { Table } from "../relation.ts";
 import type { Row } from "./provider.ts";
 import { indexOf, rowsAmong } from "./row-index.ts";
-import { Shapes } from "./shapes.ts";
+import type { Shapes } from "./shapes.ts";
 import { SystemTable } from "./table.ts";
 
 type SystemScan = Scan & { readonly table: SystemTable };
@@ -148,16 +148,11 @@ function scanOf(scan: SystemScan, held: readonly number[], fragments: readonly F
 }
 
 /** Gives each scan of a system relation its rows, opening no more files than the plan calls for. */
-export async function settleSystemScans(
-  plan: LogicalPlan,
-  catalog: Catalog,
-  signal: AbortSignal,
-): Promise<LogicalPlan> {
+export async function settleSystemScans(plan: LogicalPlan, shapes: Shapes, signal: AbortSignal): Promise<LogicalPlan> {
   if (!somePlan(plan, isSystemScan)) return plan;
   const scans = nodesOf(plan).filter(isSystemScan);
   const opening = scans.filter((scan) => scan.table.opensFiles(positionsRead(scan)));
   const candidates = opening.length > 0 ? candidateRows(plan) : undefined;
-  const shapes = new Shapes(catalog);
   const settled = new Map<LogicalPlan, Scan>();
   for (const scan of scans) {
     const { table } = scan;

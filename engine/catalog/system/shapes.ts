@@ -28,13 +28,29 @@ export async function forEachFile<Item>(
   }
 }
 
+function sameShape(a: Shape, b: Shape): boolean {
+  const sameColumns = a.columns === b.columns || JSON.stringify(a.columns) === JSON.stringify(b.columns);
+  return sameColumns && a.estimatedRows === b.estimatedRows;
+}
+
 /** What one statement has learnt of relations' columns. An index stands for its table. */
 export class Shapes {
   private readonly catalog: Catalog;
   private readonly known = new Map<Class, { readonly shape: Shape; readonly depth: Depth }>();
 
-  constructor(catalog: Catalog) {
+  private readonly mayScan: boolean;
+  /** Whether some types are not the true ones, since learning those would have taken a scan. */
+  incomplete = false;
+
+  constructor(catalog: Catalog, { mayScan = true } = {}) {
     this.catalog = catalog;
+    this.mayScan = mayScan;
+  }
+
+  async areUnchangedIn(catalog: Catalog): Promise<boolean> {
+    const now = new Shapes(catalog, { mayScan: false });
+    await now.learn(Array.from(this.known, ([relation, { depth }]) => [relation, depth]));
+    return !now.incomplete && [...this.known].every(([relation, { shape }]) => sameShape(shape, now.of(relation)));
   }
 
   async learn(needs: Iterable<readonly [Class, Depth]>, signal?: AbortSignal): Promise<void> {
@@ -58,6 +74,9 @@ export class Shapes {
 
   private async read({ kind, description: { schema, name } }: Class, depth: Depth): Promise<Shape | undefined> {
     const glance = kind === "table" ? await this.catalog.glance?.(schema, name) : undefined;
-    return glance ? glance.shape(depth === "open") : this.catalog.findRelation(schema, name);
+    if (glance === undefined) return this.catalog.findRelation(schema, name);
+    const refused = depth === "open" && glance.needsScan === true && !this.mayScan;
+    this.incomplete ||= refused;
+    return glance.shape(depth === "open" && !refused);
   }
 }

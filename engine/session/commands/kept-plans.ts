@@ -1,6 +1,5 @@
 // Dashboards and drivers run the same statements over and over, and planning a small one costs more than running it.
 // So from its second run a statement keeps its plan, for as long as all that went into the plan stays the same.
-// What went in is found by watching what the binder and the optimizer look at.
 import type { SelectStmt } from "libpg-query";
 import type { Catalog, Relation } from "../../catalog/relation.ts";
 import { inColumnOrder } from "../../catalog/system/column-order.ts";
@@ -14,12 +13,15 @@ import { type BindContext, type BoundQuery, bindQuery } from "../../sql/index.ts
 import { sameType } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
 import { withLiveSettings } from "../settings/live.ts";
+import { CatalogWalk } from "./catalog-walk.ts";
+import { STEADY, Watch } from "./watch.ts";
 
 export type Optimizer = (parameters: readonly Value[], environment: Environment) => LogicalPlan;
 
 export interface ReusedQuery extends BoundQuery {
   /** Takes the place of `optimizeAnew`. */
   readonly optimize?: Optimizer;
+  readonly walk?: CatalogWalk;
 }
 
 type Lookup = readonly [schema: string, name: string, found: Relation | undefined];
@@ -31,35 +33,6 @@ interface Kept {
   readonly lookups: readonly Lookup[];
   readonly listing: Parcel | undefined;
   readonly needs: readonly CatalogNeed[];
-}
-
-/** The parts of an environment that stay the same while its settings do. */
-const STEADY: readonly (keyof Environment)[] = [
-  "settings",
-  "timeZone",
-  "extraFloatDigits",
-  "searchPath",
-  "user",
-  "database",
-  "backendPid",
-  "addresses",
-];
-
-/** Tells whether anything was looked at beyond what is allowed for. */
-class Watch {
-  strayed = false;
-
-  over<Target extends object>(target: Target, allowed: readonly (keyof Target)[], replaced?: Partial<Target>): Target {
-    return new Proxy(target, {
-      get: (_, property) => {
-        const key = property as keyof Target;
-        if (replaced !== undefined && key in replaced) return replaced[key];
-        this.strayed ||= !allowed.includes(key);
-        const value = target[key];
-        return typeof value === "function" ? value.bind(target) : value;
-      },
-    });
-  }
 }
 
 /** Null after the first run. A plan is held weakly, since it holds its tables, which may have been dropped. */
@@ -94,10 +67,11 @@ function isSystem(relation: Relation | undefined): relation is SystemTable {
   return relation instanceof SystemTable;
 }
 
-function optimizerFor(query: BoundQuery): Optimizer {
-  if (hasVolatile(query.plan)) return optimizeAnew(query);
+function forReuse(query: BoundQuery): ReusedQuery {
+  if (hasVolatile(query.plan)) return query;
   const readsOnlyCatalog = query.relations.length > 0 && query.relations.every(isSystem);
-  return reusingLast(readsOnlyCatalog ? optimizeOnce(query) : optimizeAnew(query));
+  if (!readsOnlyCatalog) return { optimize: reusingLast(optimizeAnew(query)), ...query };
+  return { optimize: reusingLast(optimizeOnce(query)), walk: CatalogWalk.of(query), ...query };
 }
 
 function sameTypes(a: Kept["declaredTypes"], b: Kept["declaredTypes"]): boolean {
@@ -137,7 +111,7 @@ async function bindToKeep(statement: SelectStmt, context: BindContext): Promise<
   if (watch.strayed || systemTables.some(({ contents }) => contents.live)) return bound;
   if (systemTables.length > 0) await catalog.supply?.(["names"]);
   const { settings, catalog: shipment = {} } = environment;
-  const query = { optimize: optimizerFor(bound), ...bound };
+  const query = forReuse(bound);
   const [listing, needs] = [shipment.listing, suppliedNeeds(shipment)];
   kept.set(statement, new WeakRef({ query, settings, declaredTypes: context.parameterTypes, lookups, listing, needs }));
   return query;

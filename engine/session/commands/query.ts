@@ -1,7 +1,9 @@
 import type { SelectStmt } from "libpg-query";
 import { settleSystemScans } from "../../catalog/system/narrow.ts";
+import { Shapes } from "../../catalog/system/shapes.ts";
 import { constantResult } from "../../exec/constant-plan.ts";
 import { type Query, startQuery } from "../../exec/query.ts";
+import type { Frames } from "../../exec/task.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import type { BoundQuery } from "../../sql/index.ts";
 import type { Value } from "../../types/value.ts";
@@ -15,12 +17,15 @@ export interface RunnableQuery extends ReusedQuery {
   readonly parametersFor?: (execution: Execution) => readonly Value[];
 }
 
-function planQuery(query: RunnableQuery, execution: Execution, context: StatementContext): Promise<LogicalPlan> {
-  const { optimize = optimizeAnew(query), reads, parametersFor } = query;
-  const parameters = parametersFor?.(execution) ?? execution.parameters;
+function beginReading({ reads }: BoundQuery, context: StatementContext): void {
   context.transactions.current.queried = true;
   checkAllowed("SELECT", reads, context);
-  return settleSystemScans(optimize(parameters, execution.environment), context.catalog, execution.signal);
+}
+
+function planQuery(query: RunnableQuery, execution: Execution, { catalog }: StatementContext): Promise<LogicalPlan> {
+  const { optimize = optimizeAnew(query), parametersFor } = query;
+  const parameters = parametersFor?.(execution) ?? execution.parameters;
+  return settleSystemScans(optimize(parameters, execution.environment), new Shapes(catalog), execution.signal);
 }
 
 function startPlan(
@@ -39,12 +44,22 @@ export async function runQuery(
   context: StatementContext,
   analyzed = false,
 ): Promise<Query & { readonly plan: LogicalPlan }> {
+  beginReading(query, context);
   const plan = await planQuery(query, execution, context);
   return { plan, ...(await startPlan(plan, execution, context, analyzed)) };
 }
 
-async function* only(frame: Uint8Array): AsyncGenerator<Uint8Array> {
-  yield frame;
+async function* streamed(frames: readonly Uint8Array[]): Frames {
+  for (const frame of frames) yield frame;
+}
+
+async function framesOf(query: ReusedQuery, execution: Execution, context: StatementContext): Promise<Frames> {
+  beginReading(query, context);
+  const walked = query.walk && (await query.walk.frames(execution, context));
+  if (walked) return streamed(walked);
+  const plan = await planQuery(query, execution, context);
+  const constant = constantResult(plan);
+  return constant ? streamed([constant]) : (await startPlan(plan, execution, context)).frames;
 }
 
 export function queryCommand(query: BoundQuery, context: StatementContext): Command {
@@ -53,10 +68,7 @@ export function queryCommand(query: BoundQuery, context: StatementContext): Comm
     parameterTypes: query.parameterTypes,
     admit: () => checkAllowed("SELECT", query.reads, context),
     async run(execution) {
-      const plan = await planQuery(query, execution, context);
-      const constant = constantResult(plan);
-      const frames = constant ? only(constant) : (await startPlan(plan, execution, context)).frames;
-      return { frames, tag: (rows) => `SELECT ${rows}` };
+      return { frames: await framesOf(query, execution, context), tag: (rows) => `SELECT ${rows}` };
     },
   };
 }
