@@ -263,3 +263,6 @@ export const CATALOG_WALK_RECHECK_MS = 1000;
 
 /** When so few rows of a system relation can matter, encoding them anew costs less than scanning all that it has. */
 export const CATALOG_ROWS_REENCODED_MAX = 32;
+
+/** Rows in a file from which rows are deleted by position. Its bitmap takes 128 MB. */
+export const DELETABLE_ROWS_MAX = 2 ** 30;

@@ -1,24 +1,35 @@
-// Shows a file under the columns of its table, where the file has them in another order or of a narrower type.
+// Shows a file under the columns of its table: in another order, of wider types, or with one value where it has none.
 import type { Arena } from "../../wasm/index.ts";
 import { Batch } from "../columnar/batch.ts";
+import { constantOf } from "../columnar/values.ts";
 import type { Vector } from "../columnar/vector.ts";
 import { DEFAULT_ENVIRONMENT } from "../environment.ts";
 import { callOperation } from "../exec/expr/call.ts";
 import { type CallableExpr, callableOf } from "../exec/expr/callable.ts";
 import { castTo, constant } from "../plan/build.ts";
-import type { FilterGroups } from "../plan/filter-groups.ts";
+import type { ColumnStatistics, Condition, FilterGroups } from "../plan/filter-groups.ts";
+import { type Verdict, verdict } from "../plan/verdict.ts";
 import { type Field, type SqlType, sameType } from "../types/type.ts";
+import type { Value } from "../types/value.ts";
 import type { Fragment, FragmentReader, OpenedFile, ScanContext, ScanRequest, Segment } from "./format.ts";
+import { type Remapping, remapped } from "./remapping.ts";
 
 export const ADAPTED = "adapted";
+
+interface Converted {
+  readonly position: number;
+  /** Takes the place of a cast. */
+  readonly remapping?: Remapping;
+}
+
+/** Where a table's column comes from: a position in the file, or one value for every row. */
+export type ColumnOrigin = number | Converted | { readonly value: Value };
 
 interface Adaptation {
   /** The file's own columns. */
   readonly columns: readonly Field[];
-  /** For each of the table's columns, its position in the file. */
-  readonly positions: readonly number[];
-  /** For each of the table's columns, whether the file's values must be converted. */
-  readonly converted: readonly boolean[];
+  /** For each of the table's columns. A bare position needs no conversion. */
+  readonly origins: readonly ColumnOrigin[];
 }
 
 interface AdaptedFragment extends Fragment {
@@ -26,20 +37,48 @@ interface AdaptedFragment extends Fragment {
   readonly adaptation: Adaptation;
 }
 
-/** The filter in the file's terms. Conditions on converted columns are left out, so more rows may match it. */
-function adaptFilter(filter: FilterGroups | null, { positions, converted }: Adaptation): FilterGroups | null {
-  const groups = filter?.map((group) =>
-    group.filter(({ column }) => !converted[column]).map((each) => ({ ...each, column: positions[each.column] })),
-  );
-  return groups?.every((group) => group.length > 0) ? groups : null;
+export function constantStatistics(value: Value, rows: number): ColumnStatistics {
+  return value === null ? { nullCount: rows } : { min: value, max: value, nullCount: 0, distinctCount: 1 };
 }
 
-/** `columns` has the names of the file's columns. */
-export function adaptFile(file: OpenedFile, columns: readonly Field[]): OpenedFile {
-  const byName = new Map(file.columns.map(({ name }, position) => [name, position]));
-  const positions = columns.map(({ name }) => byName.get(name) as number);
-  const converted = columns.map(({ type }, column) => !sameType(type, file.columns[positions[column]].type));
-  const adaptation: Adaptation = { columns: file.columns, positions, converted };
+/** The filter in the file's terms. Unless it `isWhole`, conditions were left out, so more rows may match it. */
+function adaptFilter(
+  filter: FilterGroups | null,
+  schema: readonly Field[],
+  { origins }: Adaptation,
+): { filter: FilterGroups | null; isWhole: boolean } {
+  if (filter === null) return { filter, isWhole: true };
+  const judge = (condition: Condition): Verdict => {
+    const origin = origins[condition.column];
+    if (typeof origin === "number" || "position" in origin) return "some";
+    return verdict([[condition]], schema, () => constantStatistics(origin.value, 1), 1);
+  };
+  const open = filter
+    .filter((group) => group.every((each) => judge(each) !== "none"))
+    .map((group) => group.filter((each) => judge(each) === "some"));
+  const groups = open.map((group) =>
+    group.flatMap((each) => {
+      const column = origins[each.column];
+      return typeof column === "number" ? [{ ...each, column }] : [];
+    }),
+  );
+  const isWhole = groups.every((group, at) => group.length === open[at].length);
+  return { filter: groups.every((group) => group.length > 0) ? groups : null, isWhole };
+}
+
+/** `origins` has an entry for each of `columns`. A file that needs no adapting gives its own fragments. */
+export function adaptColumns(
+  file: OpenedFile,
+  columns: readonly Field[],
+  origins: readonly ColumnOrigin[],
+): OpenedFile {
+  const settled = origins.map((origin, at) =>
+    typeof origin === "number" && !sameType(columns[at].type, file.columns[origin].type)
+      ? { position: origin }
+      : origin,
+  );
+  const adaptation: Adaptation = { columns: file.columns, origins: settled };
+  const isSame = settled.length === file.columns.length && settled.every((origin, at) => origin === at);
   return {
     columns,
     estimatedRows: file.estimatedRows,
@@ -47,11 +86,15 @@ export function adaptFile(file: OpenedFile, columns: readonly Field[]): OpenedFi
     rowGroupCount: file.rowGroupCount,
     retainedBytes: file.retainedBytes,
     statistics(column) {
-      const own = file.statistics(positions[column]);
-      return converted[column] ? { nullCount: own.nullCount, distinctCount: own.distinctCount } : own;
+      const origin = settled[column];
+      if (typeof origin === "number") return file.statistics(origin);
+      if ("value" in origin) return constantStatistics(origin.value, file.estimatedRows);
+      const { nullCount, distinctCount } = file.statistics(origin.position);
+      return { nullCount, distinctCount };
     },
-    fragments: (filter, firstOrdinal, counters) =>
-      file.fragments(adaptFilter(filter, adaptation), firstOrdinal, counters).map(
+    fragments(filter, firstOrdinal, counters) {
+      if (isSame) return file.fragments(filter, firstOrdinal, counters);
+      return file.fragments(adaptFilter(filter, columns, adaptation).filter, firstOrdinal, counters).map(
         (inner): AdaptedFragment => ({
           format: ADAPTED,
           rows: inner.rows,
@@ -59,14 +102,39 @@ export function adaptFile(file: OpenedFile, columns: readonly Field[]): OpenedFi
           inner,
           adaptation,
         }),
-      ),
+      );
+    },
   };
 }
 
-function convert(vector: Vector, rows: number, from: SqlType, to: SqlType, arena: Arena): Vector {
+/** Each column's position in the file, by name. Those that the file lacks are NULL. */
+export function originsByName(file: OpenedFile, columns: readonly Field[]): ColumnOrigin[] {
+  const byName = new Map(file.columns.map(({ name }, position) => [name, position]));
+  return columns.map(({ name }) => byName.get(name) ?? { value: null });
+}
+
+export function adaptFile(file: OpenedFile, columns: readonly Field[]): OpenedFile {
+  return adaptColumns(file, columns, originsByName(file, columns));
+}
+
+function cast(vector: Vector, rows: number, from: SqlType, to: SqlType, arena: Arena): Vector {
   const context = { argumentTypes: [from], resultType: to, environment: DEFAULT_ENVIRONMENT, arena };
-  const cast = castTo(constant(null, from), to) as CallableExpr;
-  return callOperation(callableOf(cast, context), context)([vector], rows, arena);
+  const call = castTo(constant(null, from), to) as CallableExpr;
+  return callOperation(callableOf(call, context), context)([vector], rows, arena);
+}
+
+function columnOf(batch: Batch, origin: ColumnOrigin, type: SqlType, own: readonly Field[], arena: Arena): Vector {
+  if (typeof origin === "number") return batch.column(origin);
+  if ("value" in origin) return constantOf(origin.value, type, arena);
+  const { position, remapping } = origin;
+  return remapping
+    ? remapped(batch.column(position), batch.rows, type, remapping, arena)
+    : cast(batch.column(position), batch.rows, own[position].type, type, arena);
+}
+
+function positionsOf(origin: ColumnOrigin): number[] {
+  if (typeof origin === "number") return [origin];
+  return "position" in origin ? [origin.position] : [];
 }
 
 /** Reads fragments of one file. */
@@ -77,27 +145,23 @@ async function* readFile(
   context: ScanContext,
 ): AsyncIterable<Segment> {
   const { adaptation } = fragments[0];
-  const { columns, positions, converted } = adaptation;
-  const filterIsWhole = !request.filter?.some((group) => group.some(({ column }) => converted[column]));
+  const { columns, origins } = adaptation;
+  const { filter, isWhole } = adaptFilter(request.filter, request.schema, adaptation);
   const innerRequest: ScanRequest = {
     schema: columns,
-    positions: request.positions.map((position) => positions[position]),
-    filter: adaptFilter(request.filter, adaptation),
-    limit: filterIsWhole ? request.limit : null,
+    positions: request.positions.flatMap((position) => positionsOf(origins[position])),
+    filter,
+    limit: isWhole ? request.limit : null,
     retain: request.retain,
   };
   const byOrdinal = new Map(fragments.map((fragment) => [fragment.ordinal, fragment]));
   const inner = fragments.map((fragment) => fragment.inner);
   const arena = context.arena.child();
   const scratch = arena.child();
-  for await (const { fragment, batch, allMatch } of read(inner, innerRequest, { ...context, arena })) {
-    const column = (index: number): Vector => {
-      const vector = batch.column(positions[index]);
-      if (!converted[index]) return vector;
-      return convert(vector, batch.rows, columns[positions[index]].type, request.schema[index].type, scratch);
-    };
+  for await (const { fragment, start, batch, allMatch } of read(inner, innerRequest, { ...context, arena })) {
+    const column = (at: number): Vector => columnOf(batch, origins[at], request.schema[at].type, columns, scratch);
     const outer = byOrdinal.get(fragment.ordinal) as AdaptedFragment;
-    yield { fragment: outer, batch: new Batch(batch.rows, column), allMatch: allMatch && filterIsWhole };
+    yield { fragment: outer, start, batch: new Batch(batch.rows, column), allMatch: allMatch && isWhole };
     scratch.reset();
   }
   arena.release();

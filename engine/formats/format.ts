@@ -69,6 +69,8 @@ export interface ScanContext {
 /** Consecutive rows of one fragment, of any number; the scan operator cuts them into batches. */
 export interface Segment {
   readonly fragment: Fragment;
+  /** Rows of the fragment that come before it, which a reader may have skipped. Absent for none. */
+  readonly start?: number;
   /** Its columns go by position in the table. Valid until the next segment is asked for. */
   readonly batch: Batch;
   /** Statistics show that every row passes the filter. */

@@ -22,7 +22,7 @@ async function* read(
         if (source === undefined) throw new Error(`column ${position} is not in the scan's request`);
         return slice(source.vector, start - source.part.rows.start, end - start, scratch);
       };
-      yield { fragment, batch: new Batch(end - start, columnAt), allMatch };
+      yield { fragment, start: start - fragment.firstRow, batch: new Batch(end - start, columnAt), allMatch };
       scratch.reset();
     }
   }
