@@ -1,4 +1,5 @@
 import type { SelectStmt } from "libpg-query";
+import type { RemoteTable } from "../exec/remote.ts";
 import type { Fragment, ScanCounters, Shape } from "../formats/format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
@@ -18,6 +19,8 @@ export interface Table {
   readonly estimatedRows: number;
   /** Certain to have no rows, so that the joins to it need not even be planned. */
   readonly isEmpty?: boolean;
+  /** Set if another machine holds the rows. It is then never asked for fragments. */
+  readonly remote?: RemoteTable;
   /** For estimates only. */
   statistics(column: number): ColumnStatistics;
   /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */

@@ -52,7 +52,13 @@ class Framer {
 /** Gives the rows of each partition. */
 type Partitioner = (batch: Batch, scratch: Arena) => Batch[];
 
-function partitionerFor({ stage, slots }: Task, compiler: Compiler): Partitioner {
+function partitionsOf({ partitions, slots }: Task): NonNullable<Task["partitions"]> {
+  return partitions ?? { total: slots, first: 0, count: slots };
+}
+
+function partitionerFor(task: Task, compiler: Compiler): Partitioner {
+  const { stage } = task;
+  const { total, first, count } = partitionsOf(task);
   if (stage.partitionKeys === null) return (batch) => [batch];
   const keys = stage.partitionKeys.map((key) => compiler.compile(key));
   const layout = new KeyLayout(stage.partitionKeys.map((key) => key.type));
@@ -60,8 +66,8 @@ function partitionerFor({ stage, slots }: Task, compiler: Compiler): Partitioner
     const vectors = keys.map((key) => key(batch, scratch));
     const packed = layout.pack(vectors, batch.rows, scratch);
     const mask = scratch.lane(Lane.bit, batch.rows);
-    return Array.from({ length: slots }, (_, partition) => {
-      kernels.keysPartition(packed, batch.rows, layout.width, slots, partition, mask);
+    return Array.from({ length: count }, (_, partition) => {
+      kernels.keysPartition(packed, batch.rows, layout.width, total, first + partition, mask);
       return batch.select(selectionOf(mask, batch.rows, scratch), scratch);
     });
   };
@@ -83,7 +89,10 @@ export class OutputWriter {
     this.parallel = parallel;
     this.announces = partitionKeys === null && !["aggregate", "sort", "topN"].includes(root.kind);
     this.partition = partitionerFor(task, compiler);
-    this.framers = Array.from({ length: partitionKeys ? task.slots : 1 }, () => new Framer(root.columns, arena));
+    this.framers = Array.from(
+      { length: partitionKeys ? partitionsOf(task).count : 1 },
+      () => new Framer(root.columns, arena),
+    );
     this.emit = emit;
     this.scratch = arena.child();
   }

@@ -8,6 +8,7 @@ import { type ExplainedNode, explainPlan } from "../plan/stages/explain.ts";
 import { planStages } from "../plan/stages/index.ts";
 import { gatherInOrder, HeldOutputs } from "./gather.ts";
 import { homeSlot, inlineRows } from "./placement.ts";
+import { type RemotePart, startRemoteTask } from "./remote.ts";
 import type { Frames, RunningTask, TaskOutput, TaskReport, TaskRunner } from "./task.ts";
 import { tentatively } from "./tentative.ts";
 
@@ -23,7 +24,7 @@ export interface Query {
   /** Nothing runs until this is read, and all stops when reading does. No frame is empty. */
   readonly frames: Frames;
   /** To show what was counted, first read all the frames. */
-  explain(analyzed: boolean): ExplainedNode;
+  explain(analyzed: boolean): Promise<ExplainedNode>;
 }
 
 /** Spreads the stages that have no reason to prefer a slot. */
@@ -36,7 +37,8 @@ class Execution {
   private readonly started = new Map<number, Promise<readonly RunningTask[]>>();
   private readonly held = new Map<number, HeldOutputs>();
   private ended = false;
-  reports: readonly TaskReport[] = [];
+  private reports: readonly TaskReport[] = [];
+  private readonly remotePlans = new Map<number, ExplainedNode>();
 
   constructor(plan: PhysicalPlan, options: QueryOptions) {
     this.plan = plan;
@@ -59,6 +61,16 @@ class Execution {
     if (analyzed) this.reports = await Promise.all(this.tasks.map((task) => task.report));
   }
 
+  /** A remote part that was not read to its end has told nothing of how it ran, and is shown as planned. */
+  async explain(analyzed: boolean): Promise<ExplainedNode> {
+    const { environment } = this.options;
+    const remotes = this.remotePlans;
+    for (const [id, { tier, plan }] of this.plan.remotes) {
+      if (!remotes.has(id)) remotes.set(id, await tier.explain(plan, environment));
+    }
+    return explainPlan(this.plan, environment, { reports: analyzed ? this.reports : null, remotes });
+  }
+
   private end(urgently = false): void {
     this.ended = true;
     for (const task of this.tasks) task.stop(urgently);
@@ -79,6 +91,8 @@ class Execution {
 
   private async startStage(stage: number): Promise<readonly RunningTask[]> {
     const { root, parallel } = this.plan.stages[stage];
+    const remote = this.plan.remotes.get(root.id);
+    if (remote !== undefined) return [this.startRemote(root.id, remote)];
     const { slots } = this.options.runner;
     const operators = operatorsUnder(root);
     if (parallel) return Array.from({ length: slots }, (_, slot) => this.startTask(stage, operators, slot, slot));
@@ -86,6 +100,15 @@ class Execution {
       this.startTask(stage, operators, 0, homeSlot(operators, this.plan, slots) ?? nextSlot++ % slots);
     if (!(await this.isTrivial(root, operators))) return [onWorker()];
     return [tentatively(this.startTask(stage, operators, 0, "inline"), onWorker)];
+  }
+
+  private startRemote(id: number, part: RemotePart): RunningTask {
+    if (this.ended) throw new Error("the query has ended");
+    const { environment, analyzed } = this.options;
+    const onAnalyzed = (plan: ExplainedNode): void => void this.remotePlans.set(id, plan);
+    const task = startRemoteTask(part, { environment, onAnalyzed: analyzed ? onAnalyzed : undefined });
+    this.tasks.push(task);
+    return task;
   }
 
   private async isTrivial(root: Operator, operators: readonly Operator[]): Promise<boolean> {
@@ -168,6 +191,6 @@ export async function startQuery(logical: LogicalPlan, options: QueryOptions): P
   const execution = new Execution(plan, options);
   return {
     frames: execution.frames(),
-    explain: (analyzed) => explainPlan(plan, environment, analyzed ? execution.reports : null),
+    explain: (analyzed) => execution.explain(analyzed),
   };
 }

@@ -1,5 +1,6 @@
 // A plan's cost in the terms of Postgres's EXPLAIN. The optimizer does not use it; postgres_fdw and BI tools do.
 import { definitionOf } from "../types/registry.ts";
+import type { Field } from "../types/type.ts";
 import { estimateRows } from "./estimate.ts";
 import { columnsOf, type LogicalPlan } from "./logical.ts";
 import { inputsOf } from "./walk.ts";
@@ -31,12 +32,17 @@ function startupCost(plan: LogicalPlan): number {
     .reduce((sum, cost) => sum + cost, 0);
 }
 
+/** The estimated bytes in a row. */
+export function rowWidth(columns: readonly Pick<Field, "type">[]): number {
+  const lengths = columns.map(({ type }) => definitionOf(type).length);
+  return lengths.reduce((sum, length) => sum + (length > 0 ? length : VARIABLE_WIDTH), 0);
+}
+
 export function costOf(plan: LogicalPlan): Cost {
-  const lengths = columnsOf(plan).map(({ type }) => definitionOf(type).length);
   return {
     startup: startupCost(plan),
     total: totalCost(plan),
     rows: Math.max(1, Math.round(estimateRows(plan))),
-    width: lengths.reduce((sum, length) => sum + (length > 0 ? length : VARIABLE_WIDTH), 0),
+    width: rowWidth(columnsOf(plan)),
   };
 }

@@ -1,5 +1,6 @@
 // Physical plans: operators, cut into stages. Operators are plain data, since they travel to the thread that runs them.
 import type { SortColumn } from "../columnar/order.ts";
+import type { RemotePart } from "../exec/remote.ts";
 import type { Fragment, ScanCounters, ScanRequest } from "../formats/format.ts";
 import type { Column, Expr } from "./expr.ts";
 import type * as Logical from "./logical.ts";
@@ -130,7 +131,11 @@ export interface RoundOperator extends Node<"round"> {
   readonly positions: readonly number[];
 }
 
+/** A stage of its own, which no local task runs. */
+export type RemoteOperator = Node<"remote">;
+
 export type Operator =
+  | RemoteOperator
   | ScanOperator
   | ExchangeOperator
   | ValuesOperator
@@ -168,6 +173,7 @@ export interface PhysicalPlan {
   readonly stages: readonly Stage[];
   /** By operator id. */
   readonly scans: ReadonlyMap<number, PlannedScan>;
+  readonly remotes: ReadonlyMap<number, RemotePart>;
 }
 
 export function operandsOf(operator: Operator): readonly Operator[] {
@@ -176,6 +182,7 @@ export function operandsOf(operator: Operator): readonly Operator[] {
     case "exchange":
     case "values":
     case "round":
+    case "remote":
       return [];
     case "join":
       return [operator.left, operator.right];

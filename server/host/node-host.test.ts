@@ -114,7 +114,7 @@ test("the workers' caches give way when another thread needs the memory", async 
   const isCached = async () => {
     const query = await start("SELECT sum(n) FROM numbers");
     await rowsOf(query);
-    return explainedLines(query.explain(true)).join().includes("Bytes read: 0 ");
+    return explainedLines(await query.explain(true)).join().includes("Bytes read: 0 ");
   };
   await isCached();
   expect(await isCached()).toBe(true);
@@ -126,7 +126,7 @@ test("EXPLAIN shows the stages, the filter groups and what was skipped", async (
   const query = await start(
     "SELECT n % 10, count(*) FROM numbers WHERE n >= 35000 OR n IN (1, 2) GROUP BY 1 ORDER BY 2 DESC LIMIT 3",
   );
-  expect(explainedLines(query.explain(false)).join("\n")).toMatchInlineSnapshot(`
+  expect(explainedLines(await query.explain(false)).join("\n")).toMatchInlineSnapshot(`
     "TopN count=3 offset=0 [count DESC]
       Project [key, COALESCE(count, 0)]
         Aggregate final [sum_int8(count)]
@@ -138,7 +138,7 @@ test("EXPLAIN shows the stages, the filter groups and what was skipped", async (
                   Filter groups: [n gte 35000] OR [n in (1, 2)]"
   `);
   await rowsOf(query);
-  const analyzed = explainedLines(query.explain(true)).join("\n");
+  const analyzed = explainedLines(await query.explain(true)).join("\n");
   expect(analyzed).toContain("Scan numbers [n] (rows=25002)");
   expect(analyzed).toContain("0 of 1 files, 2 of 6 row groups, 0 pages; filter skipped for 20000 rows");
   expect(analyzed).toMatch(/Bytes read: \d+ in \d+ reads/);
@@ -147,7 +147,7 @@ test("EXPLAIN shows the stages, the filter groups and what was skipped", async (
 test("a join's keys let the other side's scan skip row groups", async () => {
   const query = await start("SELECT n FROM numbers JOIN (VALUES (41000), (41005)) v(k) ON n = k");
   expect(await rowsOf(query)).toEqual([[41000], [41005]]);
-  expect(explainedLines(query.explain(true)).join("\n")).toMatch(
+  expect(explainedLines(await query.explain(true)).join("\n")).toMatch(
     /Scan numbers \[n\] \(rows=2\)\n.*Join key filters: n\n.*\n.*5 of 6 row groups/,
   );
 });

@@ -14,7 +14,7 @@ import { window } from "./window.ts";
 
 type Compile<Kind> = (operator: Extract<Operator, { kind: Kind }>, context: TaskContext) => Run;
 
-const OPERATORS: { readonly [Kind in Operator["kind"]]: Compile<Kind> } = {
+const OPERATORS: { readonly [Kind in Exclude<Operator["kind"], "remote">]: Compile<Kind> } = {
   aggregate,
   exchange,
   expand,
@@ -35,6 +35,7 @@ const OPERATORS: { readonly [Kind in Operator["kind"]]: Compile<Kind> } = {
 };
 
 export function openOperator(operator: Operator, context: TaskContext): Source {
+  if (operator.kind === "remote") throw new Error("a task was given a remote stage");
   const run = (OPERATORS[operator.kind] as Compile<Operator["kind"]>)(operator, context);
   const counts = context.report.rows;
   return async function* () {

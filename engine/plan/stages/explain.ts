@@ -21,6 +21,16 @@ export interface ExplainedNode {
 /** A heading, then details. A detail that is false is left out. */
 type Description = [string, ...(string | false)[]];
 
+/** What is known of a plan beyond its operators. */
+export interface Findings {
+  /** What the tasks counted, if they ran. */
+  readonly reports: readonly TaskReport[] | null;
+  /** By the id of a remote operator, how the other side runs it. */
+  readonly remotes?: ReadonlyMap<number, ExplainedNode>;
+  /** Says where a stage runs, in place of the words for threads. */
+  readonly placeOf?: (stage: number) => string;
+}
+
 function sumOf(all: readonly ScanCounters[], counter: keyof ScanCounters): number {
   return all.reduce((sum, counters) => sum + counters[counter], 0);
 }
@@ -29,19 +39,23 @@ class Explainer {
   private readonly plan: PhysicalPlan;
   private readonly environment: Environment;
   private readonly reports: readonly TaskReport[] | null;
+  private readonly findings: Findings;
   private readonly names = new Map<number, string>();
   private readonly shownStages = new Set<number>();
 
-  constructor(plan: PhysicalPlan, environment: Environment, reports: readonly TaskReport[] | null) {
+  constructor(plan: PhysicalPlan, environment: Environment, findings: Findings) {
     this.plan = plan;
     this.environment = environment;
-    this.reports = reports;
+    this.reports = findings.reports;
+    this.findings = findings;
     for (const { columns } of plan.stages.flatMap((stage) => operatorsUnder(stage.root))) {
       for (const { id, name } of columns) if (!this.names.has(id)) this.names.set(id, name);
     }
   }
 
   node(operator: Operator): ExplainedNode {
+    const remote = this.findings.remotes?.get(operator.id);
+    if (remote !== undefined) return remote;
     const [heading, ...details] = this.describe(operator);
     return {
       heading,
@@ -49,6 +63,11 @@ class Explainer {
       rows: this.reports?.reduce((sum, report) => sum + (report.rows.get(operator.id) ?? 0), 0),
       inputs: this.below(operator).map((operand) => this.node(operand)),
     };
+  }
+
+  source(stage: number): string {
+    const threads = this.plan.stages[stage].parallel ? " on all threads" : "";
+    return `from stage ${stage + 1}${this.findings.placeOf?.(stage) ?? threads}`;
   }
 
   private below(operator: Operator): readonly Operator[] {
@@ -117,11 +136,9 @@ class Explainer {
       case "scan":
         return this.scan(operator);
       case "exchange": {
-        const { parallel, partitionKeys } = this.plan.stages[operator.stage];
+        const { partitionKeys } = this.plan.stages[operator.stage];
         const keys = partitionKeys ? ` [${this.list(partitionKeys)}]` : "";
-        return [
-          `${DELIVERIES[operator.delivery]}${keys} from stage ${operator.stage + 1}${parallel ? " on all threads" : ""}`,
-        ];
+        return [`${DELIVERIES[operator.delivery]}${keys} ${this.source(operator.stage)}`];
       }
       case "values":
         return [`Values count=${operator.rows.length}`];
@@ -173,21 +190,19 @@ class Explainer {
         return ["Number rows"];
       case "union":
         return ["Union all"];
+      case "remote":
+        return ["Remote"];
       case "round":
         return ["Last round"];
     }
   }
 }
 
-/** With `reports`, adds what the tasks counted. */
-export function explainPlan(
-  plan: PhysicalPlan,
-  environment: Environment,
-  reports: readonly TaskReport[] | null,
-): ExplainedNode {
+export function explainPlan(plan: PhysicalPlan, environment: Environment, findings: Findings): ExplainedNode {
   const { root, parallel } = plan.stages[plan.stages.length - 1];
-  const node = new Explainer(plan, environment, reports).node(root);
-  const heading = `Gather from stage ${plan.stages.length} on all threads`;
+  const explainer = new Explainer(plan, environment, findings);
+  const node = explainer.node(root);
+  const heading = `Gather ${explainer.source(plan.stages.length - 1)}`;
   return parallel ? { heading, details: [], rows: node.rows, inputs: [node] } : node;
 }
 

@@ -8,7 +8,8 @@ import { inputsOf } from "../walk.ts";
 import { planAggregate } from "./aggregate.ts";
 import { planJoin } from "./join.ts";
 import { planLimit, planSort } from "./order.ts";
-import { type Pipeline, Planner, passing } from "./planner.ts";
+import { type Pipeline, Planner, passing, type Spread } from "./planner.ts";
+import { addRemoteStage, planRemote, remoteParts } from "./remote.ts";
 import { planScan } from "./scan.ts";
 import { planRecursive, planSharedScan, planWith } from "./shared.ts";
 
@@ -76,7 +77,7 @@ function planNode(
 
 async function listFragments(plan: LogicalPlan, found: Map<Scan, PlannedScan>): Promise<void> {
   for (const input of inputsOf(plan)) await listFragments(input, found);
-  if (plan.kind !== "scan" || found.has(plan)) return;
+  if (plan.kind !== "scan" || plan.table.remote || found.has(plan)) return;
   const counters = emptyCounters();
   found.set(plan, { fragments: await plan.table.fragments(plan.filter, counters), counters });
 }
@@ -87,13 +88,23 @@ function isExport(plan: LogicalPlan): boolean {
   return plan.kind === "scan" && plan.filter === null && plan.limit === null;
 }
 
-async function cut(plan: LogicalPlan, slots: number, environment: Environment): Promise<PhysicalPlan> {
+export async function cutIntoStages(
+  plan: LogicalPlan,
+  spread: Spread,
+  environment: Environment,
+): Promise<PhysicalPlan> {
   const scans = new Map<Scan, PlannedScan>();
   await listFragments(plan, scans);
   const exporting = isExport(plan);
-  const planner = new Planner(slots, environment, (node, self) => planNode(node, self, scans, exporting));
-  planner.addStage(planner.plan(plan));
-  return { stages: planner.stages, scans: planner.scans };
+  const remote = remoteParts(plan);
+  const planner = new Planner(spread, environment, (node, self) => {
+    const tier = remote.get(node);
+    return tier ? planRemote(node, tier, self) : planNode(node, self, scans, exporting);
+  });
+  const tier = remote.get(plan);
+  if (tier) addRemoteStage(plan, tier, planner);
+  else planner.addStage(planner.plan(plan));
+  return { stages: planner.stages, scans: planner.scans, remotes: planner.remotes };
 }
 
 /** A plan's tables never change, so one that is run again has the same stages. */
@@ -102,7 +113,7 @@ const known = new WeakMap<LogicalPlan, { readonly slots: number; readonly physic
 export async function planStages(plan: LogicalPlan, slots: number, environment: Environment): Promise<PhysicalPlan> {
   const earlier = known.get(plan);
   if (earlier?.slots === slots) return earlier.physical;
-  const physical = await cut(plan, slots, environment);
+  const physical = await cutIntoStages(plan, { slots }, environment);
   known.set(plan, { slots, physical });
   return physical;
 }

@@ -1,5 +1,6 @@
 import { INT4 } from "../../types/type.ts";
 import { and, conjuncts, constant, reference, TRUE } from "../build.ts";
+import { rowWidth } from "../cost.ts";
 import { estimateRows, joinKey } from "../estimate.ts";
 import type { Expr } from "../expr.ts";
 import { columnsOf, type Join, type JoinType, joinColumns } from "../logical.ts";
@@ -7,7 +8,7 @@ import type { JoinKey, JoinOperator, Operator } from "../physical.ts";
 import { isConstant } from "../simplify/logic.ts";
 import { hasVolatile, idsOf, isVolatile } from "../walk.ts";
 import { withKeyFilter } from "./key-filters.ts";
-import { type Pipeline, type Planner, passing } from "./planner.ts";
+import { type Pipeline, type Planner, passing, type Spread } from "./planner.ts";
 import { changesByRound } from "./shared.ts";
 
 type Matching = Pick<JoinOperator, "type" | "keys" | "residual" | "mark" | "markKeys">;
@@ -84,8 +85,9 @@ function byRowNumbers(matching: Matching, left: Operator, right: Pipeline, plann
   return planner.project({ operator, parallel: false }, passing(right.operator.columns));
 }
 
-function tooLargeToCopy({ left, right }: Join, slots: number): boolean {
+function tooLargeToCopy({ left, right }: Join, { slots, broadcastBytesMax }: Spread): boolean {
   const rows = estimateRows(right);
+  if (broadcastBytesMax !== undefined) return rows * rowWidth(columnsOf(right)) > broadcastBytesMax;
   return rows >= PARTITIONED_ROWS_MIN && rows * (slots - 1) > estimateRows(left) / 2;
 }
 
@@ -106,7 +108,7 @@ export function planJoin(plan: Join, planner: Planner): Pipeline {
     );
     return { operator, parallel: false };
   }
-  if (needsAllLeftRows || (keys.length > 0 && tooLargeToCopy(plan, planner.slots))) {
+  if (needsAllLeftRows || (keys.length > 0 && tooLargeToCopy(plan, planner.spread))) {
     const probe = planner.partitioned(
       left,
       keys.map((key) => key.left),

@@ -1,9 +1,10 @@
 // What the parts of physical planning share: the stages made so far, and the ways to move rows between threads.
 import type { SortColumn } from "../../columnar/order.ts";
 import type { Environment } from "../../environment.ts";
+import type { RemotePart } from "../../exec/remote.ts";
 import { ColumnFactory, reference } from "../build.ts";
 import type { Column, Expr } from "../expr.ts";
-import type { LogicalPlan, Output } from "../logical.ts";
+import type { LogicalPlan, Output, Scan } from "../logical.ts";
 import type { Delivery, Operator, PlannedScan, Stage } from "../physical.ts";
 
 /** Operators that run in one stage, on every slot or on one. */
@@ -17,6 +18,16 @@ export type Shared =
   | { readonly kind: "stage"; readonly stage: number; readonly rows: number }
   | { readonly kind: "inline"; readonly definition: LogicalPlan }
   | { readonly kind: "round" };
+
+/** How a host spreads work over its tasks. */
+export interface Spread {
+  /** How many tasks a parallel stage has. A host that settles that later gives any number above 1. */
+  readonly slots: number;
+  /** Takes the place of the rule for threads. */
+  readonly isLargeScan?: (scan: Scan, planned: PlannedScan) => boolean;
+  /** A join whose right input is estimated to be larger is partitioned, since every task would need room for it. */
+  readonly broadcastBytesMax?: number;
+}
 
 /** Above every id that the binder or the optimizer can have handed out. */
 const FIRST_COLUMN_ID = 2 ** 29;
@@ -39,9 +50,10 @@ function renamed(lower: readonly Output[], upper: readonly Output[]): Output[] |
 export class Planner {
   readonly stages: Stage[] = [];
   readonly scans = new Map<number, PlannedScan>();
+  readonly remotes = new Map<number, RemotePart>();
   readonly shared = new Map<number, Shared>();
   readonly columns = new ColumnFactory(FIRST_COLUMN_ID);
-  readonly slots: number;
+  readonly spread: Spread;
   readonly environment: Environment;
   /** Plans any node. */
   readonly plan: (plan: LogicalPlan) => Pipeline;
@@ -49,10 +61,14 @@ export class Planner {
   repeating = false;
   private nextId = 0;
 
-  constructor(slots: number, environment: Environment, plan: (plan: LogicalPlan, planner: Planner) => Pipeline) {
-    this.slots = slots;
+  constructor(spread: Spread, environment: Environment, plan: (plan: LogicalPlan, planner: Planner) => Pipeline) {
+    this.spread = spread;
     this.environment = environment;
     this.plan = (node) => plan(node, this);
+  }
+
+  get slots(): number {
+    return this.spread.slots;
   }
 
   id(): number {

@@ -3,13 +3,17 @@ import type { Scan } from "../logical.ts";
 import type { PlannedScan } from "../physical.ts";
 import type { Pipeline, Planner } from "./planner.ts";
 
-function worthThreads({ filter, limit }: Scan, { fragments }: PlannedScan): boolean {
-  if (fragments.length < 2 || (filter === null && limit !== null && limit <= fragments[0].rows)) return false;
+function canBeShared({ filter, limit }: Scan, { fragments }: PlannedScan): boolean {
+  return fragments.length > 1 && (filter !== null || limit === null || limit > fragments[0].rows);
+}
+
+function worthThreads(_: Scan, { fragments }: PlannedScan): boolean {
   return fragments.reduce((rows, fragment) => rows + fragment.rows, 0) >= PARALLEL_ROWS_MIN;
 }
 
 export function planScan(plan: Scan, planned: PlannedScan, exporting: boolean, planner: Planner): Pipeline {
   const { table, columns, positions, filter, limit } = plan;
+  const { slots, isLargeScan = worthThreads } = planner.spread;
   const id = planner.id();
   planner.scans.set(id, planned);
   const read = new Set([...positions, ...(filter ?? []).flat().map((condition) => condition.column)]);
@@ -17,6 +21,6 @@ export function planScan(plan: Scan, planned: PlannedScan, exporting: boolean, p
   const request = { schema: table.columns, positions: [...read], filter, limit, retain };
   return {
     operator: { kind: "scan", id, columns, table: table.name, request, positions, keyFilters: [] },
-    parallel: planner.slots > 1 && !planner.repeating && worthThreads(plan, planned),
+    parallel: slots > 1 && !planner.repeating && canBeShared(plan, planned) && isLargeScan(plan, planned),
   };
 }

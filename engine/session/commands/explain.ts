@@ -88,7 +88,7 @@ export async function explain(statement: ExplainStmt, context: StatementContext)
       const times: [string, number][] = [["Planning Time", planned - began]];
       if (analyze) times.push(["Execution Time", performance.now() - planned]);
       const report = {
-        root: running.explain(analyze),
+        root: await running.explain(analyze),
         cost: (switches.get("costs") ?? true) ? costOf(running.plan) : undefined,
         times: (switches.get("summary") ?? analyze) ? times : [],
       };
