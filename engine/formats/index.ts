@@ -1,6 +1,6 @@
 import { ADAPTED, adaptingReader } from "./adapted.ts";
 import { csvFormat } from "./csv/index.ts";
-import type { FileFormat, FragmentReader } from "./format.ts";
+import type { FileFormat, Fragment, FragmentReader } from "./format.ts";
 import { MEMORY, readMemory } from "./memory.ts";
 import { parquetFormat } from "./parquet/index.ts";
 
@@ -12,4 +12,14 @@ export function readerFor(format: string): FragmentReader {
   const found = FILE_FORMATS.find(({ name }) => name === format);
   if (found === undefined) throw new Error(`no reader for ${format} fragments`);
   return found.read;
+}
+
+/** Cuts a list of fragments where the format changes. */
+export function runsOf(fragments: readonly Fragment[]): Fragment[][] {
+  const runs: Fragment[][] = [];
+  for (const [index, fragment] of fragments.entries()) {
+    if (fragment.format !== fragments[index - 1]?.format) runs.push([]);
+    runs[runs.length - 1].push(fragment);
+  }
+  return runs;
 }

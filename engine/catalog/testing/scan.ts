@@ -2,8 +2,8 @@ import { Arena } from "../../../wasm/index.ts";
 import { readValues } from "../../columnar/values.ts";
 import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
 import { ColumnCache } from "../../formats/column-cache.ts";
-import { emptyCounters, type ScanCounters } from "../../formats/format.ts";
-import { readerFor } from "../../formats/index.ts";
+import { emptyCounters, type FragmentReader, type ScanCounters } from "../../formats/format.ts";
+import { readerFor, runsOf } from "../../formats/index.ts";
 import type { FilterGroups } from "../../plan/filter-groups.ts";
 import type { ObjectStore } from "../../storage/object-store.ts";
 import { formatValue } from "../../types/registry.ts";
@@ -27,6 +27,10 @@ export interface ScanOptions {
   readonly retain?: boolean;
 }
 
+const segmentsOf: FragmentReader = async function* (fragments, request, context) {
+  for (const run of runsOf(fragments)) yield* readerFor(run[0].format)(run, request, context);
+};
+
 /** Reads all columns, from a copy of the fragments, as another thread would. */
 export async function scanTable(store: ObjectStore, table: Table, options: ScanOptions = {}): Promise<Scanned> {
   const { filter = null, cache = new ColumnCache(0), retain = true } = options;
@@ -38,7 +42,7 @@ export async function scanTable(store: ObjectStore, table: Table, options: ScanO
   const request = { schema, positions: [...schema.keys()], filter, limit: null, retain };
   const context = { store, cache, arena: new Arena(), counters: scanned.counters };
   try {
-    for await (const { batch, allMatch } of readerFor(fragments[0].format)(fragments, request, context)) {
+    for await (const { batch, allMatch } of segmentsOf(fragments, request, context)) {
       const texts = schema.map(({ type }, position) =>
         readValues(batch.column(position), type, batch.rows).map((value) =>
           value === null ? null : formatValue(value, type, DEFAULT_ENVIRONMENT),

@@ -1,8 +1,8 @@
 import { type Arena, kernels, type Pointer } from "../../../wasm/index.ts";
 import type { Batch } from "../../columnar/batch.ts";
 import { intersectMasks } from "../../columnar/mask.ts";
-import { emptyCounters, type Fragment, type ScanRequest, type Segment } from "../../formats/format.ts";
-import { readerFor } from "../../formats/index.ts";
+import { emptyCounters, type ScanRequest, type Segment } from "../../formats/format.ts";
+import { readerFor, runsOf } from "../../formats/index.ts";
 import { reference } from "../../plan/build.ts";
 import { filterGroupsToExpr } from "../../plan/filter-groups-to-expr.ts";
 import type { ScanOperator } from "../../plan/physical.ts";
@@ -45,16 +45,6 @@ function withKeyRanges(request: ScanRequest, tests: readonly KeyTest[]): ScanReq
   if (tests.length === 0) return request;
   const ranges = tests.map(({ filter, position }) => filter.rangeOf(position, request.schema[position].type));
   return { ...request, filter: (request.filter ?? [[]]).map((group) => [...group, ...ranges]) };
-}
-
-/** Cuts a list of fragments where the format changes. */
-function runsOf(fragments: readonly Fragment[]): Fragment[][] {
-  const runs: Fragment[][] = [];
-  for (const [index, fragment] of fragments.entries()) {
-    if (fragment.format !== fragments[index - 1]?.format) runs.push([]);
-    runs[runs.length - 1].push(fragment);
-  }
-  return runs;
 }
 
 function compileFilter({ filter, schema }: ScanRequest, context: TaskContext): Operand[] {
