@@ -3,12 +3,13 @@ import { configDefaults, defineConfig } from "vitest/config";
 /** These suites need more than Node and npm, or take minutes. Each runs alone, as `vitest run --mode NAME`. */
 const SUITES: Record<string, string> = {
   psql: "sql-conformance/psql/*.test.ts",
+  cloud: "cloud/**/*.workerd.test.ts",
   package: "server/package.test.ts",
 };
 
 export default defineConfig(({ mode }) => ({
   test: {
-    include: [SUITES[mode] ?? "{wasm,engine,server,sql-conformance}/**/*.test.ts"],
+    include: [SUITES[mode] ?? "{wasm,engine,server,cloud,sql-conformance}/**/*.test.ts"],
     exclude: [...configDefaults.exclude, ...(mode in SUITES ? [] : Object.values(SUITES))],
     setupFiles: ["wasm/testing/setup.ts"],
     isolate: false,

@@ -266,3 +266,21 @@ export const CATALOG_ROWS_REENCODED_MAX = 32;
 
 /** Rows in a file from which rows are deleted by position. Its bitmap takes 128 MB. */
 export const DELETABLE_ROWS_MAX = 2 ** 30;
+
+/** What the cloud tier holds itself to. A deployment may change any of them in its LIMITS variable. */
+export const CLOUD_LIMITS = {
+  /** The WASM memory of an isolate, of its 128 MB. The rest is for the JavaScript heap and messages in flight. */
+  heapBytes: 56 * 2 ** 20,
+  /** Footers, page indexes and pages of the catalog that an isolate keeps. */
+  footerCacheBytes: 16 * 2 ** 20,
+  /** Calls to R2 and to other objects in one invocation, as on Cloudflare's paid plan. */
+  subrequests: 10_000,
+  /** Calls to R2 that one invocation has open at a time, as on Cloudflare. */
+  openReads: 6,
+  /** Tries at a call that fails in a way that may pass. */
+  attempts: 5,
+  /** The wait before the second try. It doubles each time, and so passes R2's second between writes to one key. */
+  retryDelayMs: 100,
+  /** How long a replaced or dropped table's files are kept for the queries that may still be reading them. */
+  retentionMs: 3_600_000,
+};

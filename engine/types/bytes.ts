@@ -1,5 +1,5 @@
 const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+const decoder = new TextDecoder("utf-8", { fatal: false, ignoreBOM: true });
 
 /** V8 keeps a typed array of up to this size on its own heap, where it costs a twentieth of one from the encoder. */
 const SMALL_ARRAY_BYTES = 64;

@@ -1,0 +1,4 @@
+import { DurableObject } from "cloudflare:workers";
+import type { Env } from "../runtime/env.ts";
+
+export class WorkerDO extends DurableObject<Env> {}
