@@ -2,6 +2,8 @@
 
 import { requireClass } from "../../catalog/system/search.ts";
 import { needOfType } from "../../catalog/system/shipment.ts";
+import type { Environment } from "../../environment.ts";
+import { SqlError, SqlState } from "../../errors.ts";
 import { readAddress, spellHost } from "../../types/catalog/inet.ts";
 import { NAMINGS } from "../../types/registry.ts";
 import { REFERENCE_TYPE_NAMES, type ReferenceTypeName } from "../../types/type.ts";
@@ -15,8 +17,22 @@ const TWINS = [
   ["regoper", "regoperator"],
 ] as const;
 
+const MALFORMED: readonly SqlState[] = [SqlState.invalidName, SqlState.invalidTextRepresentation];
+
 function same<T>(value: T): T {
   return value;
+}
+
+/** A name that is not even well formed is one more that does not exist. Faults in the grammar of a type stay errors. */
+function findOrNull(name: ReferenceTypeName, text: string, environment: Environment): number | null {
+  if (/^\d+$/.test(text)) return Number(text);
+  if (text.trim() === "") return null;
+  try {
+    return NAMINGS[name].find(text, environment) ?? null;
+  } catch (error) {
+    if (error instanceof SqlError && MALFORMED.includes(error.code)) return null;
+    throw error;
+  }
 }
 
 function entriesFor(name: ReferenceTypeName): Entry[] {
@@ -31,7 +47,7 @@ function entriesFor(name: ReferenceTypeName): Entry[] {
       `to_${name}`,
       ["text"],
       name,
-      (text, { environment }) => (/^\d+$/.test(text) ? Number(text) : (NAMINGS[name].find(text, environment) ?? null)),
+      (text, { environment }) => findOrNull(name, text, environment),
       { ...STABLE, catalog: needOfType(name) },
     ),
   ];
