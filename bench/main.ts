@@ -4,7 +4,8 @@ import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
 import { measureSchemaReads } from "./schema.ts";
 import { runSuite } from "./suite.ts";
-import { tpchSuite } from "./tpch.ts";
+import { tpcdsSuite, tpchSuite } from "./tpch.ts";
+import { weblogSuite } from "./weblog.ts";
 
 /** Each returns the answers that were wrong. */
 const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
@@ -12,6 +13,8 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   process: () => measureProcess().then(() => []),
   operators: async () => runSuite(await operatorSuite()),
   schema: measureSchemaReads,
+  tpcds: async () => runSuite(await tpcdsSuite()),
+  weblog: async () => runSuite(await weblogSuite()),
   tpch: async () => runSuite(await tpchSuite()),
 };
 
