@@ -17,7 +17,7 @@ export interface Engine {
 
 export async function connect(port: number): Promise<pg.Client> {
   const types = { getTypeParser: () => (text: string) => text };
-  const client = new pg.Client({ host: "127.0.0.1", port, user: "bench", types });
+  const client = new pg.Client({ host: "127.0.0.1", port, user: "postgres", types });
   await client.connect();
   return client;
 }

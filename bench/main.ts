@@ -6,6 +6,7 @@ import { measureSchemaReads } from "./schema.ts";
 import { runSuite } from "./suite.ts";
 import { tpcdsSuite, tpchSuite } from "./tpch.ts";
 import { weblogSuite } from "./weblog.ts";
+import { measureConcurrency, measureWire } from "./wire.ts";
 
 /** Each returns the answers that were wrong. */
 const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
@@ -15,6 +16,8 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   schema: measureSchemaReads,
   tpcds: async () => runSuite(await tpcdsSuite()),
   weblog: async () => runSuite(await weblogSuite()),
+  wire: measureWire,
+  concurrency: measureConcurrency,
   tpch: async () => runSuite(await tpchSuite()),
 };
 

@@ -21,3 +21,12 @@ export function printTimes(name: string, [ourCold, theirCold, ourWarm, theirWarm
   ];
   printRow(name, [...pair(ourCold, theirCold), ...pair(ourWarm, theirWarm)]);
 }
+
+export function printComparisonHeading(title: string, peer: string): void {
+  console.log(`\n${title}`);
+  printRow("", ["ours", peer, "ratio"]);
+}
+
+export function printComparison(name: string, [ours, theirs]: readonly number[]): void {
+  printRow(name, [ours.toFixed(2), theirs.toFixed(2), (ours / theirs).toFixed(2)]);
+}

@@ -5,6 +5,7 @@ import { setTimeout } from "node:timers/promises";
 import type pg from "pg";
 import { startServer } from "../sql-conformance/colonnade/server.ts";
 import { startCluster } from "../sql-conformance/postgres/cluster.ts";
+import { freePort } from "../sql-conformance/postgres/port.ts";
 import { cachedFolder } from "./data.ts";
 import { DrainingClient } from "./draining-client.ts";
 import { connect, quoted, THREADS, withDuckDb } from "./engines.ts";
@@ -21,7 +22,7 @@ const KEYED_ROWS = 3_000_000;
 
 const COLUMNS = "date timestamp, delay int8, distance int8, origin text, destination text";
 
-/** The flights as they are, and once more under a sorted key. The CSV file, in a sub-folder, is for Postgres. */
+/** The flights as they are, and once more under a sorted key. The CSV file is for Postgres. */
 async function wireFolder(): Promise<string> {
   const flights = quoted(join(await flightsFolder(), "flights.parquet"), "'");
   return cachedFolder("wire", (target) =>
@@ -153,9 +154,9 @@ export async function measureConcurrency(): Promise<string[]> {
   return [];
 }
 
-export async function measureWire(postgresPort: number): Promise<string[]> {
+export async function measureWire(): Promise<string[]> {
   const folder = await wireFolder();
-  const postgres = startCluster(postgresPort);
+  const postgres = startCluster(await freePort());
   const server = await startServer(["serve", folder, "--threads", String(THREADS)]);
   try {
     await loadPostgres(postgres.port, folder);

@@ -43,13 +43,10 @@ function entriesFor(name: ReferenceTypeName): Entry[] {
     cast("int8", name, "implicit", bigintToOid),
     cast(name, "int4", "assignment", (oid) => oid | 0, { total: true }),
     cast(name, "int8", "assignment", (oid) => BigInt(oid), RELABEL),
-    scalar(
-      `to_${name}`,
-      ["text"],
-      name,
-      (text, { environment }) => findOrNull(name, text, environment),
-      { ...STABLE, catalog: needOfType(name) },
-    ),
+    scalar(`to_${name}`, ["text"], name, (text, { environment }) => findOrNull(name, text, environment), {
+      ...STABLE,
+      catalog: needOfType(name),
+    }),
   ];
 }
 

@@ -1,12 +1,11 @@
 // Postgres and Colonnade side by side, holding the same tables, each asking for a password and offering TLS.
-import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
 import { startServer } from "../../colonnade/server.ts";
 import { startCluster } from "../../postgres/cluster.ts";
+import { freePort } from "../../postgres/port.ts";
 import { writeCertificate } from "../../tls/certificate.ts";
 import { createTable, writeParquet } from "./load.ts";
 import { TABLES, type Table } from "./shop.ts";
@@ -38,14 +37,6 @@ const SHOP: Contents = {
     .trim()
     .split("\n"),
 };
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, LOGIN.host);
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
 
 /** Returns what was refused. */
 async function prepare(name: Target["name"], port: number, { tables, declarations }: Contents): Promise<string[]> {
