@@ -1,6 +1,7 @@
 import type { AggregateKernels } from "./aggregate.ts";
 import type { ArithmeticKernels } from "./arithmetic.ts";
 import type { CompareKernels } from "./compare.ts";
+import type { CompressKernels } from "./compress.ts";
 import type { CompressionKernels } from "./compression.ts";
 import type { ConvertKernels } from "./convert.ts";
 import type { CopyKernels } from "./copy.ts";
@@ -14,11 +15,13 @@ import type { JsonKernels } from "./json.ts";
 import type { LikeKernels } from "./like.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
+import type { NativeKernels } from "./native.ts";
 import type { NumericKernels } from "./numeric.ts";
 import type { ParquetKernels } from "./parquet.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
 import type { StatisticsKernels } from "./statistics.ts";
+import type { SurveyKernels } from "./survey.ts";
 import type { TextKernels } from "./text.ts";
 import type { TimeKernels } from "./time.ts";
 import type { WindowKernels } from "./window.ts";
@@ -27,6 +30,7 @@ import type { WindowKernels } from "./window.ts";
 export type Kernels = AggregateKernels &
   ArithmeticKernels &
   CompareKernels &
+  CompressKernels &
   CompressionKernels &
   ConvertKernels &
   CopyKernels &
@@ -40,11 +44,13 @@ export type Kernels = AggregateKernels &
   LikeKernels &
   MaskKernels &
   MoveKernels &
+  NativeKernels &
   NumericKernels &
   ParquetKernels &
   RowsKernels &
   SortKernels &
   StatisticsKernels &
+  SurveyKernels &
   TextKernels &
   TimeKernels &
   WindowKernels;
