@@ -4,7 +4,7 @@ const std = @import("std");
 const lib = @import("lib");
 const Lane = lib.Lane;
 
-/// Mirrors `Extremes` in engine/formats/column-survey.ts. Both rows hold NaN only if all do.
+/// Both rows hold NaN only if all do.
 const Extremes = extern struct { least: u32, greatest: u32, has_nan: u32 };
 
 /// Bytes are ordered as unsigned, and NaN is left out. There is at least one row.
