@@ -159,8 +159,23 @@ export const READ_GAP_BYTES_MIN = 4096;
 /** Unwanted bytes that are never read to join two ranges: a second request to an object store is quicker. */
 export const READ_GAP_BYTES_MAX = 2 ** 20;
 
-/** Parquet footers and page indexes that a thread keeps. */
-export const PARQUET_METADATA_BYTES_MAX = 64 * 2 ** 20;
+/** Footers and page indexes that a thread keeps. */
+export const FILE_METADATA_BYTES_MAX = 64 * 2 ** 20;
+
+/** Rows in a row group that is written: fifteen batches. Its numbers fit a core's cache while they are encoded. */
+export const ROW_GROUP_ROWS = 122_880;
+
+/** Bytes that one thread's writer holds at most: a row group of 400 bytes a row, and a file of 32 MB. */
+export const WRITER_BYTES_MAX = 96 * 2 ** 20;
+
+/** And what it is allowed however little memory is free, since tiny files cost more later. */
+export const WRITER_BYTES_MIN = 2 * 2 ** 20;
+
+/** Bytes in a bound of a zone map. Footers and manifests hold the bounds, so longer values get none. */
+export const BOUND_BYTES_MAX = 128;
+
+/** Distinct values up to which a zone map is made for a type that has to be compared value by value. */
+export const COMPARED_ENTRIES_MAX = 1024;
 
 /** Groups inside one another in a Parquet schema. Levels are decoded into signed bytes. */
 export const PARQUET_DEPTH_MAX = 120;

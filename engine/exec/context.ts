@@ -30,4 +30,6 @@ export interface TaskContext {
   pause(rowsMade?: number): Promise<void> | undefined;
   /** Says that the rows from here on come from part `index` of the leaf operator's input. */
   reach(leaf: Operator, index: number): Promise<void>;
+  /** In a parallel stage, a number that grows with each part reached, and orders the parts of all its tasks. */
+  position(): number;
 }

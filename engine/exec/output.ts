@@ -80,7 +80,7 @@ export class OutputWriter {
   private readonly framers: readonly Framer[];
   private readonly emit: Emit;
   private readonly scratch: Arena;
-  private position = 0;
+  position = 0;
   /** Blocking operators make nothing until their input ends, so nobody is kept waiting by their silence. */
   private readonly announces: boolean;
 

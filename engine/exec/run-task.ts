@@ -66,6 +66,7 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
         if (workLeft < 0) throw OUTGROWN;
         return owedMs > 0 ? sleep() : host.pause();
       },
+      position: () => output.position,
       reach: (leaf, index) => output.reach(leaf.id * 2 ** 32 + index),
     };
     for await (const batch of context.open(root)()) await output.write(batch);

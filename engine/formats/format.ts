@@ -16,6 +16,14 @@ export interface Fragment {
   readonly ordinal: number;
 }
 
+/** Rows of one row group of a file: in the native format, always all of them. */
+export interface RowGroupFragment extends Fragment {
+  readonly object: ObjectInfo;
+  /** The position among the footer's row groups. */
+  readonly rowGroup: number;
+  readonly firstRow: number;
+}
+
 /** What EXPLAIN ANALYZE shows of a scan. */
 export interface ScanCounters {
   files: number;

@@ -2,12 +2,15 @@ import { ADAPTED, adaptingReader } from "./adapted.ts";
 import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, Fragment, FragmentReader } from "./format.ts";
 import { MEMORY, readMemory } from "./memory.ts";
+import { NATIVE } from "./native/layout.ts";
+import { readNative } from "./native/read.ts";
 import { parquetFormat } from "./parquet/index.ts";
 
 export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);
+  if (format === NATIVE) return readNative;
   if (format === MEMORY) return readMemory;
   const found = FILE_FORMATS.find(({ name }) => name === format);
   if (found === undefined) throw new Error(`no reader for ${format} fragments`);

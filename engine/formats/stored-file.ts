@@ -5,8 +5,7 @@ import { WRITTEN_ONCE } from "../storage/object-store.ts";
 import type { Field } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import { adaptColumns } from "./adapted.ts";
-import type { OpenedFile, ScanCounters } from "./format.ts";
-import type { ParquetFragment } from "./parquet/fragments.ts";
+import type { OpenedFile, RowGroupFragment, ScanCounters } from "./format.ts";
 import { type StoredColumn, type WrittenFile, writtenStatistics } from "./written.ts";
 
 /** What the description of one column takes in memory. */
@@ -35,7 +34,7 @@ class DescribedFile implements OpenedFile {
     return this.decoded[position];
   }
 
-  fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): ParquetFragment[] {
+  fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): RowGroupFragment[] {
     const { format, key, size, rowGroups } = this.file;
     counters.rowGroups += rowGroups.length;
     if (verdict(filter, this.columns, (column) => this.statistics(column), this.estimatedRows) === "none") {

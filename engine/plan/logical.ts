@@ -1,6 +1,8 @@
 // Logical plans: what the binder makes and the optimizer rewrites. Nodes are never changed.
 // A node keeps the order of its input's rows (a join, of its left input's) unless its job is otherwise.
 import type { Table } from "../catalog/relation.ts";
+import type { WriteTarget } from "../formats/written.ts";
+import { FLOAT8, TEXT } from "../types/type.ts";
 import type { AggregateCall, Column, Expr, SetCall, SortKey, WindowCall } from "./expr.ts";
 import type { FilterGroups } from "./filter-groups.ts";
 
@@ -182,6 +184,24 @@ export interface Recursive {
   readonly columns: readonly Column[];
 }
 
+/** Writes its input's first columns to files, and yields a row for each file. It is put on top of an optimized plan. */
+export interface Write {
+  readonly kind: "write";
+  readonly input: LogicalPlan;
+  readonly target: WriteTarget;
+  /** Rows with different values go to different files. */
+  readonly partition: Expr | null;
+  /** The files must have exactly the input's order, so one thread writes them. */
+  readonly ordered: boolean;
+  readonly columns: readonly Column[];
+}
+
+/** A WrittenFile as JSON, and a number that orders the files as their rows were ordered. */
+export const WRITE_COLUMNS: readonly Column[] = [
+  { id: -1, name: "file", type: TEXT },
+  { id: -2, name: "position", type: FLOAT8 },
+];
+
 export type LogicalPlan =
   | Scan
   | Values
@@ -198,6 +218,7 @@ export type LogicalPlan =
   | Union
   | With
   | SharedScan
+  | Write
   | Recursive;
 
 export function joinColumns(
@@ -230,6 +251,7 @@ function deriveColumns(plan: LogicalPlan): readonly Column[] {
     case "union":
     case "sharedScan":
     case "recursive":
+    case "write":
       return plan.columns;
     case "project":
       return named(plan.outputs);

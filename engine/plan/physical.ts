@@ -63,6 +63,7 @@ export type FilterOperator = Like<Logical.Filter>;
 export type ProjectOperator = Like<Logical.Project>;
 export type SampleOperator = Like<Logical.Sample>;
 export type ExpandOperator = Like<Logical.Expand>;
+export type WriteOperator = Like<Logical.Write>;
 export type WindowOperator = Like<Logical.Window>;
 
 export interface AggregateOperator extends Like<Logical.Aggregate> {
@@ -145,6 +146,7 @@ export type Operator =
   | ExpandOperator
   | AggregateOperator
   | WindowOperator
+  | WriteOperator
   | NumberOperator
   | JoinOperator
   | SortOperator

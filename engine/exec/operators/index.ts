@@ -2,6 +2,7 @@ import type { Operator } from "../../plan/physical.ts";
 import { aggregate } from "../aggregate/operator.ts";
 import type { Run, Source, TaskContext } from "../context.ts";
 import { join } from "../join/operator.ts";
+import { write } from "../write/operator.ts";
 import { exchange } from "./exchange.ts";
 import { expand } from "./expand.ts";
 import { limit } from "./limit.ts";
@@ -32,6 +33,7 @@ const OPERATORS: { readonly [Kind in Exclude<Operator["kind"], "remote">]: Compi
   union,
   values,
   window,
+  write,
 };
 
 export function openOperator(operator: Operator, context: TaskContext): Source {

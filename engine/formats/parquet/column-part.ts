@@ -1,16 +1,15 @@
+import { type Arena, withArena } from "../../../wasm/index.ts";
+import type { Vector } from "../../columnar/vector.ts";
+import type { StoredPart } from "../column-source.ts";
+import { inFile } from "./faults.ts";
+import { decodeFlat } from "./flat.ts";
 import type { Chunk, Footer, RowGroup, RowRange } from "./footer.ts";
+import { decodeNested } from "./nested.ts";
 import { type PageMap, type PageRun, pagesFor } from "./page-map.ts";
-import type { Column } from "./schema.ts";
 
-/** Some rows of one column, and the pages that they are decoded from. */
-export interface ColumnPart {
-  /** Names the file's version, the row group, the column and the rows. */
-  readonly key: string;
-  readonly file: string;
-  readonly column: Column;
+/** Some rows of one column. Its extents are those of the pages that hold them. */
+export interface ColumnPart extends StoredPart {
   readonly rows: RowRange;
-  /** By leaf. */
-  readonly runs: readonly PageRun[];
 }
 
 /** By position. Building and hashing their keys anew would be most of what a warm scan costs. */
@@ -25,7 +24,16 @@ function describe(
 ): ColumnPart {
   const { object } = footer;
   const key = `${object.key}\0${object.version}\0${rowGroup} ${position} ${rows.start} ${rows.end}`;
-  return { key, file: object.key, column: footer.columns[position], rows, runs };
+  const column = footer.columns[position];
+  const decode = ([...bytes]: readonly Uint8Array[], arena: Arena): Vector => {
+    const leaves = runs.map((run) => ({ run, extents: bytes.splice(0, run.extents.length) }));
+    const decodeIn = (scratch: Arena): Vector =>
+      column.node.kind === "leaf"
+        ? decodeFlat(runs[0].chunk, leaves[0].extents, rows.end - rows.start, arena, scratch)
+        : decodeNested(column, leaves, rows, arena, scratch);
+    return inFile(object.key, column.name, () => withArena(decodeIn));
+  };
+  return { key, rows, extents: runs.flatMap((run) => run.extents), decode };
 }
 
 function wholePart(footer: Footer, index: number, position: number): ColumnPart {

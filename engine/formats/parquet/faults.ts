@@ -1,21 +1,5 @@
-import { SqlError, SqlState } from "../../errors.ts";
+import { naming } from "../faults.ts";
 
-/** `inFile` adds the file's name. */
-export function corrupt(problem: string): SqlError {
-  return new SqlError(SqlState.dataCorrupted, problem);
-}
+export { check, corrupt } from "../faults.ts";
 
-export function check(condition: boolean, problem: string): asserts condition {
-  if (!condition) throw corrupt(problem);
-}
-
-/** Runs `work`, and names the file, and the column if there is one, in the errors that it raises. */
-export function inFile<T>(key: string, column: string | null, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof SqlError)) throw error;
-    const place = `${column === null ? "" : `column "${column}" of `}Parquet file "${key}"`;
-    throw SqlError.from({ ...error.fields, message: `could not read ${place}: ${error.message}` });
-  }
-}
+export const inFile = naming("Parquet");

@@ -1,10 +1,9 @@
-import { VersionCache } from "../../catalog/version-cache.ts";
 import { notSupported } from "../../errors.ts";
-import { PARQUET_METADATA_BYTES_MAX } from "../../limits.ts";
 import type { ObjectInfo } from "../../storage/object-store.ts";
 import { type ByteRange, type RangeStore, readRange } from "../../storage/ranges.ts";
 import { decodeUtf8, viewOf } from "../../types/bytes.ts";
 import type { Shape } from "../format.ts";
+import { metadataCache } from "../metadata-cache.ts";
 import { check, inFile } from "./faults.ts";
 import { type Column, type Leaf, readSchema } from "./schema.ts";
 import { asBytes, asInteger, asStruct, readSchemaAndRows, readStruct, type Struct } from "./thrift.ts";
@@ -42,9 +41,6 @@ export interface Footer {
   readonly ordered: readonly boolean[];
   readonly retainedBytes: number;
 }
-
-/** This thread's footers and page indexes. */
-export const metadataCache = new VersionCache(PARQUET_METADATA_BYTES_MAX);
 
 const MAGIC_BYTES = 4;
 /** The footer's length and the magic number. */

@@ -3,20 +3,14 @@ import { PARQUET_FRAGMENT_BYTES_MAX, PARQUET_FRAGMENT_ROWS_MAX } from "../../lim
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { mergeStatistics } from "../../plan/merge-statistics.ts";
 import { type Verdict, verdict } from "../../plan/verdict.ts";
-import type { ObjectInfo } from "../../storage/object-store.ts";
 import type { Field } from "../../types/type.ts";
-import type { Fragment, OpenedFile, ScanCounters } from "../format.ts";
+import type { OpenedFile, RowGroupFragment, ScanCounters } from "../format.ts";
 import type { Footer, RowGroup } from "./footer.ts";
 import { rowGroupStatistics } from "./statistics.ts";
 
 export const PARQUET = "parquet";
 
-export interface ParquetFragment extends Fragment {
-  readonly object: ObjectInfo;
-  /** The position in the footer's `rowGroups`. */
-  readonly rowGroup: number;
-  readonly firstRow: number;
-}
+export type ParquetFragment = RowGroupFragment;
 
 /** A file of few row groups is cut into this many fragments, so that threads can share it... */
 const FRAGMENTS_WANTED = 4;

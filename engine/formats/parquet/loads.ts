@@ -1,8 +1,8 @@
 // Turns fragments into loads: the stretches of rows to scan, with their columns found in the cache or being read.
-import { countingReads, type Pending, RangeRead, type RangeStore } from "../../storage/ranges.ts";
+import { countingReads, type Pending, type RangeStore } from "../../storage/ranges.ts";
+import { ColumnSource, startRead } from "../column-source.ts";
 import type { ScanContext, ScanRequest } from "../format.ts";
 import { type ColumnPart, chunksOf, partOf } from "./column-part.ts";
-import { ColumnSource } from "./column-source.ts";
 import { type Footer, footerOf, type RowRange } from "./footer.ts";
 import { type ParquetFragment, rowGroupVerdict } from "./fragments.ts";
 import { type PageMap, pageMapOf } from "./page-map.ts";
@@ -12,7 +12,7 @@ export interface Load extends Pending {
   readonly fragment: ParquetFragment;
   readonly stretches: readonly Stretch[];
   /** By position in the table. */
-  readonly sources: ReadonlyMap<number, ColumnSource>;
+  readonly sources: ReadonlyMap<number, ColumnSource<ColumnPart>>;
 }
 
 /** Each load decodes its dictionaries anew, so stretches share one unless this share of the fragment lies between. */
@@ -34,7 +34,7 @@ function rowsOf({ firstRow, rows }: ParquetFragment): RowRange {
   return { start: firstRow, end: firstRow + rows };
 }
 
-function releaseAll(sources: ReadonlyMap<number, ColumnSource>): void {
+function releaseAll(sources: ReadonlyMap<number, ColumnSource<ColumnPart>>): void {
   for (const source of sources.values()) source.release();
 }
 
@@ -43,7 +43,7 @@ export class LoadPlanner {
   private readonly context: ScanContext;
   private readonly store: RangeStore;
   /** The last load's, held so that the next can share a column whose pages cover both. */
-  private previous: ReadonlyMap<number, ColumnSource> = new Map();
+  private previous: ReadonlyMap<number, ColumnSource<ColumnPart>> = new Map();
   /** Rows that the limit still wants, as far as statistics can tell. */
   private rowsWanted: number;
 
@@ -62,7 +62,8 @@ export class LoadPlanner {
         for (const stretches of await this.stretchesToLoad(footer, fragment)) {
           const rows = { start: stretches[0].start, end: stretches[stretches.length - 1].end };
           const sources = this.findSources(footer, fragment, rows, await this.pageMaps(footer, fragment, rows));
-          yield { fragment, stretches, sources, ready: this.startRead(fragment, sources), release: this.lend(sources) };
+          const ready = startRead(this.store, fragment.object, sources.values());
+          yield { fragment, stretches, sources, ready, release: this.lend(sources) };
         }
       }
     } finally {
@@ -118,8 +119,8 @@ export class LoadPlanner {
     fragment: ParquetFragment,
     rows: RowRange,
     maps: readonly PageMap[][],
-  ): Map<number, ColumnSource> {
-    const sources = new Map<number, ColumnSource>();
+  ): Map<number, ColumnSource<ColumnPart>> {
+    const sources = new Map<number, ColumnSource<ColumnPart>>();
     for (const [at, position] of this.request.positions.entries()) {
       if (sources.has(position)) continue;
       // An earlier query may have decoded all of the fragment.
@@ -136,31 +137,15 @@ export class LoadPlanner {
     return sources;
   }
 
-  private sourceOf(position: number, part: ColumnPart): ColumnSource {
+  private sourceOf(position: number, part: ColumnPart): ColumnSource<ColumnPart> {
     const previous = this.previous.get(position);
     return previous?.part.key === part.key
       ? previous.hold()
       : new ColumnSource(part, this.context.cache, this.request.retain);
   }
 
-  private startRead(
-    { object }: ParquetFragment,
-    sources: ReadonlyMap<number, ColumnSource>,
-  ): Promise<void> | undefined {
-    const missing = [...sources.values()].filter((source) => source.needsRead);
-    if (missing.length === 0) return undefined;
-    const read = new RangeRead(
-      this.store,
-      object,
-      missing.flatMap((source) => source.extents),
-    );
-    for (const source of missing) source.supply(read);
-    read.release();
-    return read.ready;
-  }
-
   /** Holds the sources for a load, and returns what releases them. */
-  private lend(sources: ReadonlyMap<number, ColumnSource>): () => void {
+  private lend(sources: ReadonlyMap<number, ColumnSource<ColumnPart>>): () => void {
     for (const source of sources.values()) source.hold();
     return () => releaseAll(sources);
   }

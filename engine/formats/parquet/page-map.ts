@@ -2,8 +2,9 @@
 import { type Arena, kernels, withArena } from "../../../wasm/index.ts";
 import type { ObjectInfo } from "../../storage/object-store.ts";
 import { type ByteRange, type RangeStore, readRange } from "../../storage/ranges.ts";
+import { metadataCache } from "../metadata-cache.ts";
 import { check, inFile } from "./faults.ts";
-import { type Chunk, metadataCache, type RowGroup, type RowRange } from "./footer.ts";
+import type { Chunk, RowGroup, RowRange } from "./footer.ts";
 import { decodeLevels } from "./levels.ts";
 import { HEADER_MALFORMED, isData, type PageHeader, PageOpener, readPageHeader } from "./page.ts";
 import { asStruct, readStruct } from "./thrift.ts";

@@ -3,8 +3,9 @@ import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts
 import { verdict } from "../../plan/verdict.ts";
 import { type RangeStore, readRange } from "../../storage/ranges.ts";
 import type { ScanCounters } from "../format.ts";
+import { metadataCache } from "../metadata-cache.ts";
 import { check, inFile } from "./faults.ts";
-import { type Chunk, type Footer, metadataCache, type RowGroup, type RowRange } from "./footer.ts";
+import type { Chunk, Footer, RowGroup, RowRange } from "./footer.ts";
 import { pageMapOf, pageOfRow } from "./page-map.ts";
 import { decodeStatistics, flatChunk, rowGroupStatistics } from "./statistics.ts";
 import { asBytes, asInteger, readStruct } from "./thrift.ts";

@@ -146,6 +146,8 @@ class Explainer {
         return [`Filter ${this.print(operator.predicate)}`];
       case "project":
         return [`Project [${this.outputs(operator.outputs)}]`];
+      case "write":
+        return [`Write ${operator.target.format}`];
       case "sample":
         return [`Sample percent=${this.print(operator.percent)}`];
       case "expand":

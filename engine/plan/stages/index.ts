@@ -2,7 +2,7 @@
 import type { Environment } from "../../environment.ts";
 import { emptyCounters } from "../../formats/format.ts";
 import { reference } from "../build.ts";
-import { columnsOf, type LogicalPlan, type Scan, type Union, type Window } from "../logical.ts";
+import { columnsOf, type LogicalPlan, type Scan, type Union, type Window, type Write } from "../logical.ts";
 import type { PhysicalPlan, PlannedScan } from "../physical.ts";
 import { inputsOf } from "../walk.ts";
 import { planAggregate } from "./aggregate.ts";
@@ -32,6 +32,12 @@ function planWindow(plan: Window, planner: Planner): Pipeline {
   const { pipeline, positions } = planner.computing(source, plan.partition);
   const keys = positions.map((position) => reference(pipeline.operator.columns[position]));
   return planner.project(over(planner.partitioned(pipeline, keys), keys), passing(columnsOf(plan)));
+}
+
+function planWrite(plan: Write, planner: Planner): Pipeline {
+  const source = planner.plan(plan.input);
+  const input = plan.ordered ? planner.gathered(source, "stream") : source.operator;
+  return { operator: { ...plan, id: planner.id(), input }, parallel: source.parallel && !plan.ordered };
 }
 
 function planNode(
@@ -64,6 +70,8 @@ function planNode(
       return planSort(plan, planner);
     case "limit":
       return planLimit(plan, planner);
+    case "write":
+      return planWrite(plan, planner);
     case "union":
       return planUnion(plan, planner);
     case "with":
@@ -82,9 +90,9 @@ async function listFragments(plan: LogicalPlan, found: Map<Scan, PlannedScan>): 
   found.set(plan, { fragments: await plan.table.fragments(plan.filter, counters), counters });
 }
 
-/** Whether the query sends every row of a table to the client, and does little else. */
+/** Whether the query sends every row of a table to the client or to files, and does little else. */
 function isExport(plan: LogicalPlan): boolean {
-  if (plan.kind === "project") return isExport(plan.input);
+  if (plan.kind === "project" || plan.kind === "write") return isExport(plan.input);
   return plan.kind === "scan" && plan.filter === null && plan.limit === null;
 }
 

@@ -1,19 +1,25 @@
-import { Arena, OutOfMemoryError, withArena } from "../../../wasm/index.ts";
-import { bytesAt, bytesVector } from "../../columnar/values.ts";
-import type { PlainVector, Vector } from "../../columnar/vector.ts";
-import type { ByteRange, RangeRead } from "../../storage/ranges.ts";
-import type { CacheLease, ColumnCache } from "../column-cache.ts";
-import type { ColumnPart } from "./column-part.ts";
-import { inFile } from "./faults.ts";
-import { decodeFlat } from "./flat.ts";
-import { decodeNested } from "./nested.ts";
+import { Arena, OutOfMemoryError } from "../../wasm/index.ts";
+import { bytesAt, bytesVector } from "../columnar/values.ts";
+import type { PlainVector, Vector } from "../columnar/vector.ts";
+import type { ObjectInfo } from "../storage/object-store.ts";
+import { type ByteRange, RangeRead, type RangeStore } from "../storage/ranges.ts";
+import type { CacheLease, ColumnCache } from "./column-cache.ts";
+
+/** Some rows of one column, as a file has them. */
+export interface StoredPart {
+  /** Names the file's version, the column and the rows. */
+  readonly key: string;
+  readonly extents: readonly ByteRange[];
+  /** `bytes` has each extent, in WASM memory. The result points only into `arena`. */
+  decode(bytes: readonly Uint8Array[], arena: Arena): Vector;
+}
 
 /**
  * A column part that is decoded when first asked for. It comes from the cache or from a read.
  * A part that is read but never decoded is cached as it is stored, so that the same query need not read it again.
  */
-export class ColumnSource {
-  readonly part: ColumnPart;
+export class ColumnSource<Part extends StoredPart = StoredPart> {
+  readonly part: Part;
   private readonly lease: CacheLease;
   private readonly retain: boolean;
   private decoded: Vector | undefined;
@@ -24,7 +30,7 @@ export class ColumnSource {
   private arena: Arena | undefined;
   private holders = 1;
 
-  constructor(part: ColumnPart, cache: ColumnCache, retain: boolean) {
+  constructor(part: Part, cache: ColumnCache, retain: boolean) {
     this.part = part;
     this.lease = cache.lease();
     this.retain = retain;
@@ -38,10 +44,6 @@ export class ColumnSource {
 
   get needsRead(): boolean {
     return (this.decoded ?? this.stored ?? this.read) === undefined;
-  }
-
-  get extents(): ByteRange[] {
-    return this.part.runs.flatMap((run) => run.extents);
   }
 
   get vector(): Vector {
@@ -72,7 +74,7 @@ export class ColumnSource {
 
   /** The same rows are one extent as a whole chunk, and two as a dictionary and pages. */
   private get storedKey(): string {
-    return `${this.part.key} stored in ${this.extents.length}`;
+    return `${this.part.key} stored in ${this.part.extents.length}`;
   }
 
   private dropRead(): void {
@@ -82,9 +84,9 @@ export class ColumnSource {
 
   private storedBytes(): Uint8Array[] {
     const { stored, read } = this;
-    if (stored !== undefined) return this.extents.map((_, index) => bytesAt(stored, index));
+    if (stored !== undefined) return this.part.extents.map((_, index) => bytesAt(stored, index));
     if (read === undefined) throw new Error("a column was asked for before its read");
-    return this.extents.map((extent) => read.bytes(extent));
+    return this.part.extents.map((extent) => read.bytes(extent));
   }
 
   private cacheStored(): void {
@@ -96,13 +98,24 @@ export class ColumnSource {
   }
 
   private decode(arena: Arena): Vector {
-    const { file, column, rows, runs } = this.part;
-    const bytes = this.storedBytes();
-    const leaves = runs.map((run) => ({ run, extents: bytes.splice(0, run.extents.length) }));
-    const decode = (scratch: Arena): Vector =>
-      column.node.kind === "leaf"
-        ? decodeFlat(runs[0].chunk, leaves[0].extents, rows.end - rows.start, arena, scratch)
-        : decodeNested(column, leaves, rows, arena, scratch);
-    return inFile(file, column.name, () => withArena(decode));
+    return this.part.decode(this.storedBytes(), arena);
   }
+}
+
+/** Reads, in few requests, what the sources lack. Undefined if they lack nothing. */
+export function startRead(
+  store: RangeStore,
+  object: ObjectInfo,
+  sources: Iterable<ColumnSource>,
+): Promise<void> | undefined {
+  const missing = [...sources].filter((source) => source.needsRead);
+  if (missing.length === 0) return undefined;
+  const read = new RangeRead(
+    store,
+    object,
+    missing.flatMap(({ part }) => part.extents),
+  );
+  for (const source of missing) source.supply(read);
+  read.release();
+  return read.ready;
 }
