@@ -4,6 +4,7 @@ import { OutOfMemoryError } from "../wasm/index.ts";
 export const SqlState = {
   successfulCompletion: "00000",
   warning: "01000",
+  unableToConnect: "08001",
   connectionFailure: "08006",
   protocolViolation: "08P01",
   featureNotSupported: "0A000",

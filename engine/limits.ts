@@ -298,4 +298,38 @@ export const CLOUD_LIMITS = {
   retryDelayMs: 100,
   /** How long a replaced or dropped table's files are kept for the queries that may still be reading them. */
   retentionMs: 3_600_000,
+  /** Tasks that share an isolate's heap at a time: enough for one to compute while others wait for R2. */
+  tasksAtOnce: 3,
+  /** The columns or rows that one task is given, and so the size of a partition or a range. */
+  taskBytes: 16 * 2 ** 20,
+  /** Up to this much work takes less time than a call, so the QueryDO does it itself. */
+  smallWorkBytes: 8 * 2 ** 20,
+  /** The estimated size of a join's right input that every task gets whole. A larger one is partitioned. */
+  broadcastBytes: 4 * 2 ** 20,
+  /** What one operator keeps before it spills, at most. It spills sooner if others need the heap. */
+  operatorBytes: 24 * 2 ** 20,
+  /** FragmentDOs and WorkerDOs in a region. Each is a thread, and a stub for its callers to look up. */
+  fragmentSlots: 1024,
+  workerSlots: 256,
+  /** Calls that one object makes for a stage, and partitions that one task writes. More take another level. */
+  fanOut: 50,
+  /** Partial results that are merged without a tier of reducers, and how many each reducer merges. */
+  partialResultsMax: 50,
+  reducerFanIn: 25,
+  /** Frames between objects are cut to about this size, since a merge holds one of each run. */
+  frameBytes: 128 * 2 ** 10,
+  /** How far a reader is ahead in R2. */
+  readBytes: 2 ** 20,
+  /** A task writes its output in files of this size, and holds one twice over while it does. */
+  spillFileBytes: 2 * 2 ** 20,
+  /** Results, and lists of spill files, that an isolate holds for the queries that it coordinates. */
+  resultBytes: 16 * 2 ** 20,
+  /** Calls of one level that are open in an isolate, counting both the caller's copy and the callee's. */
+  callBytes: 3 * 2 ** 20,
+  /** One RPC message, as on Cloudflare. */
+  rpcBytes: 32 * 2 ** 20,
+  /** A plan as JSON: an IN list of some 200,000 numbers. */
+  planBytes: 2 * 2 ** 20,
+  /** How soon spill files go that no running query owns. */
+  sweepMs: 60_000,
 };

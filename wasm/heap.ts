@@ -31,17 +31,27 @@ function roundToBlocks(bytes: number): number {
  */
 export class Heap {
   /** Free ranges in address order, never adjacent. */
-  private readonly starts: number[];
-  private readonly ends: number[];
+  private starts: number[] = [];
+  private ends: number[] = [];
+  private readonly start: Pointer;
+  private readonly end: Pointer;
   private readonly budget: MemoryBudget;
   /** Asked to free something, such as a cached column, when memory runs out. False means that nothing is left. */
   reclaim: () => boolean = () => false;
   usedBytes = 0;
 
   constructor(start: Pointer, end: Pointer, budget: MemoryBudget) {
-    this.starts = [roundToBlocks(start)];
-    this.ends = [end];
+    this.start = roundToBlocks(start);
+    this.end = end;
     this.budget = budget;
+    this.reset();
+  }
+
+  /** Forgets every block, for when their owners have vanished. The budget is left to the caller. */
+  reset(): void {
+    this.starts = [this.start];
+    this.ends = [this.end];
+    this.usedBytes = 0;
   }
 
   allocate(bytes: number): Pointer {

@@ -1,4 +1,4 @@
-import { DurableObject } from "cloudflare:workers";
-import type { Env } from "../runtime/env.ts";
+import { TaskObject } from "./task-object.ts";
 
-export class FragmentDO extends DurableObject<Env> {}
+/** Scans. A fragment goes to the same slot each time, where its footer and its decoded columns may still be. */
+export class FragmentDO extends TaskObject {}

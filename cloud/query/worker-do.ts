@@ -1,4 +1,4 @@
-import { DurableObject } from "cloudflare:workers";
-import type { Env } from "../runtime/env.ts";
+import { TaskObject } from "./task-object.ts";
 
-export class WorkerDO extends DurableObject<Env> {}
+/** Works on what other tasks have made: reduces, joins, groups and merges. It also relays large numbers of jobs. */
+export class WorkerDO extends TaskObject {}

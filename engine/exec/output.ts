@@ -16,14 +16,19 @@ export type Emit = (output: TaskOutput) => Promise<void>;
 /** A batch of this many rows is worth a frame of its own, which also keeps its dictionaries. */
 const FRAME_ROWS_MIN = BATCH_ROWS / 4;
 
+/** More partitions than this share the room that so many would have. */
+const FULL_FRAMERS_MAX = 4;
+
 /** Makes frames of batches, joining the small ones: each frame costs a message. */
 class Framer {
   private readonly columns: readonly Column[];
   private readonly names: readonly string[];
   private readonly arena: Arena;
+  private readonly heldBytesMax: number;
   private held: { readonly builder: BatchBuilder; readonly arena: Arena } | undefined;
 
-  constructor(columns: readonly Column[], arena: Arena) {
+  constructor(columns: readonly Column[], heldBytesMax: number, arena: Arena) {
+    this.heldBytesMax = heldBytesMax;
     this.columns = columns;
     this.names = columns.map((column) => column.name);
     this.arena = arena;
@@ -37,7 +42,7 @@ class Framer {
     }
     const { builder, arena } = this.held;
     builder.append(batch, scratch);
-    return builder.rows + FRAME_ROWS_MIN > BATCH_ROWS || arena.bytes > FRAME_HELD_BYTES_MAX ? this.flush() : [];
+    return builder.rows + FRAME_ROWS_MIN > BATCH_ROWS || arena.bytes > this.heldBytesMax ? this.flush() : [];
   }
 
   flush(): Uint8Array[] {
@@ -89,10 +94,9 @@ export class OutputWriter {
     this.parallel = parallel;
     this.announces = partitionKeys === null && !["aggregate", "sort", "topN"].includes(root.kind);
     this.partition = partitionerFor(task, compiler);
-    this.framers = Array.from(
-      { length: partitionKeys ? partitionsOf(task).count : 1 },
-      () => new Framer(root.columns, arena),
-    );
+    const length = partitionKeys ? partitionsOf(task).count : 1;
+    const heldBytesMax = FRAME_HELD_BYTES_MAX * Math.min(1, FULL_FRAMERS_MAX / length);
+    this.framers = Array.from({ length }, () => new Framer(root.columns, heldBytesMax, arena));
     this.emit = emit;
     this.scratch = arena.child();
   }

@@ -59,7 +59,7 @@ function findBrokenUnit(bytes: Uint8Array, decoded: string, encoding: Encoding):
 }
 
 function fromUtf16(bytes: Uint8Array, encoding: Encoding, complete: boolean, arena: Arena): Text {
-  const decoded = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes, { stream: !complete });
+  const decoded = new TextDecoder(encoding, { fatal: false, ignoreBOM: true }).decode(bytes, { stream: !complete });
   const broken = findBrokenUnit(bytes, decoded, encoding);
   const encoder = new TextEncoder();
   const utf8 = encoder.encode(broken < 0 ? decoded : decoded.slice(0, broken));
