@@ -58,7 +58,7 @@ inline fn combine(comptime op: Op, state: anytype, value: @TypeOf(state)) @TypeO
     };
 }
 
-fn foldValues(comptime op: Op, comptime T: type, comptime State: type, values: [*]const u8, groups: Groups, validity: lib.Validity, rows: usize, states: [*]u8, seen: [*]u8) void {
+noinline fn foldValues(comptime op: Op, comptime T: type, comptime State: type, values: [*]const u8, groups: Groups, validity: lib.Validity, rows: usize, states: [*]u8, seen: [*]u8) void {
     if (groups == null and validity == null) {
         var state = lib.load(State, states);
         for (lib.in(T, values)[0..rows]) |value| state = combine(op, state, value);

@@ -22,7 +22,7 @@ inline fn combine(comptime op: IntegerOp, a: anytype, b: @TypeOf(a)) @TypeOf(a) 
     };
 }
 
-fn combineAll(comptime op: IntegerOp, comptime From: type, comptime To: type, left: [*]const u8, left_constant: bool, right: [*]const u8, right_constant: bool, rows: usize, result: [*]u8) void {
+noinline fn combineAll(comptime op: IntegerOp, comptime From: type, comptime To: type, left: [*]const u8, left_constant: bool, right: [*]const u8, right_constant: bool, rows: usize, result: [*]u8) void {
     // There is no SIMD form of 128-bit arithmetic, and that of a full 64-bit product is slower than scalar code.
     const scalar = To == i128 or (From == i64 and op == .multiply);
     const lanes = if (scalar) 1 else 16 / @sizeOf(To);
@@ -94,7 +94,7 @@ inline fn highProduct(a: u64, b: u64) u64 {
     return (a >> 32) * (b >> 32) + (first >> 32) + (second >> 32);
 }
 
-fn divideByConstant(comptime T: type, comptime remainder: bool, rounding: Rounding, values: [*]const u8, divisor: T, rows: usize, result: [*]u8) void {
+noinline fn divideByConstant(comptime T: type, comptime remainder: bool, rounding: Rounding, values: [*]const u8, divisor: T, rows: usize, result: [*]u8) void {
     const lanes = if (T == i32) 4 else 1;
     const U = @Int(.unsigned, @bitSizeOf(T));
     const Signed = @Vector(lanes, T);
@@ -169,7 +169,7 @@ inline fn faults(comptime op: FloatOp, a: anytype, b: @TypeOf(a), outcome: @Type
     };
 }
 
-fn combineFloats(comptime op: FloatOp, comptime T: type, left: [*]const u8, left_constant: bool, right: [*]const u8, right_constant: bool, validity: lib.Validity, rows: usize, result: [*]u8) bool {
+noinline fn combineFloats(comptime op: FloatOp, comptime T: type, left: [*]const u8, left_constant: bool, right: [*]const u8, right_constant: bool, validity: lib.Validity, rows: usize, result: [*]u8) bool {
     const lanes = 16 / @sizeOf(T);
     var spares: [2]Blocks(T, lanes).Spare = undefined;
     var lefts: Blocks(T, lanes) = .init(left, left_constant, &spares[0]);

@@ -32,7 +32,7 @@ inline fn blockBits(comptime op: Op, a: anytype, b: @TypeOf(a)) u64 {
     return @as(@Int(.unsigned, info.len), @bitCast(holds));
 }
 
-fn compareBlocks(comptime T: type, comptime op: Op, comptime constant: bool, left: [*]const u8, right: [*]const u8, rows: usize, flip: u64, result: lib.Out(u64)) void {
+noinline fn compareBlocks(comptime T: type, comptime op: Op, comptime constant: bool, left: [*]const u8, right: [*]const u8, rows: usize, flip: u64, result: lib.Out(u64)) void {
     const count = 16 / @sizeOf(T);
     const Block = @Vector(count, T);
     const repeated: Block = @splat(lib.load(T, right));
@@ -46,7 +46,7 @@ fn compareBlocks(comptime T: type, comptime op: Op, comptime constant: bool, lef
     }
 }
 
-fn compareRows(comptime T: type, comptime op: Op, left: [*]const u8, right: [*]const u8, step: usize, rows: usize, flip: u64, result: lib.Out(u64)) void {
+noinline fn compareRows(comptime T: type, comptime op: Op, left: [*]const u8, right: [*]const u8, step: usize, rows: usize, flip: u64, result: lib.Out(u64)) void {
     for (result[0..lib.words(rows)], 0..) |*word, index| {
         var bits: u64 = 0;
         for (index * 64..@min(rows, index * 64 + 64)) |row| {

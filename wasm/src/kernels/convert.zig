@@ -6,7 +6,7 @@ const Lane = lib.Lane;
 const Bytes = lib.Bytes;
 const decimal = lib.decimal;
 
-fn divideAll(comptime From: type, comptime To: type, values: [*]const u8, divisor: To, rows: usize, result: [*]u8) void {
+noinline fn divideAll(comptime From: type, comptime To: type, values: [*]const u8, divisor: To, rows: usize, result: [*]u8) void {
     const lanes = if (From == i64) 1 else 16 / @sizeOf(To);
     var row: usize = 0;
     while (row < rows) : (row += lanes) {

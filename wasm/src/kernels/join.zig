@@ -114,7 +114,7 @@ export fn keyFilterTest(lane: lib.Lane, values: [*]const u8, rows: usize, least:
     }
 }
 
-fn testKeys(comptime exact: bool, keys: anytype, rows: usize, least: i64, span: u64, bits_log2: u6, filter: [*]const u8, mask: [*]u8) void {
+noinline fn testKeys(comptime exact: bool, keys: anytype, rows: usize, least: i64, span: u64, bits_log2: u6, filter: [*]const u8, mask: [*]u8) void {
     for (mask[0 .. (rows + 7) / 8], 0..) |*byte, index| {
         var bits: u32 = 0;
         inline for (0..8) |i| {

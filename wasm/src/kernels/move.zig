@@ -23,7 +23,7 @@ export fn gather(lane: Lane, values: [*]const u8, index_lane: Lane, indices: [*]
     }
 }
 
-fn gatherValues(comptime T: type, values: [*]const u8, at: anytype, rows: usize, result: [*]u8) void {
+noinline fn gatherValues(comptime T: type, values: [*]const u8, at: anytype, rows: usize, result: [*]u8) void {
     var row: usize = 0;
     while (row + 8 <= rows) : (row += 8) {
         inline for (0..8) |i| lib.out(T, result)[row + i] = lib.in(T, values)[at[row + i]];
@@ -83,7 +83,7 @@ export fn resize(from: Lane, values: [*]const u8, rows: usize, to: Lane, result:
     }
 }
 
-fn resizeAs(comptime From: type, comptime To: type, noalias values: [*]const u8, rows: usize, noalias result: [*]u8) void {
+noinline fn resizeAs(comptime From: type, comptime To: type, noalias values: [*]const u8, rows: usize, noalias result: [*]u8) void {
     const widens = @sizeOf(To) >= @sizeOf(From);
     if (From == i128 or To == i128) {
         for (lib.in(From, values)[0..rows], lib.out(To, result)) |value, *to| to.* = if (widens) value else @truncate(value);

@@ -5,6 +5,8 @@
 //! - Buffers need no alignment. Outputs have room for `rows` rounded up to a multiple of 64.
 //! - Reading a little past an input is harmless: the heap never hands out the last page of memory.
 //! - Mask bits past `rows` mean nothing, and a null `validity` means that no row is NULL.
+//! - A loop that exists once for each lane or operator is `noinline`. V8 optimizes a function whole once any part of it
+//!   is hot, and a first query would wait for all the variants that it does not use.
 
 const std = @import("std");
 

@@ -64,7 +64,7 @@ fn unpack(comptime T: type, bytes: [*]const u8, width: u32, result: []align(1) T
     return greatest;
 }
 
-inline fn unpackGroups(comptime T: type, comptime width: u32, bytes: [*]const u8, result: []align(1) T) u32 {
+noinline fn unpackGroups(comptime T: type, comptime width: u32, bytes: [*]const u8, result: []align(1) T) u32 {
     var greatest: @Vector(4, u32) = @splat(0);
     for (0..result.len / 8) |group| {
         const low = bits.unpackFour(width, 0, bytes + group * width);

@@ -6,7 +6,7 @@ const shared = @import("rows.zig");
 const Span = shared.Span;
 
 /// Integers can be taken away again, so a frame's total is a difference of running totals, even if those wrap.
-fn totals(comptime T: type, spans: []const Span, values: ?lib.In(T), included: lib.Validity, rows: usize, running: lib.Out(T), result: lib.Out(T)) void {
+noinline fn totals(comptime T: type, spans: []const Span, values: ?lib.In(T), included: lib.Validity, rows: usize, running: lib.Out(T), result: lib.Out(T)) void {
     var total: T = 0;
     for (0..rows) |row| {
         running[row] = total;
