@@ -17,6 +17,10 @@ await build({
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
   splitting: true,
+  // Every thread parses the bundle as it starts. Names are kept, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 160,
   packages: "external",
   format: "esm",
   platform: "node",

@@ -3,9 +3,10 @@
 import { createRequire } from "node:module";
 import { Command, type Option } from "commander";
 import { QUERY_OPTIONS, type QueryOptions, SERVER_OPTIONS, type ServerOptions } from "./cli/options.ts";
+import { loadParser } from "./host/parser.ts";
 
 const { description, version } = createRequire(import.meta.url)("colonnade/package.json");
-const program = new Command("colonnade").description(description).version(version);
+const program = new Command("colonnade").description(description).version(version).hook("preAction", loadParser);
 
 function command(name: string, summary: string, options: readonly Option[]): Command {
   return options.reduce((made, option) => made.addOption(option), program.command(name).description(summary));

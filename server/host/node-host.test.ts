@@ -114,7 +114,9 @@ test("the workers' caches give way when another thread needs the memory", async 
   const isCached = async () => {
     const query = await start("SELECT sum(n) FROM numbers");
     await rowsOf(query);
-    return explainedLines(await query.explain(true)).join().includes("Bytes read: 0 ");
+    return explainedLines(await query.explain(true))
+      .join()
+      .includes("Bytes read: 0 ");
   };
   await isCached();
   expect(await isCached()).toBe(true);

@@ -44,7 +44,7 @@ function intlRules(offsets: Intl.DateTimeFormat): ZoneRules {
 
   function offsetAt(instant: number): number {
     const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /([+−-])(\d+):(\d+):?(\d+)?/.exec(zoneText(offsets, instant)) ?? [];
+      /([+\u2212-])(\d+):(\d+):?(\d+)?/.exec(zoneText(offsets, instant)) ?? [];
     const magnitude = Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds);
     return sign === "+" ? magnitude : 0 - magnitude;
   }
