@@ -1,4 +1,5 @@
 import module from "../../dist/colonnade.wasm";
+import { metadataCache } from "../../engine/formats/metadata-cache.ts";
 import { loadKernels, type MemoryBudget } from "../../wasm/index.ts";
 import { type Env, limitsOf } from "./env.ts";
 
@@ -25,7 +26,8 @@ let budget: MemoryBudget | undefined;
 /** Loads the kernels, once for all the objects that share this isolate, and gives the budget that they share too. */
 export function startKernels(env: Env): MemoryBudget {
   if (budget === undefined) {
-    const { heapBytes } = limitsOf(env);
+    const { heapBytes, footerCacheBytes } = limitsOf(env);
+    metadataCache.confine(footerCacheBytes);
     budget = new IsolateBudget(heapBytes);
     loadKernels(module, heapBytes, budget);
   }
