@@ -11,7 +11,7 @@ import type { ColumnStatistics, Condition, FilterGroups } from "../plan/filter-g
 import { type Verdict, verdict } from "../plan/verdict.ts";
 import { type Field, type SqlType, sameType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
-import type { Fragment, FragmentReader, OpenedFile, ScanContext, ScanRequest, Segment } from "./format.ts";
+import type { Fragment, FragmentReader, OpenedFile, ScanContext, ScanRequest, Segment, Zone } from "./format.ts";
 import { type Remapping, remapped } from "./remapping.ts";
 
 export const ADAPTED = "adapted";
@@ -79,19 +79,24 @@ export function adaptColumns(
   );
   const adaptation: Adaptation = { columns: file.columns, origins: settled };
   const isSame = settled.length === file.columns.length && settled.every((origin, at) => origin === at);
+  const adaptStatistics =
+    (part: Pick<Zone, "statistics">, rows: number) =>
+    (column: number): ColumnStatistics => {
+      const origin = settled[column];
+      if (typeof origin === "number") return part.statistics(origin);
+      if ("value" in origin) return constantStatistics(origin.value, rows);
+      const { nullCount, distinctCount } = part.statistics(origin.position);
+      return { nullCount, distinctCount };
+    };
+  const { zones } = file;
   return {
     columns,
     estimatedRows: file.estimatedRows,
     fragmentCount: file.fragmentCount,
     rowGroupCount: file.rowGroupCount,
     retainedBytes: file.retainedBytes,
-    statistics(column) {
-      const origin = settled[column];
-      if (typeof origin === "number") return file.statistics(origin);
-      if ("value" in origin) return constantStatistics(origin.value, file.estimatedRows);
-      const { nullCount, distinctCount } = file.statistics(origin.position);
-      return { nullCount, distinctCount };
-    },
+    statistics: adaptStatistics(file, file.estimatedRows),
+    zones: zones && (() => zones().map((zone) => ({ ...zone, statistics: adaptStatistics(zone, zone.rows) }))),
     fragments(filter, firstOrdinal, counters) {
       if (isSame) return file.fragments(filter, firstOrdinal, counters);
       return file.fragments(adaptFilter(filter, columns, adaptation).filter, firstOrdinal, counters).map(
@@ -154,7 +159,7 @@ async function* readFile(
     limit: isWhole ? request.limit : null,
     retain: request.retain,
   };
-  const byOrdinal = new Map(fragments.map((fragment) => [fragment.ordinal, fragment]));
+  const byOrdinal = new Map(fragments.map((fragment) => [fragment.inner.ordinal, fragment]));
   const inner = fragments.map((fragment) => fragment.inner);
   const arena = context.arena.child();
   const scratch = arena.child();

@@ -92,6 +92,13 @@ export type FragmentReader = (
   context: ScanContext,
 ) => AsyncIterable<Segment>;
 
+/** Consecutive fragments of a file that have statistics of their own, such as those of one row group. */
+export interface Zone {
+  readonly rows: number;
+  readonly fragmentCount: number;
+  statistics(column: number): ColumnStatistics;
+}
+
 /** What the catalog keeps of one version of a file. */
 export interface OpenedFile {
   readonly columns: readonly Field[];
@@ -104,6 +111,8 @@ export interface OpenedFile {
   readonly rowGroupCount?: number;
   /** Roughly the memory that this object holds. */
   readonly retainedBytes: number;
+  /** In order, for a catalog that prunes without the file. Absent if only the whole has statistics. */
+  readonly zones?: () => readonly Zone[];
   /** Those that may match, with ordinals counted from `firstOrdinal`. */
   fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): readonly Fragment[];
 }

@@ -2,7 +2,7 @@ import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts
 import { verdict } from "../../plan/verdict.ts";
 import type { ObjectInfo } from "../../storage/object-store.ts";
 import type { Field } from "../../types/type.ts";
-import type { Fragment, OpenedFile, ScanCounters } from "../format.ts";
+import type { Fragment, OpenedFile, ScanCounters, Zone } from "../format.ts";
 import type { Dialect, Heading } from "./dialect.ts";
 import { mergeSummaries, NO_FIELDS, type Summary, statisticsOf, typeOf } from "./summary.ts";
 import type { Chunk } from "./survey.ts";
@@ -58,6 +58,13 @@ export class CsvFile implements OpenedFile {
     }
     return files.map(({ object, heading, chunks }) => new CsvFile(object, heading, chunks, shared));
   }
+
+  readonly zones = (): Zone[] =>
+    this.chunks.map(({ rows, summaries }) => ({
+      rows,
+      fragmentCount: 1,
+      statistics: (column) => statisticsOf(summaries[column], this.columns[column].type),
+    }));
 
   statistics(column: number): ColumnStatistics {
     return statisticsOf(this.totals[column], this.columns[column].type);

@@ -1,16 +1,21 @@
 // The catalog's view of a file: its columns, its statistics, and its row groups cut into fragments.
-import { PARQUET_FRAGMENT_BYTES_MAX, PARQUET_FRAGMENT_ROWS_MAX } from "../../limits.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { mergeStatistics } from "../../plan/merge-statistics.ts";
 import { type Verdict, verdict } from "../../plan/verdict.ts";
 import type { Field } from "../../types/type.ts";
-import type { OpenedFile, RowGroupFragment, ScanCounters } from "../format.ts";
+import type { OpenedFile, RowGroupFragment, ScanCounters, Zone } from "../format.ts";
 import type { Footer, RowGroup } from "./footer.ts";
 import { rowGroupStatistics } from "./statistics.ts";
 
 export const PARQUET = "parquet";
 
 export type ParquetFragment = RowGroupFragment;
+
+/** The most in one fragment. The bytes are uncompressed. */
+export interface FragmentSize {
+  readonly rows: number;
+  readonly bytes: number;
+}
 
 /** A file of few row groups is cut into this many fragments, so that threads can share it... */
 const FRAGMENTS_WANTED = 4;
@@ -25,18 +30,14 @@ export function rowGroupVerdict(footer: Footer, rowGroup: RowGroup, filter: Filt
   return verdict(filter, footer.columns, (column) => rowGroupStatistics(footer, rowGroup, column), rowGroup.rows);
 }
 
-function rowsPerFragment({ rows, chunks }: RowGroup, fileRows: number): number {
-  const rowsMax = Math.min(Math.max(fileRows / FRAGMENTS_WANTED, SHARED_ROWS_MIN), PARQUET_FRAGMENT_ROWS_MAX);
+function rowsPerFragment({ rows, chunks }: RowGroup, fileRows: number, most: FragmentSize): number {
+  const rowsMax = Math.min(Math.max(fileRows / FRAGMENTS_WANTED, SHARED_ROWS_MIN), most.rows);
   const bytes = chunks.reduce(
     (sum, chunk) => sum + Math.max(chunk.uncompressedBytes, chunk.entries * DECODED_VALUE_BYTES),
     0,
   );
   // Rounding leaves alone a row group that is only a little above its share of the file.
-  const parts = Math.max(
-    Math.round(rows / rowsMax),
-    Math.ceil(rows / PARQUET_FRAGMENT_ROWS_MAX),
-    Math.ceil(bytes / PARQUET_FRAGMENT_BYTES_MAX),
-  );
+  const parts = Math.max(Math.round(rows / rowsMax), Math.ceil(rows / most.rows), Math.ceil(bytes / most.bytes));
   return Math.ceil(rows / parts / ROW_ALIGNMENT) * ROW_ALIGNMENT;
 }
 
@@ -50,12 +51,12 @@ export class ParquetFile implements OpenedFile {
   private readonly steps: readonly number[];
   private readonly merged: (ColumnStatistics | undefined)[] = [];
 
-  constructor(footer: Footer) {
+  constructor(footer: Footer, fragmentSize: FragmentSize) {
     const { columns, rowGroups } = footer;
     this.footer = footer;
     this.columns = columns.map(({ name, type }) => ({ name, type }));
     this.estimatedRows = rowGroups.reduce((sum, { rows }) => sum + rows, 0);
-    this.steps = rowGroups.map((rowGroup) => rowsPerFragment(rowGroup, this.estimatedRows));
+    this.steps = rowGroups.map((rowGroup) => rowsPerFragment(rowGroup, this.estimatedRows, fragmentSize));
     this.fragmentCount = rowGroups.reduce((sum, { rows }, index) => sum + Math.ceil(rows / this.steps[index]), 0);
     this.retainedBytes = footer.retainedBytes;
   }
@@ -63,6 +64,13 @@ export class ParquetFile implements OpenedFile {
   get rowGroupCount(): number {
     return this.footer.rowGroups.length;
   }
+
+  readonly zones = (): Zone[] =>
+    this.footer.rowGroups.map((rowGroup, index) => ({
+      rows: rowGroup.rows,
+      fragmentCount: Math.ceil(rowGroup.rows / this.steps[index]),
+      statistics: (column) => rowGroupStatistics(this.footer, rowGroup, column),
+    }));
 
   statistics(column: number): ColumnStatistics {
     const { footer } = this;

@@ -2,10 +2,11 @@
 import { Batch } from "../../columnar/batch.ts";
 import { slice } from "../../columnar/reshape.ts";
 import type { Vector } from "../../columnar/vector.ts";
+import { PARQUET_FRAGMENT_BYTES_MAX, PARQUET_FRAGMENT_ROWS_MAX } from "../../limits.ts";
 import { readAhead } from "../../storage/ranges.ts";
 import type { FileFormat, Fragment, ScanContext, ScanRequest, Segment } from "../format.ts";
 import { footerOf, shapeOf } from "./footer.ts";
-import { PARQUET, ParquetFile, type ParquetFragment } from "./fragments.ts";
+import { type FragmentSize, PARQUET, ParquetFile, type ParquetFragment } from "./fragments.ts";
 import { LoadPlanner } from "./loads.ts";
 
 async function* read(
@@ -28,10 +29,14 @@ async function* read(
   }
 }
 
-export const parquetFormat: FileFormat = {
-  name: PARQUET,
-  extensions: [".parquet", ".parq", ".pq"],
-  open: async (store, object) => new ParquetFile(await footerOf(store, object)),
-  shape: shapeOf,
-  read,
-};
+export function parquetFormatOf(fragmentSize: FragmentSize): FileFormat {
+  return {
+    name: PARQUET,
+    extensions: [".parquet", ".parq", ".pq"],
+    open: async (store, object) => new ParquetFile(await footerOf(store, object), fragmentSize),
+    shape: shapeOf,
+    read,
+  };
+}
+
+export const parquetFormat = parquetFormatOf({ rows: PARQUET_FRAGMENT_ROWS_MAX, bytes: PARQUET_FRAGMENT_BYTES_MAX });
