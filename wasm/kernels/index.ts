@@ -17,6 +17,7 @@ import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
 import type { NativeKernels } from "./native.ts";
 import type { NumericKernels } from "./numeric.ts";
+import type { PagesKernels } from "./pages.ts";
 import type { ParquetKernels } from "./parquet.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
@@ -46,6 +47,7 @@ export type Kernels = AggregateKernels &
   MoveKernels &
   NativeKernels &
   NumericKernels &
+  PagesKernels &
   ParquetKernels &
   RowsKernels &
   SortKernels &

@@ -8,8 +8,8 @@ const Error = buffers.Error;
 const Source = buffers.Source;
 const Window = buffers.Window;
 
-const frame_magic = 0xfd2fb528;
-const block_bytes_max = 128 * 1024;
+pub const frame_magic = 0xfd2fb528;
+pub const block_bytes_max = 128 * 1024;
 
 /// What the blocks of a frame pass on to each other, and room for one block's literals.
 pub const Workspace = struct {
@@ -37,7 +37,7 @@ fn adjoining(comptime first: u32, comptime widths: []const u8) [widths.len]fse.M
 }
 
 /// Literal length, offset and match length.
-const fields = [3]Field{
+pub const fields = [3]Field{
     .{
         .meanings = &adjoining(0, &([_]u8{0} ** 16 ++ .{ 1, 1, 1, 1, 2, 2, 3, 3, 4, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16 })),
         .log_limit = 9,
@@ -69,7 +69,7 @@ pub fn decode(source: *Source, window: *Window, workspace: *Workspace) Error!voi
 }
 
 const FrameFlags = packed struct(u8) { dictionary_size: u2, has_checksum: bool, reserved: bool, unused: bool, single_segment: bool, content_size: u2 };
-const BlockHeader = packed struct(u24) { last: bool, kind: enum(u2) { raw, run, compressed, reserved }, size: u21 };
+pub const BlockHeader = packed struct(u24) { last: bool, kind: enum(u2) { raw, run, compressed, reserved }, size: u21 };
 
 fn decodeFrame(source: *Source, window: *Window, workspace: *Workspace) Error!void {
     const flags: FrameFlags = @bitCast(try source.int(u8));

@@ -65,9 +65,9 @@ pub inline fn decimal128(value: Bytes) Error!i128 {
     return if (@abs(number) < lib.decimal.powers[38]) number else error.OutOfRange;
 }
 
-const micros_per_day = 86_400_000_000;
+pub const micros_per_day = 86_400_000_000;
 /// 2000-01-01, from which the engine counts, in days since 1970 and as a Julian day.
-const unix_day_2000 = 10_957;
+pub const unix_day_2000 = 10_957;
 const julian_day_2000 = 2_451_545;
 /// Postgres's dates and timestamps start at Julian day 0 and end before these days.
 const date_end_day = 2_145_031_949;
