@@ -61,6 +61,17 @@ export function codeValues(values: Values, sizeMax: number, arena: Arena): Coded
   };
 }
 
+/** Where the least and greatest values are, leaving NaN aside unless all are. The lane is not the bit lane. */
+export function findExtremes(
+  { vector, count }: Values,
+  arena: Arena,
+): { least: number; greatest: number; hasNaN: boolean } {
+  const found = arena.allocate(12);
+  kernels.surveyExtremes(vector.lane, vector.data, count, found);
+  const [least, greatest, hasNaN] = memory.i32.subarray(found / 4, found / 4 + 3);
+  return { least, greatest, hasNaN: hasNaN !== 0 };
+}
+
 function boolBounds({ vector, count }: Values): ColumnStatistics {
   const trues = kernels.maskCount(vector.data, count);
   return { min: trues === count, max: trues > 0 };
@@ -82,14 +93,12 @@ function boundsOf(values: Values, type: SqlType, arena: Arena): ColumnStatistics
   if (count === 0 || !isBounded(type)) return {};
   if (vector.lane === Lane.bit) return boolBounds(values);
   if (vector.lane === Lane.bytes && definitionOf(type).key !== undefined) return comparedBounds(values, type);
-  const found = arena.allocate(12);
-  kernels.surveyExtremes(vector.lane, vector.data, count, found);
-  const [least, greatest, hasNaN] = memory.i32.subarray(found / 4, found / 4 + 3);
+  const { least, greatest, hasNaN } = findExtremes(values, arena);
   const isLong = (row: number): boolean => vector.lane === Lane.bytes && bytesAt(vector, row).length > BOUND_BYTES_MAX;
   if (isLong(least) || isLong(greatest)) return {};
   const read = valueReader(vector, type);
   const [min, max] = [read(least), read(greatest)] as Datum[];
-  return Number.isNaN(min) ? { mayHaveNaN: true } : { min, max, mayHaveNaN: hasNaN !== 0 };
+  return Number.isNaN(min) ? { mayHaveNaN: true } : { min, max, mayHaveNaN: hasNaN };
 }
 
 function withoutNulls(column: PlainVector, rows: number, arena: Arena): Values {

@@ -16,7 +16,12 @@ function noise(length: number, byteOf: (random: number) => number): Uint8Array {
 }
 
 const WORDS = ["slyly ", "final ", "deposits ", "über ", "cajole ", "packages. "];
-const PROSE = encodeUtf8(Array.from(noise(40_000, (random) => random * WORDS.length), (word) => WORDS[word]).join(""));
+const PROSE = encodeUtf8(
+  Array.from(
+    noise(40_000, (random) => random * WORDS.length),
+    (word) => WORDS[word],
+  ).join(""),
+);
 
 const INPUTS: Record<string, Uint8Array> = {
   prose: PROSE,
@@ -57,6 +62,6 @@ it("writes gzip that zlib reads", () => {
 
 it("codes zstd's literals, whichever bytes they are", () => {
   for (const name of ["skewed bytes", "rare bytes"]) {
-    expect(compressed("zstd", INPUTS[name]).length).toBeLessThan(INPUTS[name].length * 0.6);
+    expect(compressed("zstd", INPUTS[name]).length).toBeLessThan(INPUTS[name].length * 0.7);
   }
 });

@@ -3,8 +3,8 @@ import { type Arena, memory, type Pointer } from "../../wasm/index.ts";
 import type { PlainVector } from "../columnar/vector.ts";
 import type { ColumnStatistics } from "../plan/filter-groups.ts";
 import { concatBytes } from "../types/bytes.ts";
-import type { SqlType } from "../types/type.ts";
 import type { Span } from "./compress.ts";
+import type { Reading } from "./written.ts";
 
 export interface RowGroupColumns {
   readonly rows: number;
@@ -16,10 +16,9 @@ export interface RowGroupColumns {
 export interface FileEncoder {
   /** Gives each column's statistics. Undefined, and nothing added, if the rows need a file of their own. */
   addRowGroup(columns: RowGroupColumns, scratch: Arena): readonly ColumnStatistics[] | undefined;
-  /** The type that reading the column gives, if it is not the one written. */
-  readAs?(column: number): SqlType | undefined;
-  /** Adds the footer. */
-  finish(): void;
+  readAs?(column: number): Reading | undefined;
+  /** Adds the footer, and gives its checksum if the file does not hold that. */
+  finish(): number | undefined;
 }
 
 /** An object is created whole, so a file is held until it is complete: in an arena, where the budget counts it. */

@@ -1,4 +1,4 @@
-import type { Arena } from "../../wasm/index.ts";
+import { type Arena, withArena } from "../../wasm/index.ts";
 import type { Batch } from "../columnar/batch.ts";
 import { BatchBuilder } from "../columnar/builder.ts";
 import { BATCH_ROWS, ROW_GROUP_ROWS, WRITER_BYTES_MAX } from "../limits.ts";
@@ -8,6 +8,7 @@ import type { ObjectStore } from "../storage/object-store.ts";
 import { definitionOf } from "../types/registry.ts";
 import { FileBuffer, type FileEncoder } from "./file-encoder.ts";
 import { NativeEncoder } from "./native/encoder.ts";
+import { ParquetEncoder } from "./parquet/write/encoder.ts";
 import { encodeStatistics, type WriteTarget, type WrittenColumn, type WrittenFile } from "./written.ts";
 
 /** How a writer's memory is shared. The rest is for encoding one column. */
@@ -78,14 +79,18 @@ export class FileWriter {
   private startFile(): OpenFile {
     const arena = this.arena.child();
     const buffer = new FileBuffer(arena);
-    return { arena, buffer, encoder: new NativeEncoder(this.target.columns, buffer), rowGroups: [] };
+    const { target } = this;
+    const encoder =
+      target.format === "native" ? new NativeEncoder(target.columns, buffer) : new ParquetEncoder(target, buffer);
+    return { arena, buffer, encoder, rowGroups: [] };
   }
 
   private async endRowGroup(): Promise<void> {
     if (this.held === undefined) return;
     const { builder, arena } = this.held;
     this.file ??= this.startFile();
-    const statistics = this.file.encoder.addRowGroup(builder, arena.child());
+    const { encoder } = this.file;
+    const statistics = withArena((scratch) => encoder.addRowGroup(builder, scratch), arena);
     if (statistics === undefined) {
       await this.endFile();
       return this.endRowGroup();
@@ -99,7 +104,7 @@ export class FileWriter {
   private async endFile(): Promise<void> {
     const { file } = this;
     if (file === undefined) return;
-    file.encoder.finish();
+    const footerChecksum = file.encoder.finish();
     const contents = file.buffer.contents();
     file.arena.release();
     this.file = undefined;
@@ -108,10 +113,18 @@ export class FileWriter {
     if (!(await this.store.create(key, contents))) throw new Error(`the new file "${key}" exists already`);
     const rowGroups = file.rowGroups.map(({ rows }) => rows);
     const rows = rowGroups.reduce((sum, each) => sum + each);
-    this.written.push({ format, key, size: contents.length, rows, rowGroups, columns: this.describeColumns(file) });
+    const described: WrittenFile = {
+      format,
+      key,
+      size: contents.length,
+      rows,
+      rowGroups,
+      columns: this.describe(file),
+    };
+    this.written.push(footerChecksum === undefined ? described : { ...described, footerChecksum });
   }
 
-  private describeColumns({ rowGroups, encoder }: OpenFile): WrittenColumn[] {
+  private describe({ rowGroups, encoder }: OpenFile): WrittenColumn[] {
     return this.target.columns.map(({ id, type }, column) => {
       const parts = rowGroups.map(({ rows, statistics }) => ({ rows, statistics: statistics[column] }));
       const readAs = encoder.readAs?.(column);

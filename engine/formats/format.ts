@@ -22,6 +22,8 @@ export interface RowGroupFragment extends Fragment {
   /** The position among the footer's row groups. */
   readonly rowGroup: number;
   readonly firstRow: number;
+  /** Of a Parquet file that was written here. */
+  readonly footerChecksum?: number;
 }
 
 /** What EXPLAIN ANALYZE shows of a scan. */

@@ -4,14 +4,22 @@ import { verdict } from "../plan/verdict.ts";
 import { WRITTEN_ONCE } from "../storage/object-store.ts";
 import type { Field } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
-import { adaptColumns } from "./adapted.ts";
+import { adaptColumns, type ColumnOrigin } from "./adapted.ts";
 import type { OpenedFile, RowGroupFragment, ScanCounters } from "./format.ts";
 import { type StoredColumn, type WrittenFile, writtenStatistics } from "./written.ts";
 
 /** What the description of one column takes in memory. */
 const COLUMN_BYTES = 200;
 
-/** The zone maps of row groups are in the footer, so it is the reader that skips by them. */
+/** Whether no row can match, in which case its row groups are counted as skipped. */
+function isSkipped(file: OpenedFile, filter: FilterGroups | null, counters: ScanCounters): boolean {
+  if (verdict(filter, file.columns, (column) => file.statistics(column), file.estimatedRows) !== "none") return false;
+  counters.rowGroups += file.fragmentCount;
+  counters.rowGroupsSkipped += file.fragmentCount;
+  return true;
+}
+
+/** Under the types that its reader gives. The statistics of row groups are in the footer, so the reader skips by those. */
 class DescribedFile implements OpenedFile {
   readonly columns: readonly Field[];
   readonly estimatedRows: number;
@@ -22,7 +30,7 @@ class DescribedFile implements OpenedFile {
 
   constructor(file: WrittenFile) {
     this.file = file;
-    this.columns = file.columns.map(({ id, type, readAs }) => ({ name: String(id), type: readAs ?? type }));
+    this.columns = file.columns.map(({ id, type, readAs }) => ({ name: String(id), type: readAs?.type ?? type }));
     this.estimatedRows = file.rows;
     this.fragmentCount = file.rowGroups.length;
     this.retainedBytes = file.columns.length * COLUMN_BYTES;
@@ -35,12 +43,9 @@ class DescribedFile implements OpenedFile {
   }
 
   fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): RowGroupFragment[] {
-    const { format, key, size, rowGroups } = this.file;
+    const { format, key, size, rowGroups, footerChecksum } = this.file;
+    if (isSkipped(this, filter, counters)) return [];
     counters.rowGroups += rowGroups.length;
-    if (verdict(filter, this.columns, (column) => this.statistics(column), this.estimatedRows) === "none") {
-      counters.rowGroupsSkipped += rowGroups.length;
-      return [];
-    }
     const object = { key, size, version: WRITTEN_ONCE };
     return rowGroups.map((rows, rowGroup) => ({
       format,
@@ -49,8 +54,28 @@ class DescribedFile implements OpenedFile {
       object,
       rowGroup,
       firstRow: 0,
+      footerChecksum,
     }));
   }
+}
+
+/** Under the types that were written. */
+function restored(file: WrittenFile): OpenedFile {
+  const described = new DescribedFile(file);
+  if (file.columns.every(({ readAs }) => readAs === undefined)) return described;
+  const fields = file.columns.map(({ id, type }) => ({ name: String(id), type }));
+  const origins = file.columns.map(({ readAs }, position): ColumnOrigin => {
+    return readAs?.sameForm ? { position, remapping: { kind: "relabel" } } : position;
+  });
+  const adapted = adaptColumns(described, fields, origins);
+  const statistics = file.columns.map(writtenStatistics);
+  const result: OpenedFile = {
+    ...adapted,
+    statistics: (column) => statistics[column],
+    fragments: (filter, firstOrdinal, counters) =>
+      isSkipped(result, filter, counters) ? [] : adapted.fragments(filter, firstOrdinal, counters),
+  };
+  return result;
 }
 
 /**
@@ -63,5 +88,5 @@ export function storedFile(
 ): OpenedFile {
   const positions = new Map(file.columns.map(({ id }, position) => [id, position]));
   const origins = columns.map(({ id, absent = null }) => positions.get(id) ?? { value: absent });
-  return adaptColumns(new DescribedFile(file), columns, origins);
+  return adaptColumns(restored(file), columns, origins);
 }

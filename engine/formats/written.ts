@@ -30,12 +30,18 @@ export interface EncodedStatistics extends Omit<ColumnStatistics, "min" | "max">
   readonly max?: string;
 }
 
+/** The type that a file's reader gives a column, where the format lacks the one that was written. */
+export interface Reading {
+  readonly type: SqlType;
+  /** Its vectors are those of the written type as they are. Otherwise a cast restores the values exactly. */
+  readonly sameForm: boolean;
+}
+
 export interface WrittenColumn extends EncodedStatistics {
   readonly id: number;
   /** The table's type when the file was written. */
   readonly type: SqlType;
-  /** The type that the file's reader gives, where it is another. A cast restores the values exactly. */
-  readonly readAs?: SqlType;
+  readonly readAs?: Reading;
 }
 
 export interface WrittenFile {
@@ -48,6 +54,8 @@ export interface WrittenFile {
   /** The text of the partition expression's value, in UTC, or null for NULL. Absent if there was none. */
   readonly partition?: string | null;
   readonly columns: readonly WrittenColumn[];
+  /** For Parquet, whose footer has no checksum of its own. */
+  readonly footerChecksum?: number;
 }
 
 export function encodeStatistics(statistics: ColumnStatistics, type: SqlType): EncodedStatistics {

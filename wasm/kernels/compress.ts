@@ -7,7 +7,11 @@ export function compressedBytesMax(length: number): number {
 
 /** See src/kernels/compress.zig. */
 export interface CompressKernels {
-  compressWorkspaceBytes(): number;
+  matcherWorkspaceBytes(): number;
+  zstdEncoderWorkspaceBytes(): number;
+  gzipWorkspaceBytes(): number;
+  zstdEncode(input: Pointer, length: number, output: Pointer, workspace: Pointer): number;
+  gzipEncode(input: Pointer, length: number, output: Pointer, workspace: Pointer): number;
   snappyEncode(input: Pointer, length: number, output: Pointer, workspace: Pointer): number;
   lz4BlockEncode(input: Pointer, length: number, output: Pointer, workspace: Pointer): number;
 }

@@ -18,6 +18,9 @@ const WORTHWHILE_SHARE = 0.85;
 const REPEATS_MIN = 3;
 /** Values that pack into no more bits than this are left alone. */
 const NEGLIGIBLE_BITS = 1;
+/** LZ4 decodes several times as fast as zstd, which is tried only on what LZ4 leaves larger than this. */
+const QUICK_SHARE_MAX = 0.6;
+const ZSTD_BYTES_MIN = 1024;
 
 export function joined(...parts: readonly Encoded[]): Encoded {
   return {
@@ -58,7 +61,8 @@ export function blob(input: Span, arena: Arena): Encoded {
     const { address, length } = compress(codec, input, arena);
     return joined(u8(BLOB_CODECS.indexOf(codec)), u32(length), raw(address, length));
   };
-  return better(under("none"), under("lz4_raw"));
+  const quick = better(under("none"), under("lz4_raw"));
+  return quick.bytes > Math.max(input.length * QUICK_SHARE_MAX, ZSTD_BYTES_MIN) ? better(quick, under("zstd")) : quick;
 }
 
 function packed({ vector: { lane, data }, count }: Values): Encoded {

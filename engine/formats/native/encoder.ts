@@ -51,7 +51,7 @@ export class NativeEncoder implements FileEncoder {
     );
   }
 
-  finish(): void {
+  finish(): undefined {
     const { columns, rowGroups, buffer } = this;
     const footer = encodeUtf8(JSON.stringify({ version: FORMAT_VERSION, columns, rowGroups } satisfies FooterContents));
     const checksum = kernels.nativeChecksum(buffer.append(footer), footer.length);

@@ -1,4 +1,4 @@
-import { type Arena, kernels, withArena } from "../../../wasm/index.ts";
+import { type Arena, withArena } from "../../../wasm/index.ts";
 import { nullVector, type Vector } from "../../columnar/vector.ts";
 import { notSupported } from "../../errors.ts";
 import type { ColumnStatistics } from "../../plan/filter-groups.ts";
@@ -6,6 +6,7 @@ import type { ObjectInfo } from "../../storage/object-store.ts";
 import { type ByteRange, type RangeStore, readRange } from "../../storage/ranges.ts";
 import { decodeUtf8, viewOf } from "../../types/bytes.ts";
 import { definitionOf } from "../../types/registry.ts";
+import { checksumOf } from "../checksum.ts";
 import type { StoredPart } from "../column-source.ts";
 import { check, naming } from "../faults.ts";
 import { metadataCache } from "../metadata-cache.ts";
@@ -48,7 +49,7 @@ export class StoredSegment implements StoredPart {
     const { rows, entry, column } = this;
     if (entry.nullCount === rows) return nullVector(definitionOf(column.type).lane, arena);
     return inFile(this.file, column.name, () => {
-      check(kernels.nativeChecksum(bytes.byteOffset, bytes.length) === entry.checksum, "a segment fails its checksum");
+      check(checksumOf([bytes]) === entry.checksum, "a segment fails its checksum");
       return withArena((scratch) => decodeSegment(bytes, rows, rows - entry.nullCount, arena, scratch));
     });
   }
@@ -69,8 +70,7 @@ function readTrailer(tail: Uint8Array, fileBytes: number): { length: number; che
 }
 
 function parseFooter(object: ObjectInfo, bytes: Uint8Array, checksum: number): Footer {
-  const found = withArena((arena) => kernels.nativeChecksum(arena.copyIn(bytes), bytes.length));
-  check(found === checksum, "its footer fails its checksum");
+  check(checksumOf([bytes]) === checksum, "its footer fails its checksum");
   const { version, columns, rowGroups }: FooterContents = JSON.parse(decodeUtf8(bytes));
   if (version !== FORMAT_VERSION) throw notSupported(`format version ${version}`);
   let end = 0;

@@ -1,7 +1,8 @@
 import { type Arena, withArena } from "../../../wasm/index.ts";
 import type { Vector } from "../../columnar/vector.ts";
+import { checksumOf } from "../checksum.ts";
 import type { StoredPart } from "../column-source.ts";
-import { inFile } from "./faults.ts";
+import { check, inFile } from "./faults.ts";
 import { decodeFlat } from "./flat.ts";
 import type { Chunk, Footer, RowGroup, RowRange } from "./footer.ts";
 import { decodeNested } from "./nested.ts";
@@ -14,6 +15,11 @@ export interface ColumnPart extends StoredPart {
 
 /** By position. Building and hashing their keys anew would be most of what a warm scan costs. */
 const wholeParts = new WeakMap<RowGroup, (ColumnPart | undefined)[]>();
+
+/** A chunk that has a checksum has one data page, so any of its rows take all its bytes. */
+function verify({ checksum }: Chunk, extents: readonly Uint8Array[]): void {
+  check(checksum === undefined || checksum === checksumOf(extents), "a column chunk fails its checksum");
+}
 
 function describe(
   footer: Footer,
@@ -31,7 +37,10 @@ function describe(
       column.node.kind === "leaf"
         ? decodeFlat(runs[0].chunk, leaves[0].extents, rows.end - rows.start, arena, scratch)
         : decodeNested(column, leaves, rows, arena, scratch);
-    return inFile(object.key, column.name, () => withArena(decodeIn));
+    return inFile(object.key, column.name, () => {
+      for (const { run, extents } of leaves) verify(run.chunk, extents);
+      return withArena(decodeIn);
+    });
   };
   return { key, rows, extents: runs.flatMap((run) => run.extents), decode };
 }

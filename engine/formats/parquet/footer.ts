@@ -2,6 +2,7 @@ import { notSupported } from "../../errors.ts";
 import type { ObjectInfo } from "../../storage/object-store.ts";
 import { type ByteRange, type RangeStore, readRange } from "../../storage/ranges.ts";
 import { decodeUtf8, viewOf } from "../../types/bytes.ts";
+import { checksumOf } from "../checksum.ts";
 import type { Shape } from "../format.ts";
 import { metadataCache } from "../metadata-cache.ts";
 import { check, inFile } from "./faults.ts";
@@ -16,6 +17,8 @@ export interface Chunk extends ByteRange {
   readonly entries: number;
   readonly uncompressedBytes: number;
   readonly statistics: Struct | undefined;
+  /** Of all its bytes, page headers included. Only files that were written here have one. */
+  readonly checksum: number | undefined;
   readonly offsetIndex: ByteRange | undefined;
   readonly columnIndex: ByteRange | undefined;
 }
@@ -66,6 +69,13 @@ function indexRange(chunk: Struct, offsetField: number, fileBytes: number): Byte
   return { start, end: start + length };
 }
 
+export const CHUNK_CHECKSUM_KEY = "colonnade.xxh32";
+
+function chunkChecksum(metadata: Struct): number | undefined {
+  const pair = metadata.list(8, asStruct).find((each) => decodeUtf8(each.required(1, asBytes)) === CHUNK_CHECKSUM_KEY);
+  return pair && Number(decodeUtf8(pair.required(2, asBytes)));
+}
+
 function readChunk(struct: Struct, leaf: Leaf, fileBytes: number, writer: string): Chunk {
   if (struct.has(8)) throw notSupported("encryption");
   if (struct.optional(1, asBytes)?.length) throw notSupported("column data in another file");
@@ -83,6 +93,7 @@ function readChunk(struct: Struct, leaf: Leaf, fileBytes: number, writer: string
     entries: metadata.size(5),
     uncompressedBytes: metadata.size(6),
     statistics: metadata.optional(12, asStruct),
+    checksum: chunkChecksum(metadata),
     offsetIndex: indexRange(struct, 4, fileBytes),
     columnIndex: indexRange(struct, 6, fileBytes),
   };
@@ -148,9 +159,12 @@ async function footerBytes(store: RangeStore, object: ObjectInfo): Promise<Uint8
     : readRange(store, object, { start: end - length, end });
 }
 
-async function readFooter(store: RangeStore, object: ObjectInfo): Promise<Footer> {
+async function readFooter(store: RangeStore, object: ObjectInfo, checksum: number | undefined): Promise<Footer> {
   const bytes = await footerBytes(store, object);
-  return inFile(object.key, null, () => parseFooter(object, bytes));
+  return inFile(object.key, null, () => {
+    check(checksum === undefined || checksum === checksumOf([bytes]), "its footer fails its checksum");
+    return parseFooter(object, bytes);
+  });
 }
 
 /** Undefined where the row groups would have to be read too: some writers leave the file's own count at 0. */
@@ -160,11 +174,11 @@ export async function shapeOf(store: RangeStore, object: ObjectInfo): Promise<Sh
   return { columns: inFile(object.key, null, () => readSchema(head.elements)).columns, estimatedRows: head.rows };
 }
 
-export function footerOf(store: RangeStore, object: ObjectInfo): Promise<Footer> {
+export function footerOf(store: RangeStore, object: ObjectInfo, checksum?: number): Promise<Footer> {
   return metadataCache.get(
     object.key,
     object.version,
-    () => readFooter(store, object),
+    () => readFooter(store, object, checksum),
     (footer) => footer.retainedBytes,
   );
 }

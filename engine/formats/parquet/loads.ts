@@ -58,7 +58,7 @@ export class LoadPlanner {
   async *plan(fragments: readonly ParquetFragment[]): AsyncGenerator<Load> {
     try {
       for (const fragment of fragments) {
-        const footer = await footerOf(this.store, fragment.object);
+        const footer = await footerOf(this.store, fragment.object, fragment.footerChecksum);
         for (const stretches of await this.stretchesToLoad(footer, fragment)) {
           const rows = { start: stretches[0].start, end: stretches[stretches.length - 1].end };
           const sources = this.findSources(footer, fragment, rows, await this.pageMaps(footer, fragment, rows));

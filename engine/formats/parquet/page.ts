@@ -2,16 +2,14 @@
 import { CompressionCodecs, Encodings } from "hyparquet/src/constants.js";
 import { type Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
 import { notSupported } from "../../errors.ts";
+import type { Span } from "../compress.ts";
 import { type Codec, decompress } from "../compression.ts";
 import { check, corrupt } from "./faults.ts";
 import type { Chunk } from "./footer.ts";
 import { asInteger, asStruct, type Struct, tryReadStruct } from "./thrift.ts";
 
 /** Bytes in WASM memory. */
-export interface Span {
-  readonly address: Pointer;
-  readonly length: number;
-}
+export type { Span };
 
 export interface PageHeader {
   readonly kind: "data" | "dataV2" | "dictionary" | "other";

@@ -56,24 +56,31 @@ function physicalValues(
   const { lane } = values.vector;
   if (values.count === 0) return { values };
   const isNumber = lane !== Lane.bit && lane !== Lane.bytes;
-  const coded: Coded | undefined = isNumber ? codeValues(values, Math.ceil(values.count / REPEATS_MIN), arena) : strings;
+  const coded: Coded | undefined = isNumber
+    ? codeValues(values, Math.ceil(values.count / REPEATS_MIN), arena)
+    : strings;
   const source = coded?.entries ?? values;
   const vector = mapping.convert(source, arena);
   return vector && { values: { vector, count: source.count }, codes: coded?.codes };
 }
 
 function flatLevels({ validity, rows }: ColumnSurvey, arena: Arena): Values {
-  const data = arena.lane(Lane.i32, rows);
-  if (validity === 0) memory.i32.fill(1, data / 4, data / 4 + rows);
+  const data = arena.lane(Lane.i8, rows);
+  if (validity === 0) memory.u8.fill(1, data, data + rows);
   else kernels.bitsToIntegers(validity, rows, data);
-  return { vector: flatVector(Lane.i32, data), count: rows };
+  return { vector: resize(flatVector(Lane.i8, data), Lane.i32, rows, arena), count: rows };
 }
 
 function isPlainList({ dimensions }: SqlArray): boolean {
   return dimensions.length <= 1 && dimensions.every(({ lowerBound }) => lowerBound === 1);
 }
 
-function listContents(survey: ColumnSurvey, element: SqlType, mapping: Mapping, arena: Arena): LeafContents | undefined {
+function listContents(
+  survey: ColumnSurvey,
+  element: SqlType,
+  mapping: Mapping,
+  arena: Arena,
+): LeafContents | undefined {
   const arrays = readValues(survey.values.vector, survey.type, survey.values.count) as SqlArray[];
   if (!arrays.every(isPlainList)) return undefined;
   const [definitions, repetitions]: number[][] = [[], []];

@@ -74,7 +74,12 @@ const BY_TYPE_NAME: Readonly<Record<string, Mapping | undefined>> = {
   json: JSON_TEXT,
   jsonb: { ...JSON_TEXT, readAs: { type: { name: "json" }, sameForm: true } },
   bytea: { physical: "BYTE_ARRAY", convert: unchanged },
-  uuid: { physical: "FIXED_LEN_BYTE_ARRAY", width: 16, annotation: annotated(undefined, { 14: {} }), convert: unchanged },
+  uuid: {
+    physical: "FIXED_LEN_BYTE_ARRAY",
+    width: 16,
+    annotation: annotated(undefined, { 14: {} }),
+    convert: unchanged,
+  },
   date: { physical: "INT32", annotation: annotated("DATE", { 6: {} }), convert: fromUnixEpoch(Lane.i32) },
   time: { ...INT64, annotation: annotated(undefined, { 7: micros(false) }) },
   timestamp: { ...TIMESTAMP, annotation: annotated(undefined, { 8: micros(false) }) },
