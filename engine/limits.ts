@@ -333,3 +333,26 @@ export const CLOUD_LIMITS = {
   /** How soon spill files go that no running query owns. */
   sweepMs: 60_000,
 };
+/** Partitions that one pass of a spill writes, and runs that one merge reads. Two passes cover 1,000 memoryfuls. */
+export const SPILL_FAN_OUT = 32;
+
+/** Passes that partition the same rows. What is still too large after them has few keys, and no pass will part it. */
+export const SPILL_DEPTH_MAX = 6;
+
+/** Bytes in an object of spilled rows. Each costs a request, and is buffered whole. */
+export const SPILL_OBJECT_BYTES = { min: 2 ** 20, max: 8 * 2 ** 20 };
+
+/** Bytes that an operator may keep however much the others hold. */
+export const SPILL_GRANT_BYTES_MAX = 8 * 2 ** 20;
+
+/** Bytes of spilled rows that are worked on in memory whatever the allowance is: fewer are not worth another pass. */
+export const SPILL_RELOAD_BYTES_MIN = 256 * 1024;
+
+/** Rows of a join's input or a window's partition, where they have to be numbered, which is done in 32 bits. */
+export const NUMBERED_ROWS_MAX = 2 ** 31 - 1;
+
+/** How often the queue of queries looks whether those that run have left room after all. */
+export const ADMISSION_RECHECK_MS = 100;
+
+/** Estimated bytes of working memory up to which a query never queues. */
+export const ADMISSION_FREE_BYTES_MAX = 2 ** 20;

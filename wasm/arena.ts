@@ -19,11 +19,14 @@ export class Arena {
   private readonly blocks = new Map<Pointer, number>();
   private children: Set<Arena> | undefined;
   private parent: Arena | undefined;
+  private cleanups: (() => void)[] | undefined;
   private next = 0;
   private end = 0;
   private chunkBytes = FIRST_CHUNK_BYTES;
   /** Heap bytes held, without those of children. */
   bytes = 0;
+  /** Bytes outside the heap that it answers for. */
+  charged = 0;
   /**
    * May throw, to end the work that the arena serves. Children inherit it. It is called when the arena takes
    * from the heap or is reset, so only a long loop that does neither has to call it.
@@ -94,6 +97,20 @@ export class Arena {
     heap.free(address, size);
   }
 
+  /** Counts memory on the JavaScript heap against the budget until the arena is released. */
+  charge(bytes: number): void {
+    if (bytes === 0) return;
+    heap.charge(bytes);
+    if (this.charged === 0) this.defer(() => heap.refund(this.charged));
+    this.charged += bytes;
+  }
+
+  /** Has `cleanup` called when the arena is released. It must not throw. */
+  defer(cleanup: () => void): void {
+    this.cleanups ??= [];
+    this.cleanups.push(cleanup);
+  }
+
   /** Frees this arena's buffers, but not its children's, and leaves it ready for more. */
   reset(): void {
     this.checkpoint();
@@ -114,6 +131,7 @@ export class Arena {
   release(): void {
     for (const child of this.children ?? []) child.release();
     this.freeBlocks();
+    if (this.cleanups !== undefined) for (const cleanup of this.cleanups.splice(0)) cleanup();
     this.parent?.children?.delete(this);
   }
 

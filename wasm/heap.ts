@@ -39,6 +39,8 @@ export class Heap {
   /** Asked to free something, such as a cached column, when memory runs out. False means that nothing is left. */
   reclaim: () => boolean = () => false;
   usedBytes = 0;
+  /** The highest address ever handed out. The pages below it stay resident. */
+  reachedBytes = 0;
 
   constructor(start: Pointer, end: Pointer, budget: MemoryBudget) {
     this.start = roundToBlocks(start);
@@ -61,6 +63,15 @@ export class Heap {
       if (index >= 0 && this.budget.tryReserve(size)) return this.take(index, size);
     } while (this.reclaim());
     throw new OutOfMemoryError(bytes);
+  }
+
+  /** Takes from the budget for memory that lies elsewhere. */
+  charge(bytes: number): void {
+    while (!this.budget.tryReserve(bytes)) if (!this.reclaim()) throw new OutOfMemoryError(bytes);
+  }
+
+  refund(bytes: number): void {
+    this.budget.release(bytes);
   }
 
   /** `bytes` is what `allocate` was asked for. */
@@ -89,6 +100,7 @@ export class Heap {
     this.starts[index] += size;
     if (this.starts[index] === this.ends[index]) this.remove(index);
     this.usedBytes += size;
+    this.reachedBytes = Math.max(this.reachedBytes, start + size);
     return start;
   }
 

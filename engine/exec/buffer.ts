@@ -1,9 +1,11 @@
 // For the operators that hold all their rows at once.
-import type { Arena, Lane } from "../../wasm/index.ts";
+import { type Arena, kernels, Lane } from "../../wasm/index.ts";
 import type { Batch } from "../columnar/batch.ts";
-import { BatchBuilder } from "../columnar/builder.ts";
 import type { Selection } from "../columnar/mask.ts";
-import { BATCH_ROWS } from "../limits.ts";
+import { flatten } from "../columnar/reshape.ts";
+import { laneOf, type Vector } from "../columnar/vector.ts";
+import { SqlError, SqlState } from "../errors.ts";
+import { BATCH_ROWS, NUMBERED_ROWS_MAX } from "../limits.ts";
 import { definitionOf } from "../types/registry.ts";
 import type { SqlType } from "../types/type.ts";
 
@@ -11,20 +13,17 @@ export function lanesOf(columns: readonly { readonly type: SqlType }[]): Lane[] 
   return columns.map((column) => definitionOf(column.type).lane);
 }
 
-/** All the rows as one batch, which lives in `arena`. */
-export async function collect(
-  batches: AsyncIterable<Batch>,
-  columns: readonly { readonly type: SqlType }[],
-  arena: Arena,
-): Promise<Batch> {
-  const builder = new BatchBuilder(lanesOf(columns), arena);
-  const scratch = arena.child();
-  for await (const batch of batches) {
-    scratch.reset();
-    builder.append(batch, scratch);
-  }
-  scratch.release();
-  return builder.batch;
+/** The length of a vector's values, if they vary in it. Each row counts, also where a dictionary holds its value once. */
+export function textBytes(vector: Vector, rows: number, scratch: Arena): number {
+  return laneOf(vector) === Lane.bytes ? kernels.bytesLength(flatten(vector, rows, scratch).data, 0, rows) : 0;
+}
+
+export function checkNumberable(rows: number): void {
+  if (rows <= NUMBERED_ROWS_MAX) return;
+  throw new SqlError(
+    SqlState.programLimitExceeded,
+    `a join or a window partition has more than ${NUMBERED_ROWS_MAX} rows to number`,
+  );
 }
 
 /** Cuts a batch of any size into ordinary ones. `scratch` is reset for each. */

@@ -4,6 +4,7 @@ import type { Column } from "../plan/expr.ts";
 import type { Operator } from "../plan/physical.ts";
 import type { Compiler } from "./expr/compiler.ts";
 import type { KeyFilter } from "./join/key-filter.ts";
+import type { Spiller } from "./spill/spiller.ts";
 import type { Frames, Task, TaskHost, TaskReport } from "./task.ts";
 
 /** A compiled operator. It yields no empty batch. A recursion calls it once a round, and anything else once. */
@@ -26,6 +27,7 @@ export interface TaskContext {
   readonly rounds: Map<number, Batch>;
   open(operator: Operator): Source;
   compilerFor(columns: readonly Column[]): Compiler;
+  spillerFor(operator: Operator): Spiller;
   /** Every loop that makes batches awaits this. It throws once the task is stopped. */
   pause(rowsMade?: number): Promise<void> | undefined;
   /** Says that the rows from here on come from part `index` of the leaf operator's input. */

@@ -1,6 +1,9 @@
 // Puts the outputs of a stage's tasks back in the order of the rows that they came from.
-import { type MemoryBudget, OutOfMemoryError } from "../../wasm/index.ts";
-import type { RunningTask, TaskOutput } from "./task.ts";
+import { frameRows } from "../columnar/qmcb/index.ts";
+import type { StoredFrame } from "./spill/file.ts";
+import { HeldFrames } from "./spill/held-frames.ts";
+import type { SpillCounters } from "./spill/space.ts";
+import type { Frames, RunningTask, TaskOutput, TaskRunner } from "./task.ts";
 
 /** Streams the frames. A task that is ahead waits for its turn. */
 export async function* gatherInOrder(tasks: readonly RunningTask[]): AsyncGenerator<Uint8Array> {
@@ -22,35 +25,45 @@ export async function* gatherInOrder(tasks: readonly RunningTask[]): AsyncGenera
   }
 }
 
+export interface HeldOutput extends Omit<TaskOutput, "frame"> {
+  readonly rows: number;
+  readonly frame: StoredFrame;
+}
+
 /** All the outputs of a stage, held for readers that need them together or more than once. */
 export class HeldOutputs {
-  private readonly budget: MemoryBudget;
-  private bytes = 0;
+  private readonly frames: HeldFrames;
   private released = false;
   /** Only those with a frame. */
-  readonly outputs: Promise<readonly TaskOutput[]>;
+  readonly outputs: Promise<readonly HeldOutput[]>;
 
-  constructor(tasks: Promise<readonly RunningTask[]>, budget: MemoryBudget) {
-    this.budget = budget;
+  constructor(tasks: Promise<readonly RunningTask[]>, { budget, spill }: TaskRunner) {
+    this.frames = new HeldFrames(budget, spill);
     this.outputs = tasks.then(async (started) => {
       const lists = await Promise.all(started.map((task) => this.drain(task)));
+      await this.frames.finish();
       return lists.flat().sort((a, b) => a.position - b.position);
     });
   }
 
+  get spilled(): SpillCounters {
+    return this.frames.counters;
+  }
+
+  async *read(wanted: (output: HeldOutput, at: number) => boolean): Frames {
+    yield* this.frames.read((await this.outputs).filter(wanted).map(({ frame }) => frame));
+  }
+
   release(): void {
-    this.budget.release(this.bytes);
-    this.bytes = 0;
+    this.frames.release();
     this.released = true;
   }
 
-  private async drain(task: RunningTask): Promise<TaskOutput[]> {
-    const held: TaskOutput[] = [];
-    for await (const output of task.outputs) {
-      if (output.frame === null || this.released) continue;
-      if (!this.budget.tryReserve(output.frame.length)) throw new OutOfMemoryError(output.frame.length);
-      this.bytes += output.frame.length;
-      held.push(output);
+  private async drain(task: RunningTask): Promise<HeldOutput[]> {
+    const held: HeldOutput[] = [];
+    for await (const { position, partition, frame } of task.outputs) {
+      if (frame === null || this.released) continue;
+      held.push({ position, partition, rows: frameRows(frame), frame: await this.frames.add(frame, partition) });
     }
     return held;
   }

@@ -1,15 +1,15 @@
 // Runs a plan: starts each stage's tasks when its rows are first wanted, and carries frames between them.
-import { frameRows } from "../columnar/qmcb/index.ts";
 import type { Environment } from "../environment.ts";
 import { INLINE_ROWS_MAX, INLINE_WORK_MAX } from "../limits.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
 import { type ExchangeOperator, type Operator, operatorsUnder, type PhysicalPlan } from "../plan/physical.ts";
 import { type ExplainedNode, explainPlan } from "../plan/stages/explain.ts";
 import { planStages } from "../plan/stages/index.ts";
-import { gatherInOrder, HeldOutputs } from "./gather.ts";
+import { type Ticket, workingBytes } from "./admission.ts";
+import { gatherInOrder, type HeldOutput, HeldOutputs } from "./gather.ts";
 import { homeSlot, inlineRows } from "./placement.ts";
 import { type RemotePart, startRemoteTask } from "./remote.ts";
-import type { Frames, RunningTask, TaskOutput, TaskReport, TaskRunner } from "./task.ts";
+import type { Frames, RunningTask, TaskReport, TaskRunner } from "./task.ts";
 import { tentatively } from "./tentative.ts";
 
 export interface QueryOptions {
@@ -37,6 +37,9 @@ class Execution {
   private readonly started = new Map<number, Promise<readonly RunningTask[]>>();
   private readonly held = new Map<number, HeldOutputs>();
   private ended = false;
+  private ticket: Ticket | undefined;
+  /** How many frames have been given out and asked past. It is odd while the reader has one. */
+  private steps = 0;
   private reports: readonly TaskReport[] = [];
   private readonly remotePlans = new Map<number, ExplainedNode>();
 
@@ -51,7 +54,13 @@ class Execution {
     signal.throwIfAborted();
     signal.addEventListener("abort", stop);
     try {
-      yield* gatherInOrder(await this.tasksOf(this.plan.stages.length - 1));
+      this.ticket = this.queue();
+      if (this.ticket !== undefined) await this.ticket.admitted;
+      for await (const frame of gatherInOrder(await this.tasksOf(this.plan.stages.length - 1))) {
+        this.steps++;
+        yield frame;
+        this.steps++;
+      }
     } catch (error) {
       throw signal.aborted ? signal.reason : error;
     } finally {
@@ -68,13 +77,25 @@ class Execution {
     for (const [id, { tier, plan }] of this.plan.remotes) {
       if (!remotes.has(id)) remotes.set(id, await tier.explain(plan, environment));
     }
-    return explainPlan(this.plan, environment, { reports: analyzed ? this.reports : null, remotes });
+    const held = new Map([...this.held].map(([stage, outputs]) => [stage, outputs.spilled]));
+    return explainPlan(this.plan, environment, { reports: analyzed ? this.reports : null, remotes, held });
+  }
+
+  private queue(): Ticket | undefined {
+    const { admission, slots, spill } = this.options.runner;
+    let seen = 0;
+    return admission?.enter(workingBytes(this.plan, slots, spill), () => {
+      const isIdle = this.steps === seen && seen % 2 === 1;
+      seen = this.steps;
+      return isIdle;
+    });
   }
 
   private end(urgently = false): void {
     this.ended = true;
     for (const task of this.tasks) task.stop(urgently);
     for (const outputs of this.held.values()) outputs.release();
+    this.ticket?.leave();
   }
 
   private tasksOf(stage: number): Promise<readonly RunningTask[]> {
@@ -83,10 +104,10 @@ class Execution {
     return tasks;
   }
 
-  private outputsOf(stage: number): Promise<readonly TaskOutput[]> {
-    const held = this.held.get(stage) ?? new HeldOutputs(this.tasksOf(stage), this.options.runner.budget);
+  private outputsOf(stage: number): HeldOutputs {
+    const held = this.held.get(stage) ?? new HeldOutputs(this.tasksOf(stage), this.options.runner);
     this.held.set(stage, held);
-    return held.outputs;
+    return held;
   }
 
   private async startStage(stage: number): Promise<readonly RunningTask[]> {
@@ -117,10 +138,10 @@ class Execution {
     if (!fits()) return false;
     const stages = operators.flatMap((operator) => (operator.kind === "exchange" ? [operator.stage] : []));
     const count = async (stage: number): Promise<void> => {
-      const outputs = await this.outputsOf(stage);
+      const outputs = await this.outputsOf(stage).outputs;
       held.set(
         stage,
-        outputs.reduce((rows, { frame }) => rows + (frame ? frameRows(frame) : 0), 0),
+        outputs.reduce((sum, { rows }) => sum + rows, 0),
       );
     };
     await Promise.all(stages.map(count));
@@ -180,8 +201,8 @@ class Execution {
     yield* gatherInOrder(pick(await this.tasksOf(stage)));
   }
 
-  private async *replayed(stage: number, wanted: (output: TaskOutput, at: number) => boolean): Frames {
-    for (const { frame } of (await this.outputsOf(stage)).filter(wanted)) if (frame !== null) yield frame;
+  private async *replayed(stage: number, wanted: (output: HeldOutput, at: number) => boolean): Frames {
+    yield* this.outputsOf(stage).read(wanted);
   }
 }
 

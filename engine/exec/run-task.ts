@@ -4,6 +4,7 @@ import type { TaskContext } from "./context.ts";
 import { Compiler } from "./expr/compiler.ts";
 import { openOperator } from "./operators/index.ts";
 import { type Emit, OutputWriter } from "./output.ts";
+import { Spiller } from "./spill/spiller.ts";
 import type { Frames, Task, TaskHost, TaskReport } from "./task.ts";
 import { OUTGROWN } from "./tentative.ts";
 
@@ -25,7 +26,7 @@ export interface TaskConnection {
   readonly state: { readonly stopped: boolean };
 }
 
-/** Runs a task to its end. All its memory is freed when this settles. */
+/** Runs a task to its end. All its memory is freed, and all that it spilled removed, when this settles. */
 export async function runTask(task: Task, host: TaskHost, connection: TaskConnection): Promise<void> {
   const { inputs, emit, report, state } = connection;
   const checkpoint = (): void => {
@@ -47,6 +48,7 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
     }
   };
   const compilerFor: TaskContext["compilerFor"] = (columns) => new Compiler(columns, task.environment, arena, delay);
+  const removals = new Set<Promise<void>>();
   try {
     const { root } = task.stage;
     const output = new OutputWriter(task, compilerFor(root.columns), emit, arena);
@@ -60,6 +62,8 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
       rounds: new Map(),
       open: (operator) => openOperator(operator, context),
       compilerFor,
+      spillerFor: ({ id }) =>
+        new Spiller({ space: host.spill, counters: report.spills, removals, pause: context.pause }, id),
       pause(rowsMade = 0) {
         if (state.stopped) throw TASK_STOPPED;
         workLeft -= Math.max(rowsMade, BATCH_WORK_MIN);
@@ -73,5 +77,6 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
     await output.flush();
   } finally {
     arena.release();
+    if (removals.size > 0) await Promise.all(removals);
   }
 }

@@ -5,6 +5,8 @@ import type { ColumnCache } from "../formats/column-cache.ts";
 import type { Fragment, ScanCounters } from "../formats/format.ts";
 import type { Stage } from "../plan/physical.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
+import type { Admission } from "./admission.ts";
+import type { SpillCounters, SpillSpace } from "./spill/space.ts";
 
 /** A stage over some fragments. Plain data. */
 export interface Task {
@@ -38,10 +40,11 @@ export interface TaskOutput {
 export interface TaskReport {
   readonly rows: Map<number, number>;
   readonly scans: Map<number, ScanCounters>;
+  readonly spills: Map<number, SpillCounters>;
 }
 
 export function emptyReport(): TaskReport {
-  return { rows: new Map(), scans: new Map() };
+  return { rows: new Map(), scans: new Map(), spills: new Map() };
 }
 
 export interface RunningTask {
@@ -60,6 +63,10 @@ export interface TaskRunner {
   readonly slots: number;
   /** Frames that are held between stages count against it. */
   readonly budget: MemoryBudget;
+  /** Where they go when it is short. */
+  readonly spill: SpillSpace;
+  /** Without one, no query waits for another. */
+  readonly admission?: Admission;
   /** Starts a task at once. A slot keeps its cache from task to task; "inline" is the calling thread. */
   start(slot: number | "inline", task: Task, inputs: readonly Frames[]): RunningTask;
 }
@@ -68,6 +75,7 @@ export interface TaskRunner {
 export interface TaskHost {
   readonly store: ObjectStore;
   readonly cache: ColumnCache;
+  readonly spill: SpillSpace;
   /** Called between batches. Returns a promise when it is time to let the thread's other work run. */
   pause(): Promise<void> | undefined;
   /** Called often where a task cannot pause, so that word to stop it can still arrive. */

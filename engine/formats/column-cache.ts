@@ -20,6 +20,7 @@ export class ColumnCache {
   /** In order of last use. */
   private readonly entries = new Map<string, Entry>();
   private readonly bytesMax: number;
+  private roomBytes = Infinity;
   private bytes = 0;
 
   constructor(bytesMax: number) {
@@ -44,9 +45,15 @@ export class ColumnCache {
       add: (key, decode) => hold(key, this.entries.get(key) ?? this.create(decode)),
       release: () => {
         for (const entry of held.splice(0)) entry.leases--;
-        while (this.bytes > this.bytesMax && this.evictOne());
+        this.trim();
       },
     };
+  }
+
+  /** Keeps it within `bytes` too, until the next call. */
+  confine(bytes: number): void {
+    this.roomBytes = bytes;
+    this.trim();
   }
 
   /** False if every entry is in use. */
@@ -59,6 +66,10 @@ export class ColumnCache {
       return true;
     }
     return false;
+  }
+
+  private trim(): void {
+    while (this.bytes > Math.min(this.bytesMax, this.roomBytes) && this.evictOne());
   }
 
   private create(decode: (arena: Arena) => Vector): Entry {

@@ -40,6 +40,8 @@ export interface AggregateOptions extends SignatureOptions {
    * from the ORDER BY. The reducer gets rows in that order.
    */
   readonly directArgs?: number;
+  /** Its state grows with every row, as that of `array_agg` does. */
+  readonly keepsValues?: boolean;
   /** Kernels for the same result. It sees NULLs, whatever `strict` says. */
   readonly accumulator?: (context: CallContext) => Accumulator;
   /**

@@ -37,6 +37,7 @@ export function runnerFor(plan: LogicalPlan, environment: Environment, context: 
   return {
     slots: 1,
     budget: runner.budget,
+    spill: runner.spill,
     start: (_, task, inputs) => runner.start("inline", { ...task, environment: local }, inputs),
   };
 }

@@ -1,4 +1,3 @@
-import type { MemoryBudget } from "../../wasm/index.ts";
 import type { Batch } from "../columnar/batch.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
@@ -7,7 +6,7 @@ import type { Value } from "../types/value.ts";
 import type { Client } from "./client.ts";
 import type { Command, Outcome } from "./command.ts";
 import { Cursor, type Movement } from "./cursor/cursor.ts";
-import { ResultBuffer, type Retention } from "./cursor/result-buffer.ts";
+import { ResultBuffer, type Retention, type Room } from "./cursor/result-buffer.ts";
 import type { Statement } from "./prepared.ts";
 
 /** What DECLARE can ask for. */
@@ -27,7 +26,7 @@ export interface PortalDefinition {
   readonly command: Command;
   readonly parameters: readonly Value[];
   readonly environment: Environment;
-  readonly budget: MemoryBudget;
+  readonly room: Room;
   readonly options?: CursorOptions;
 }
 
@@ -151,17 +150,12 @@ export class Portal {
   }
 
   private async open(client: Client): Promise<Started> {
-    const { command, parameters, environment, budget } = this.definition;
+    const { command, parameters, environment, room } = this.definition;
     const { retention, repeatable } = this.options;
     const run = async (): Promise<Outcome> =>
       command.run({ parameters, environment, client, signal: this.work.signal });
     const { frames, tag } = await run();
-    const buffer = new ResultBuffer(
-      frames,
-      retention,
-      budget,
-      repeatable ? async () => (await run()).frames : undefined,
-    );
+    const buffer = new ResultBuffer(frames, retention, room, repeatable ? async () => (await run()).frames : undefined);
     return { tag, buffer, cursor: new Cursor(buffer, retention !== "none") };
   }
 }

@@ -235,8 +235,8 @@ export class Session {
     await this.transactions.commit();
   }
 
-  private addPortal(definition: Omit<PortalDefinition, "budget">): Portal {
-    const portal = new Portal({ ...definition, budget: this.database.budget });
+  private addPortal(definition: Omit<PortalDefinition, "room">): Portal {
+    const portal = new Portal({ ...definition, room: this.database.runner });
     this.portals.add(portal.name, portal);
     return portal;
   }

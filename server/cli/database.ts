@@ -31,7 +31,7 @@ function storePrefix(folder: string, store: string): string {
 /** Runs `work` on the files of a folder, and then stops the threads. */
 export async function withDatabase(
   folder: string,
-  { threads, memory, store = join(folder, DEFAULT_STORE), readOnly }: EngineOptions,
+  { threads, memory, store = join(folder, DEFAULT_STORE), readOnly, spillDir, spillLimit, workMemory }: EngineOptions,
   work: (database: Database) => Promise<void>,
 ): Promise<void> {
   const found = await stat(folder).catch(() => undefined);
@@ -39,7 +39,7 @@ export async function withDatabase(
   const hidden = storePrefix(folder, store);
   const declarations = await openStore(store);
   const locations = { directory: resolve(folder), store: resolve(store) };
-  const host = await startHost({ locations, threads, memoryBytes: memory });
+  const host = await startHost({ locations, threads, memoryBytes: memory, spillDir, spillLimit, workMemory });
   try {
     const catalog = new FolderCatalog(hideFolder(host.store, hidden));
     await work({ catalog, declarations, readOnly, runner: host.runner, budget: host.budget });

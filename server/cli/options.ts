@@ -1,8 +1,9 @@
 import { availableParallelism } from "node:os";
 import { InvalidArgumentError, Option } from "commander";
 import { CONNECTIONS_MAX, MEMORY_BYTES_MIN, THREADS_MAX } from "../../engine/limits.ts";
+import type { SpillOptions } from "../host/node-host.ts";
 
-export interface EngineOptions {
+export interface EngineOptions extends SpillOptions {
   readonly threads: number;
   /** In bytes. */
   readonly memory: number;
@@ -33,11 +34,14 @@ function integerBetween(min: number, max: number): (text: string) => number {
 }
 
 /** Units are powers of 1024, as in Postgres's settings. */
-function byteCount(text: string): number {
-  const [, digits, prefix] = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?$/.exec(text.toLowerCase()) ?? [];
-  const bytes = Math.floor(Number(digits) * 1024 ** (prefix === undefined ? 0 : "kmgt".indexOf(prefix) + 1));
-  if (bytes >= MEMORY_BYTES_MIN) return bytes;
-  throw new InvalidArgumentError(`Expected a size of at least ${MEMORY_BYTES_MIN / 2 ** 20}MB, such as 512MB or 2GB.`);
+function byteCount(min: number): (text: string) => number {
+  return (text) => {
+    const [, digits, prefix] = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])i?)?b?$/.exec(text.toLowerCase()) ?? [];
+    const bytes = Math.floor(Number(digits) * 1024 ** (prefix === undefined ? 0 : "kmgt".indexOf(prefix) + 1));
+    if (bytes >= min && Number.isFinite(bytes)) return bytes;
+    const least = min > 0 ? ` of at least ${min / 2 ** 20}MB` : "";
+    throw new InvalidArgumentError(`Expected a size${least}, such as 512MB or 2GB.`);
+  };
 }
 
 /** Commander counts a switch as on whatever its variable holds, so the text is looked at here. */
@@ -56,8 +60,16 @@ const ENGINE_OPTIONS: readonly Option[] = [
     .argParser(integerBetween(1, THREADS_MAX))
     .default(Math.min(availableParallelism(), THREADS_MAX), "one for each core"),
   option("--memory <size>", "memory for queries, caches and temporary tables")
-    .argParser(byteCount)
-    .default(byteCount("2GB"), "2GB"),
+    .argParser(byteCount(MEMORY_BYTES_MIN))
+    .default(2 * 2 ** 30, "2GB"),
+  option(
+    "--work-memory <size>",
+    "most that one sort, join or grouping keeps on a thread (default: what --memory allows)",
+  ).argParser(byteCount(0)),
+  option("--spill-dir <path>", "where rows that do not fit in memory go (default: the system's temporary folder)"),
+  option("--spill-limit <size>", "most that may be spilled at a time (default: until the disk is full)").argParser(
+    byteCount(0),
+  ),
   option("--store <path>", "folder that keeps declarations (default: .colonnade in the served folder)"),
   option("--read-only", "refuse every lasting write").argParser(readOnlySwitch),
 ];

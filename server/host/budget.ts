@@ -7,13 +7,32 @@ const ASKING_INTERVAL_MS = 5;
 /** One number that any thread may change. */
 export type SharedCounter = BigInt64Array;
 
-export function sharedCounter(): SharedCounter {
+function sharedCounter(): SharedCounter {
   return new BigInt64Array(new SharedArrayBuffer(8));
 }
 
 export interface Allowance {
   readonly limitBytes: number;
   readonly used: SharedCounter;
+}
+
+export function allowanceOf(limitBytes: number): Allowance {
+  return { limitBytes, used: sharedCounter() };
+}
+
+/** What threads share: memory, the part of it that is promised to those who can spill, and disk to spill to. */
+export type Resources<T> = Readonly<Record<"memory" | "quota" | "disk", T>>;
+
+/** For one thread's part of each. */
+export function newShares(): Resources<SharedCounter> {
+  return { memory: sharedCounter(), quota: sharedCounter(), disk: sharedCounter() };
+}
+
+/** Gives back all that a thread held, once it has died. */
+export function releaseShares(allowances: Resources<Allowance>, shares: Resources<SharedCounter>): void {
+  for (const name of ["memory", "quota", "disk"] as const) {
+    Atomics.sub(allowances[name].used, 0, Atomics.exchange(shares[name], 0, 0n));
+  }
 }
 
 /** One thread's view of the allowance that all share. `share` counts that thread's part of what is used. */
@@ -66,10 +85,5 @@ export class SharedBudget implements MemoryBudget {
     const amount = BigInt(bytes);
     Atomics.sub(this.used, 0, amount);
     Atomics.sub(this.share, 0, amount);
-  }
-
-  /** Gives back all that the thread held, once it has died. */
-  releaseAll(): void {
-    Atomics.sub(this.used, 0, Atomics.exchange(this.share, 0, 0n));
   }
 }

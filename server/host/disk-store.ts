@@ -218,7 +218,7 @@ function isMissing(error: unknown): boolean {
 }
 
 /** Names the key, where Node's own message would show the server's paths. */
-function failure(action: string, key: string, error: unknown): SqlError {
+export function failure(action: string, key: string, error: unknown): SqlError {
   if (error instanceof SqlError) return error;
   const { errno = 0, code } = error as NodeJS.ErrnoException;
   const message = `could not ${action} "${key}": ${getSystemErrorMap().get(errno)?.[1] ?? code}`;

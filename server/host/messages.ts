@@ -2,15 +2,10 @@
 import { type ErrorFields, SqlError, toSqlError } from "../../engine/errors.ts";
 import type { Task, TaskOutput, TaskReport } from "../../engine/exec/task.ts";
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
-import type { Allowance, SharedCounter } from "./budget.ts";
-import type { Locations } from "./places.ts";
+import type { ThreadSetup } from "./task-host.ts";
 
-export interface WorkerSetup {
+export interface WorkerSetup extends ThreadSetup {
   readonly module: WebAssembly.Module;
-  readonly locations: Locations;
-  readonly cacheBytes: number;
-  readonly allowance: Allowance;
-  readonly share: SharedCounter;
 }
 
 export interface Failure extends ErrorFields {
@@ -41,7 +36,12 @@ export type ToWorker = { readonly task: number } & (
 export type FromWorker = { readonly task: number } & (
   | { readonly kind: "output"; readonly output: TaskOutput }
   | { readonly kind: "inputRead"; readonly input: number; readonly bytes: number }
-  | { readonly kind: "end"; readonly report: TaskReport; readonly failure: Failure | null }
+  | {
+      readonly kind: "end";
+      readonly report: TaskReport;
+      readonly failure: Failure | null;
+      readonly residentBytes: number;
+    }
 );
 
 /** Tells a sender what was read, but only once that adds up to a good part of its window: most streams end before. */

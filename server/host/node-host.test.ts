@@ -96,7 +96,7 @@ test.each([ENDLESS, "SELECT pg_sleep(3600)"])("a signal stops %s with its reason
 
 test.each([
   ["SELECT sum(1 / (n - 45000)) FROM numbers", "22012"],
-  ["SELECT n, a FROM numbers, generate_series(1, 1000) a ORDER BY a, n", "53200"],
+  ["SELECT array_agg(n + a) FROM numbers, generate_series(1, 1000) a", "53200"],
 ])("%s fails with %s and frees its memory", async (text, code) => {
   await expect(rowsOf(await start(text))).rejects.toMatchObject({ code });
   await expectServing();

@@ -1,15 +1,29 @@
 // What the engine gets from Node: a folder as its object store, and worker threads as its task runner.
 import { readFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Admission } from "../../engine/exec/admission.ts";
 import { startLocalTask } from "../../engine/exec/local-task.ts";
 import type { TaskRunner } from "../../engine/exec/task.ts";
 import type { ObjectStore } from "../../engine/storage/object-store.ts";
 import { loadKernels, type MemoryBudget } from "../../wasm/index.ts";
-import { SharedBudget, sharedCounter } from "./budget.ts";
-import { type Locations, openPlaces } from "./places.ts";
+import { allowanceOf, newShares, SharedBudget } from "./budget.ts";
+import type { Locations } from "./places.ts";
+import { SHARES } from "./quota.ts";
+import { reserveSpillFolder } from "./spill-folder.ts";
 import { createTaskHost } from "./task-host.ts";
-import { WorkerSlot } from "./worker-slot.ts";
+import { type Pool, WorkerSlot } from "./worker-slot.ts";
 
-export interface HostOptions {
+export interface SpillOptions {
+  /** Where the process makes its folder of spill files. */
+  readonly spillDir?: string;
+  /** Bytes that may be in it. */
+  readonly spillLimit?: number;
+  /** Bytes that one operator may keep on one thread. */
+  readonly workMemory?: number;
+}
+
+export interface HostOptions extends SpillOptions {
   readonly locations: Locations;
   readonly threads: number;
   readonly memoryBytes: number;
@@ -20,39 +34,68 @@ export interface Host {
   readonly store: ObjectStore;
   readonly runner: TaskRunner;
   readonly budget: MemoryBudget;
-  /** Ends the worker threads. */
+  /** Ends the worker threads, and removes what is spilled. */
   close(): Promise<void>;
 }
 
-/** The part of the memory that decoded columns may keep between queries. */
-const CACHE_SHARE = 0.5;
+/** A new thread takes about this much itself, so replacing one to regain less is no gain. */
+const THREAD_BYTES = 32 * 2 ** 20;
 
 /** The build's folder, also when this module runs from its source. */
 const BUILD = new URL(import.meta.url.endsWith(".ts") ? "../../dist/" : "../../", import.meta.url);
 
 /** Loads the kernels on the calling thread too. The workers start in the background. */
-export async function startHost({ locations, threads, memoryBytes }: HostOptions): Promise<Host> {
+export async function startHost(options: HostOptions): Promise<Host> {
+  const { locations, threads, memoryBytes, spillDir = tmpdir(), spillLimit = Number.MAX_SAFE_INTEGER } = options;
   const module = await WebAssembly.compile(await readFile(new URL("colonnade.wasm", BUILD)));
-  const allowance = { limitBytes: memoryBytes, used: sharedCounter() };
-  const setup = { module, locations, allowance, cacheBytes: (memoryBytes * CACHE_SHARE) / threads };
-  const script = new URL("server/host/worker.js", BUILD);
-  const askForRoom = (): void => {
-    for (const worker of workers) worker.makeRoom();
+  const folder = reserveSpillFolder(spillDir);
+  const allowances = {
+    memory: allowanceOf(memoryBytes),
+    quota: allowanceOf(memoryBytes * SHARES.quota),
+    disk: allowanceOf(spillLimit),
   };
-  const workers: WorkerSlot[] = Array.from({ length: threads }, () => new WorkerSlot(script, setup, askForRoom));
-  const budget = new SharedBudget(allowance, sharedCounter(), askForRoom);
+  const common = { locations, allowances, operatorBytesMax: options.workMemory ?? Infinity };
+  const setup = {
+    ...common,
+    module,
+    spillFolder: folder.path,
+    cacheBytes: (memoryBytes * SHARES.cache) / threads,
+    quotaBytes: memoryBytes * (threads === 1 ? SHARES.onlyWorker : SHARES.worker),
+  };
+  const pool: Pool = {
+    askForRoom() {
+      for (const worker of workers) worker.makeRoom();
+    },
+    isBloated: (bytes) =>
+      bytes > memoryBytes / threads + THREAD_BYTES &&
+      workers.reduce((sum, worker) => sum + worker.residentBytes, 0) > memoryBytes,
+  };
+  const script = new URL("server/host/worker.js", BUILD);
+  const workers: WorkerSlot[] = Array.from({ length: threads }, () => new WorkerSlot(script, setup, pool));
+  const shares = newShares();
+  const budget = new SharedBudget(allowances.memory, shares.memory, pool.askForRoom);
   loadKernels(module, memoryBytes, budget);
-  const store = openPlaces(locations);
-  const host = createTaskHost(store, 0);
+  const own = {
+    shares,
+    cacheBytes: 0,
+    quotaBytes: memoryBytes * SHARES.sockets,
+    spillFolder: join(folder.path, "main"),
+  };
+  const host = createTaskHost({ ...common, ...own }, budget);
   return {
-    store,
+    store: host.store,
     budget,
     runner: {
       slots: threads,
       budget,
+      spill: host.spill,
+      admission: new Admission(memoryBytes * SHARES.working, budget),
       start: (slot, task, inputs) =>
         slot === "inline" ? startLocalTask(task, inputs, host) : workers[slot].start(task, inputs),
     },
-    close: async () => void (await Promise.all(workers.map((worker) => worker.terminate()))),
+    async close() {
+      await Promise.all(workers.map((worker) => worker.terminate()));
+      folder.remove();
+    },
   };
 }

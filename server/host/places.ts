@@ -8,6 +8,10 @@ export interface Locations {
   readonly store: string;
 }
 
-export function openPlaces({ directory, store }: Locations): ObjectStore {
-  return new Places(new DiskStore(directory), [["store", new DiskStore(store, { secret: true })]]);
+/** `spill` is the calling thread's own. */
+export function openPlaces({ directory, store }: Locations, spill: ObjectStore): ObjectStore {
+  return new Places(new DiskStore(directory), [
+    ["store", new DiskStore(store, { secret: true })],
+    ["spill", spill],
+  ]);
 }

@@ -1,9 +1,12 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { SqlState } from "../../engine/errors.ts";
 import { emptyReport, type Frames, type RunningTask, type Task } from "../../engine/exec/task.ts";
-import { SharedBudget, sharedCounter } from "./budget.ts";
+import { newShares, releaseShares } from "./budget.ts";
 import { type FromWorker, MAKE_ROOM, type ToWorker, type WorkerSetup } from "./messages.ts";
 import { RemoteTask } from "./remote-task.ts";
+import { removeFolder } from "./spill-folder.ts";
 
 /** Expressions are compiled and run by recursion, so a worker has a deeper stack than the thread that bound them. */
 const STACK_MB = 16;
@@ -13,21 +16,32 @@ const STOP_GRACE_MS = 150;
 
 type Cause = Error & { readonly code?: string };
 
+/** What a worker needs of the others. */
+export interface Pool {
+  askForRoom(): void;
+  /** Whether a thread whose WASM memory has grown to this size should make way for a new one. */
+  isBloated(residentBytes: number): boolean;
+}
+
 /** One worker thread, and the tasks that it has not yet reported as ended. If it dies, they fail. */
 class WorkerThread {
   private readonly worker: Worker;
-  private readonly budget: SharedBudget;
+  private readonly setup: WorkerSetup;
+  private readonly pool: Pool;
   private readonly tasks = new Map<number, RemoteTask>();
   private nextId = 0;
   private cause: Cause | undefined;
   /** False from the moment that it is known to be ending. */
   alive = true;
+  /** Of its WASM memory, when its last task ended. */
+  residentBytes = 0;
 
-  constructor(script: URL, setup: WorkerSetup, askForRoom: () => void) {
-    this.budget = new SharedBudget(setup.allowance, setup.share);
+  constructor(script: URL, setup: WorkerSetup, pool: Pool) {
+    this.setup = setup;
+    this.pool = pool;
     this.worker = new Worker(script, { workerData: setup, resourceLimits: { stackSizeMb: STACK_MB } })
       .on("message", (message: FromWorker | typeof MAKE_ROOM) =>
-        message === MAKE_ROOM ? askForRoom() : this.receive(message),
+        message === MAKE_ROOM ? pool.askForRoom() : this.receive(message),
       )
       .on("error", (error) => {
         this.cause = error;
@@ -63,20 +77,25 @@ class WorkerThread {
 
   private receive(message: FromWorker): void {
     this.tasks.get(message.task)?.receive(message);
-    if (message.kind === "end") this.tasks.delete(message.task);
+    if (message.kind !== "end") return;
+    this.tasks.delete(message.task);
+    this.residentBytes = message.residentBytes;
+    if (this.alive && this.tasks.size === 0 && this.pool.isBloated(this.residentBytes)) void this.terminate();
   }
 
   private bury(): void {
     const { cause } = this;
     this.alive = false;
-    this.budget.releaseAll();
+    removeFolder(this.setup.spillFolder);
+    releaseShares(this.setup.allowances, this.setup.shares);
     const failure = {
       code: cause?.code === "ERR_WORKER_OUT_OF_MEMORY" ? SqlState.outOfMemory : SqlState.systemError,
       message: "a worker thread ended while it ran this query",
       detail: cause?.message,
       stack: cause?.stack,
     };
-    for (const task of [...this.tasks.keys()]) this.receive({ kind: "end", task, report: emptyReport(), failure });
+    for (const task of [...this.tasks.keys()])
+      this.receive({ kind: "end", task, report: emptyReport(), failure, residentBytes: 0 });
   }
 }
 
@@ -85,9 +104,19 @@ export class WorkerSlot {
   private readonly spawn: () => WorkerThread;
   private thread: WorkerThread;
 
-  constructor(script: URL, setup: Omit<WorkerSetup, "share">, askForRoom: () => void) {
-    this.spawn = () => new WorkerThread(script, { ...setup, share: sharedCounter() }, askForRoom);
+  /** Each thread spills in a folder of its own within the setup's, which goes when the thread does. */
+  constructor(script: URL, setup: Omit<WorkerSetup, "shares">, pool: Pool) {
+    this.spawn = () =>
+      new WorkerThread(
+        script,
+        { ...setup, shares: newShares(), spillFolder: join(setup.spillFolder, randomUUID()) },
+        pool,
+      );
     this.thread = this.spawn();
+  }
+
+  get residentBytes(): number {
+    return this.thread.alive ? this.thread.residentBytes : 0;
   }
 
   start(task: Task, inputs: readonly Frames[]): RunningTask {

@@ -5,7 +5,7 @@ import { outputBytes } from "../../engine/exec/local-task.ts";
 import { runTask, TASK_STOPPED } from "../../engine/exec/run-task.ts";
 import { emptyReport, type Task, type TaskOutput } from "../../engine/exec/task.ts";
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
-import { loadKernels } from "../../wasm/index.ts";
+import { heap, loadKernels } from "../../wasm/index.ts";
 import { SharedBudget } from "./budget.ts";
 import {
   errorOf,
@@ -17,7 +17,6 @@ import {
   type ToWorker,
   type WorkerSetup,
 } from "./messages.ts";
-import { openPlaces } from "./places.ts";
 import { createTaskHost } from "./task-host.ts";
 
 interface Running {
@@ -26,11 +25,16 @@ interface Running {
   stopped: boolean;
 }
 
+/** How long a refused allocation waits for other threads' caches and batches to go, and how often it tries again. */
+const ROOM_WAIT_MS = 250;
+const ROOM_NAP_MS = 5;
+
 const port = parentPort as MessagePort;
-const { module, locations, cacheBytes, allowance, share } = workerData as WorkerSetup;
-const budget = new SharedBudget(allowance, share, () => port.postMessage(MAKE_ROOM));
-loadKernels(module, allowance.limitBytes, budget);
-const host = createTaskHost(openPlaces(locations), cacheBytes, takeMessages);
+const setup = workerData as WorkerSetup;
+const budget = new SharedBudget(setup.allowances.memory, setup.shares.memory, () => port.postMessage(MAKE_ROOM));
+loadKernels(setup.module, setup.allowances.memory.limitBytes, budget);
+const host = createTaskHost(setup, budget, { takeMessages, awaitRoom });
+let shortSince = -Infinity;
 const running = new Map<number, Running>();
 
 function send(message: FromWorker, transfer: ArrayBuffer[] = []): void {
@@ -61,7 +65,7 @@ async function run(task: number, work: Task, inputCount: number): Promise<void> 
     failure = failureOf(error);
   }
   running.delete(task);
-  send({ kind: "end", task, report, failure });
+  send({ kind: "end", task, report, failure, residentBytes: heap.reachedBytes });
 }
 
 function deliver(message: ToWorker, { inputs, window }: Running): void {
@@ -90,6 +94,14 @@ function receive(message: ToWorker | typeof MAKE_ROOM): void {
   if (message.kind === "start") void run(message.task, message.work, message.inputs);
   else if (state !== undefined && message.kind === "stop") stop(state);
   else if (state !== undefined) deliver(message, state);
+}
+
+function awaitRoom(): boolean {
+  const now = performance.now();
+  if (now > shortSince + 2 * ROOM_WAIT_MS) shortSince = now;
+  if (now > shortSince + ROOM_WAIT_MS) return false;
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ROOM_NAP_MS);
+  return true;
 }
 
 function takeMessages(): void {

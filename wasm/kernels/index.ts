@@ -19,6 +19,7 @@ import type { NativeKernels } from "./native.ts";
 import type { NumericKernels } from "./numeric.ts";
 import type { PagesKernels } from "./pages.ts";
 import type { ParquetKernels } from "./parquet.ts";
+import type { PartitionKernels } from "./partition.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
 import type { StatisticsKernels } from "./statistics.ts";
@@ -49,6 +50,7 @@ export type Kernels = AggregateKernels &
   NumericKernels &
   PagesKernels &
   ParquetKernels &
+  PartitionKernels &
   RowsKernels &
   SortKernels &
   StatisticsKernels &

@@ -1,11 +1,8 @@
 // One aggregate call, with its FILTER, DISTINCT and ORDER BY.
 import { type Arena, Lane, type Pointer } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
-import { BatchBuilder } from "../../columnar/builder.ts";
-import { rangeSelection } from "../../columnar/mask.ts";
 import type { SortColumn } from "../../columnar/order.ts";
 import { flattenAs } from "../../columnar/reshape.ts";
-import { sortedRows } from "../../columnar/sort.ts";
 import { type Reader, valueReader } from "../../columnar/values.ts";
 import { flatVector, type Vector } from "../../columnar/vector.ts";
 import type { Accumulator } from "../../functions/aggregate.ts";
@@ -14,50 +11,20 @@ import type { AggregateCall, Expr } from "../../plan/expr.ts";
 import { sameExpr } from "../../plan/walk.ts";
 import { INT4 } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
-import { lanesOf, selectedBatches } from "../buffer.ts";
 import type { Compiler } from "../expr/compiler.ts";
 import { rowsPassing } from "../expr/logic.ts";
-import { Groups } from "../hash/groups.ts";
+import type { Spiller } from "../spill/spiller.ts";
+import { Holder } from "./holder.ts";
 import { reducingAccumulator } from "./reducing.ts";
 
 /** The state of a call for all the groups of one grouping set. */
 export interface CallState {
   /** `groupIds` is 0 when there is one group. */
   add(batch: Batch, groupIds: Pointer, groups: number, scratch: Arena): void;
-  /** Feeds in the rows that had to wait for all the others, yielding between batches. `keys` has a row a group. */
-  finish(keys: Batch): Iterable<void>;
+  /** Feeds in the rows that had to wait for all the others. `keys` has a row a group. */
+  finish(keys: Batch, pause: () => Promise<void> | undefined): Promise<void>;
+  readonly holder: Holder | undefined;
   result: Accumulator["result"];
-}
-
-/** Holds rows back until all have come. Its first column is the group. */
-interface Holder {
-  add(rows: Batch, scratch: Arena): void;
-  readonly rows: Batch;
-}
-
-function holderOf(operands: readonly Expr[], distinct: boolean, arena: Arena): Holder {
-  const types = [INT4, ...operands.map((operand) => operand.type)];
-  if (distinct) {
-    const groups = new Groups(types, arena);
-    return {
-      add: (rows, scratch) =>
-        void groups.assign(
-          types.map((_, index) => rows.column(index)),
-          rows.rows,
-          scratch,
-        ),
-      get rows() {
-        return groups.keys;
-      },
-    };
-  }
-  const builder = new BatchBuilder(lanesOf(types.map((type) => ({ type }))), arena);
-  return {
-    add: (rows, scratch) => builder.append(rows, scratch),
-    get rows() {
-      return builder.batch;
-    },
-  };
 }
 
 /** The arguments, then the sort keys that are not among them; and the order, as columns of a Holder. */
@@ -78,6 +45,7 @@ export function compileCall(
   call: AggregateCall,
   compiler: Compiler,
   keyCompiler: Compiler,
+  spiller: Spiller,
 ): (arena: Arena) => CallState {
   const definition = functionByKey(call.function, "aggregate");
   const { operands, order } = layOut(call);
@@ -85,6 +53,7 @@ export function compileCall(
   const conditions = call.filter === null ? [] : compiler.conditions(call.filter);
   const directs = call.directArgs.map((arg) => keyCompiler.compile(arg));
   const types = call.args.map((arg) => arg.type);
+  const holding = { types: [INT4, ...operands.map(({ type }) => type)], order, distinct: call.distinct };
 
   return (arena) => {
     const context = { ...compiler.contextFor([...call.directArgs, ...call.args], call.type), arena };
@@ -93,8 +62,7 @@ export function compileCall(
     const unsorted = definition.unsorted?.(context, order[0].descending, directOf);
     const quick = unsorted ?? (directs.length === 0 ? definition.accumulator?.(context) : undefined);
     const accumulator = quick ?? reducingAccumulator(definition, context, types, directOf);
-    const holder =
-      call.distinct || (order.length > 0 && !unsorted) ? holderOf(operands, call.distinct, arena) : undefined;
+    const holder = call.distinct || (order.length > 0 && !unsorted) ? new Holder(holding, spiller, arena) : undefined;
     const argumentsOf = (column: (index: number) => Vector): Vector[] => types.map((_, index) => column(index));
     return {
       add(all, groupIds, groups, scratch) {
@@ -121,14 +89,14 @@ export function compileCall(
           scratch,
         );
       },
-      *finish(keys) {
+      holder,
+      async finish(keys, pause) {
         accumulator.reserve(keys.rows);
         directReaders = directs.map((direct, index) => valueReader(direct(keys, arena), call.directArgs[index].type));
-        const held = holder?.rows;
-        if (held === undefined || held.rows === 0) return;
+        if (holder === undefined) return;
         const scratch = arena.child();
-        const selection = order.length > 0 ? sortedRows(held, order, arena) : rangeSelection(0, held.rows, arena);
-        for (const batch of selectedBatches(held, selection, scratch)) {
+        for await (const batch of holder.drain()) {
+          scratch.reset();
           const groupIds = flattenAs(batch.column(0), Lane.i32, batch.rows, scratch).data;
           accumulator.add(
             argumentsOf((index) => batch.column(index + 1)),
@@ -136,7 +104,7 @@ export function compileCall(
             batch.rows,
             scratch,
           );
-          yield;
+          await pause();
         }
       },
       result: (start, count, scratch) => accumulator.result(start, count, scratch),

@@ -34,6 +34,11 @@ export class Groups {
     return this.firstRows.batch;
   }
 
+  /** An i32 for each row: its group's number, or -1 if it has none yet. */
+  find(keys: readonly Vector[], rows: number, scratch: Arena): Pointer {
+    return this.table.find(keys, rows, scratch);
+  }
+
   /** A u32 for each row. */
   assign(keys: readonly Vector[], rows: number, scratch: Arena): Pointer {
     const all = Batch.of(rows, keys);

@@ -11,6 +11,8 @@ import { boundedIntegers } from "./key-filter.ts";
 
 /** An array over the keys' range beats hashing while it has no more than this many entries for each row. */
 const DENSE_ENTRIES_PER_ROW_MAX = 48;
+/** With up to this many it takes no more room than a hash table. */
+const DENSE_ENTRIES_PER_ROW_CLAIMED = 12;
 const DENSE_ENTRIES_FREE = 2 ** 16;
 const DENSE_ENTRIES_MAX = 2 ** 25;
 
@@ -28,8 +30,9 @@ function noKeys(rows: number, arena: Arena): Numbering {
   return { count: 1, ids: zeros(rows, arena), find: (_, count, scratch) => zeros(count, scratch) };
 }
 
-function byDistance(keys: PlainVector, rows: number, arena: Arena): Numbering | undefined {
+function byDistance(keys: PlainVector, rows: number, spareBytes: number, arena: Arena): Numbering | undefined {
   const count = keys.max - keys.min + 1;
+  if (count > DENSE_ENTRIES_FREE + rows * DENSE_ENTRIES_PER_ROW_CLAIMED + spareBytes / 4) return undefined;
   if (count > Math.min(DENSE_ENTRIES_MAX, DENSE_ENTRIES_FREE + rows * DENSE_ENTRIES_PER_ROW_MAX)) return undefined;
   const least = BigInt(keys.min);
   const find: Numbering["find"] = ([vector], length, scratch) => {
@@ -61,11 +64,17 @@ function byHash(keys: readonly JoinKey[], vectors: readonly Vector[], rows: numb
   return { count: table.count, ids, find: (args, length, from) => (lookUp(args, length, from) as PlainVector).data };
 }
 
-function numbering(keys: readonly JoinKey[], vectors: readonly Vector[], rows: number, arena: Arena): Numbering {
+function numbering(
+  keys: readonly JoinKey[],
+  vectors: readonly Vector[],
+  rows: number,
+  spareBytes: number,
+  arena: Arena,
+): Numbering {
   if (keys.length === 0 || rows === 0) return noKeys(rows, arena);
   const single = keys.length === 1 && !keys[0].nullsEqual && keys[0].right.type.name !== "numeric";
   const integers = single ? boundedIntegers(vectors[0], rows, arena) : undefined;
-  return (integers && byDistance(integers, rows, arena)) ?? byHash(keys, vectors, rows, arena);
+  return (integers && byDistance(integers, rows, spareBytes, arena)) ?? byHash(keys, vectors, rows, arena);
 }
 
 /** Finds the rows of a join's build side by key. Rows of one key form a chain, in their order. */
@@ -76,10 +85,17 @@ export class JoinIndex {
   /** For each row, the next of its chain or -1; 0 if no chain has a second row. */
   readonly next: Pointer;
 
-  /** Only the rows set in `included` can be found; 0 stands for all. */
-  constructor(keys: readonly JoinKey[], vectors: readonly Vector[], rows: number, included: Pointer, arena: Arena) {
+  /** Only the rows set in `included` can be found; 0 stands for all. `spareBytes` more may be spent on speed. */
+  constructor(
+    keys: readonly JoinKey[],
+    vectors: readonly Vector[],
+    rows: number,
+    included: Pointer,
+    spareBytes: number,
+    arena: Arena,
+  ) {
     this.keys = keys;
-    this.numbering = numbering(keys, vectors, rows, arena);
+    this.numbering = numbering(keys, vectors, rows, spareBytes, arena);
     const { count, ids } = this.numbering;
     this.heads = arena.allocate(count * 4);
     memory.u8.fill(0xff, this.heads, this.heads + count * 4);

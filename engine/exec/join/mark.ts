@@ -16,7 +16,7 @@ import { type JoinTable, tableMaker } from "./table.ts";
 export type Marker = (batch: Batch, scratch: Arena) => Promise<Vector>;
 type MarkerMaker = (all: Batch, matcher: Matcher, arena: Arena) => Marker;
 
-function markOf(holds: Pointer, unknown: Pointer, rows: number, scratch: Arena): Vector {
+export function markOf(holds: Pointer, unknown: Pointer, rows: number, scratch: Arena): Vector {
   const nulls = combineMasks(MaskOp.andNot, unknown, holds, rows, scratch);
   return flatVector(Lane.bit, holds, kernels.maskCount(nulls, rows) === 0 ? 0 : invertMask(nulls, rows, scratch));
 }

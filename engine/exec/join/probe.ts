@@ -62,6 +62,10 @@ function padded(matcher: Matcher, probe: Probe, pairs: Pairs, matched: Pointer, 
   return matcher.joined(probe.batch, all, rows === left.rows ? 0 : real, probe.next === 0);
 }
 
+export function severalRows(): SqlError {
+  return new SqlError(SqlState.cardinalityViolation, "more than one row returned by a subquery used as an expression");
+}
+
 async function* outer(joining: Joining, left: Source, rightMatches: RightMatches): AsyncGenerator<Batch> {
   for await (const probe of probes(joining, left)) {
     const { rows } = probe.batch;
@@ -71,12 +75,7 @@ async function* outer(joining: Joining, left: Source, rightMatches: RightMatches
     for (const pairs of pairsOf(joining, probe, rightMatches)) {
       kernels.maskSetRows(pairs.left.indices, pairs.left.rows, matched);
       pairCount += pairs.left.rows;
-      if (joining.operator.type === "single" && pairCount > kernels.maskCount(matched, rows)) {
-        throw new SqlError(
-          SqlState.cardinalityViolation,
-          "more than one row returned by a subquery used as an expression",
-        );
-      }
+      if (joining.operator.type === "single" && pairCount > kernels.maskCount(matched, rows)) throw severalRows();
       yield padded(joining.matcher, probe, pairs, matched, from);
       from = pairs.finished;
     }

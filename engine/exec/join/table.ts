@@ -25,7 +25,7 @@ export function tableMaker({ left, right }: JoinOperator, keys: readonly JoinKey
   return (all, arena, included = 0) => {
     // With no build rows no key is evaluated, so none can fail.
     const vectors = all.rows === 0 ? [] : rightKeys.map((key) => key(all, arena));
-    const index = new JoinIndex(keys, vectors, all.rows, included, arena);
+    const index = new JoinIndex(keys, vectors, all.rows, included, context.host.spill.quota.freeBytes / 2, arena);
     return {
       keys: vectors,
       index,

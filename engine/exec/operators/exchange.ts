@@ -1,9 +1,9 @@
-import type { Batch } from "../../columnar/batch.ts";
 import { mergeSorted } from "../../columnar/merge.ts";
 import { decodeFrames } from "../../columnar/qmcb/index.ts";
 import type { ExchangeOperator } from "../../plan/physical.ts";
-import { collect, inBatches } from "../buffer.ts";
+import { lanesOf } from "../buffer.ts";
 import type { Run, TaskContext } from "../context.ts";
+import { keepRows } from "../spill/keep.ts";
 
 export function exchange(operator: ExchangeOperator, context: TaskContext): Run {
   const { id, delivery, positions, order, columns } = operator;
@@ -20,9 +20,9 @@ export function exchange(operator: ExchangeOperator, context: TaskContext): Run 
   };
   if (!operator.repeated) return read;
 
-  let kept: Batch | undefined;
+  let kept: Run | undefined;
   return async function* (arena) {
-    kept ??= await collect(read(arena), columns, context.arena);
-    yield* inBatches(kept, arena);
+    kept ??= await keepRows(read(arena), lanesOf(columns), context.spillerFor(operator), context.arena);
+    yield* kept(arena);
   };
 }

@@ -1,5 +1,5 @@
 // The operators that keep nothing from one batch to the next, or only a count.
-import { kernels, Lane } from "../../../wasm/index.ts";
+import { type Arena, kernels, Lane } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { vectorOf } from "../../columnar/values.ts";
 import { flatVector } from "../../columnar/vector.ts";
@@ -12,6 +12,7 @@ import type {
   ValuesOperator,
 } from "../../plan/physical.ts";
 import { isVolatile } from "../../plan/walk.ts";
+import { checkNumberable } from "../buffer.ts";
 import { evaluateConstant } from "../constant.ts";
 import type { Run, TaskContext } from "../context.ts";
 import { rowsPassing } from "../expr/logic.ts";
@@ -66,17 +67,20 @@ export function union({ inputs }: UnionOperator, context: TaskContext): Run {
   };
 }
 
+/** Adds a column after the first `width` that counts the rows from 0. */
+export async function* numbered(batches: AsyncIterable<Batch>, width: number, scratch: Arena): AsyncGenerator<Batch> {
+  let first = 0;
+  for await (const batch of batches) {
+    scratch.reset();
+    checkNumberable(first + batch.rows);
+    const numbers = flatVector(Lane.i32, scratch.lane(Lane.i32, batch.rows), 0, first, first + batch.rows - 1);
+    kernels.sequence(Lane.i32, BigInt(first), 1n, batch.rows, numbers.data);
+    first += batch.rows;
+    yield batch.beside(width, () => numbers);
+  }
+}
+
 export function number({ input }: NumberOperator, context: TaskContext): Run {
   const source = context.open(input);
-  const scratch = context.arena.child();
-  return async function* () {
-    let first = 0;
-    for await (const batch of source()) {
-      scratch.reset();
-      const numbers = flatVector(Lane.i32, scratch.lane(Lane.i32, batch.rows), 0, first, first + batch.rows - 1);
-      kernels.sequence(Lane.i32, BigInt(first), 1n, batch.rows, numbers.data);
-      first += batch.rows;
-      yield batch.beside(input.columns.length, () => numbers);
-    }
-  };
+  return (arena) => numbered(source(), input.columns.length, arena);
 }

@@ -45,12 +45,16 @@ function ranking(kind: Ranking, lane: Lane): Implementation {
   };
 }
 
+export function badTileCount(): SqlError {
+  return new SqlError(SqlState.invalidArgumentForNtileFunction, "argument of ntile must be greater than zero");
+}
+
 const ntile: Implementation = (run, args) => {
   const { data, validity } = counts(args[0], run);
   const tiles = run.arena.lane(Lane.i32, run.rows);
   if (kernels.windowTiles(run.partitions.starts, run.partitions.count, data, validity, tiles))
     return foundPositions(tiles, run);
-  throw new SqlError(SqlState.invalidArgumentForNtileFunction, "argument of ntile must be greater than zero");
+  throw badTileCount();
 };
 
 function shift(sign: 1 | -1): Implementation {

@@ -21,10 +21,12 @@ import { IMPLEMENTATIONS } from "./functions.ts";
 import { reduceFrames } from "./reduce.ts";
 import { compileOperand, type Run, sortedRuns } from "./run.ts";
 
+export type WindowNode = Pick<Window, "partition" | "order" | "calls">;
+
 type FramesOf = (run: Run) => Frames;
 
 /** An argument raises no error for the rows that the FILTER leaves out. */
-function guarded(arg: Expr, filter: Expr | null): Expr {
+export function guarded(arg: Expr, filter: Expr | null): Expr {
   if (filter === null || !canFail(arg)) return arg;
   return { kind: "case", type: arg.type, args: [filter, arg, constant(null, arg.type)] };
 }
@@ -50,7 +52,7 @@ function compileAggregate(
   };
 }
 
-function compileCall(call: WindowCall, framesOf: FramesOf, compiler: Compiler): (run: Run) => Vector {
+export function compileCall(call: WindowCall, framesOf: FramesOf, compiler: Compiler): (run: Run) => Vector {
   const called = functionByKey(call.function, "window", "aggregate");
   if (called.kind === "aggregate") return compileAggregate(called, call, framesOf, compiler);
   const operands = call.args.map((arg) => compileOperand(arg, compiler));
@@ -63,7 +65,7 @@ function compileCall(call: WindowCall, framesOf: FramesOf, compiler: Compiler): 
 }
 
 /** Calls with the same frame clause find their frames once for each run. */
-function sharedFrames(compile: (frame: WindowFrame) => FramesOf): (frame: WindowFrame) => FramesOf {
+export function sharedFrames(compile: (frame: WindowFrame) => FramesOf): (frame: WindowFrame) => FramesOf {
   const compiled = new Map<string, FramesOf>();
   return (frame) => {
     const key = [
@@ -94,7 +96,7 @@ function sharedFrames(compile: (frame: WindowFrame) => FramesOf): (frame: Window
 export function* computeWindows(
   input: Batch,
   columns: readonly Column[],
-  node: Pick<Window, "partition" | "order" | "calls">,
+  node: WindowNode,
   environment: Environment,
   arena: Arena,
 ): Iterable<Batch> {

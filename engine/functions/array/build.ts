@@ -113,6 +113,6 @@ export const BUILD_FUNCTIONS = [
   nonStrict("array_fill", ["anyelement", "int4[]", "int4[]"], "anyarray", (value, lengths, lowerBounds) =>
     fill(value, numbersOf(lengths), numbersOf(lowerBounds)),
   ),
-  aggregate("array_agg", ["anynonarray"], "anyarray", gatherElements, { strict: false }),
-  aggregate("array_agg", ["anyarray"], "anyarray", gatherArrays, { strict: false }),
+  aggregate("array_agg", ["anynonarray"], "anyarray", gatherElements, { strict: false, keepsValues: true }),
+  aggregate("array_agg", ["anyarray"], "anyarray", gatherArrays, { strict: false, keepsValues: true }),
 ];

@@ -189,6 +189,7 @@ function variants(flavor: Maker, suffix: string, rules: Rules): Entry[] {
       variadic,
     ),
     aggregate(`${name}_object_agg${suffix}`, ["any", "any"], name, (context) => gatherMembers(flavor, rules, context), {
+      keepsValues: true,
       strict: false,
       argumentNames: ["key", "value"],
     }),
@@ -204,6 +205,7 @@ function variants(flavor: Maker, suffix: string, rules: Rules): Entry[] {
       variadic,
     ),
     aggregate(`${name}_agg${suffix}`, ["anyelement"], name, (context) => gatherElements(flavor, rules, context), {
+      keepsValues: true,
       strict: false,
     }),
   ];

@@ -105,7 +105,7 @@ export const BINARY_FUNCTIONS = [
   ),
   scalar("get_bit", ["bytea", "int8"], "int4", getBit),
   scalar("set_bit", ["bytea", "int8", "int4"], "bytea", setBit),
-  aggregate("string_agg", ["bytea", "bytea"], "bytea", joinRows, { strict: false }),
+  aggregate("string_agg", ["bytea", "bytea"], "bytea", joinRows, { strict: false, keepsValues: true }),
   cast("int2", "bytea", "explicit", (value) => bytesOfInteger(value, 2), TOTAL),
   cast("int4", "bytea", "explicit", (value) => bytesOfInteger(value, 4), TOTAL),
   cast("int8", "bytea", "explicit", (value) => bytesOfInteger(value, 8), TOTAL),

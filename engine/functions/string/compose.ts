@@ -114,5 +114,5 @@ export const COMPOSE_FUNCTIONS = [
   ),
   scalar("reverse", ["text"], "text", (text) => [...text].reverse().join(""), { total: true }),
   scalar("translate", ["text", "text", "text"], "text", translate),
-  aggregate("string_agg", ["text", "text"], "text", joinRows, { strict: false }),
+  aggregate("string_agg", ["text", "text"], "text", joinRows, { strict: false, keepsValues: true }),
 ];

@@ -1,5 +1,6 @@
 import type { SortColumn } from "../../columnar/order.ts";
 import type { Environment } from "../../environment.ts";
+import type { SpillCounters } from "../../exec/spill/space.ts";
 import type { TaskReport } from "../../exec/task.ts";
 import type { ScanCounters } from "../../formats/format.ts";
 import { conjuncts } from "../build.ts";
@@ -27,6 +28,8 @@ export interface Findings {
   readonly reports: readonly TaskReport[] | null;
   /** By the id of a remote operator, how the other side runs it. */
   readonly remotes?: ReadonlyMap<number, ExplainedNode>;
+  /** By stage, what was spilled of its rows while they were held. */
+  readonly held?: ReadonlyMap<number, SpillCounters>;
   /** Says where a stage runs, in place of the words for threads. */
   readonly placeOf?: (stage: number) => string;
 }
@@ -59,7 +62,7 @@ class Explainer {
     const [heading, ...details] = this.describe(operator);
     return {
       heading,
-      details: details.filter((detail) => detail !== false),
+      details: [...details, this.spilled(operator)].filter((detail) => detail !== false),
       rows: this.reports?.reduce((sum, report) => sum + (report.rows.get(operator.id) ?? 0), 0),
       inputs: this.below(operator).map((operand) => this.node(operand)),
     };
@@ -68,6 +71,16 @@ class Explainer {
   source(stage: number): string {
     const threads = this.plan.stages[stage].parallel ? " on all threads" : "";
     return `from stage ${stage + 1}${this.findings.placeOf?.(stage) ?? threads}`;
+  }
+
+  private spilled(operator: Operator): string | false {
+    const isFirstReader = operator.kind === "exchange" && !this.shownStages.has(operator.stage);
+    const all = [
+      isFirstReader ? this.findings.held?.get(operator.stage) : undefined,
+      ...(this.reports ?? []).map((report) => report.spills.get(operator.id)),
+    ];
+    const count = (counter: keyof SpillCounters): number => all.reduce((sum, each) => sum + (each?.[counter] ?? 0), 0);
+    return count("objects") > 0 && `Spilled: ${count("bytes")} bytes in ${count("objects")} files`;
   }
 
   private below(operator: Operator): readonly Operator[] {

@@ -64,7 +64,7 @@ async function copyTo(statement: CopyStmt, execution: Execution, context: Statem
   const fields = required(query.fields);
   const format = formatOf(statement, table ?? { columns: fields }, context);
   const { frames } = await query.run(execution);
-  const cursor = new Cursor(new ResultBuffer(frames, "none", context.runner.budget), false);
+  const cursor = new Cursor(new ResultBuffer(frames, "none", context.runner), false);
   let rows = 0;
   async function* batches(): AsyncGenerator<Batch> {
     for await (const batch of cursor.fetch({ direction: "forward", count: Infinity })) {

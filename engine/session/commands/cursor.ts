@@ -44,7 +44,7 @@ export async function declareCursor(declaration: DeclareCursorStmt, context: Sta
     async run({ parameters, environment, client, signal }) {
       if (!options.holdable) checkBlockIsOpen("DECLARE CURSOR", context);
       const [name, command] = [required(declaration.portalname), queryCommand(query, context)];
-      const portal = new Portal({ name, statement, command, parameters, environment, options, budget: runner.budget });
+      const portal = new Portal({ name, statement, command, parameters, environment, options, room: runner });
       await portal.start(client, signal);
       portals.add(name, portal);
       return { tag: "DECLARE CURSOR" };

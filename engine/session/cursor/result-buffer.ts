@@ -1,7 +1,9 @@
-import { type MemoryBudget, OutOfMemoryError } from "../../../wasm/index.ts";
+import type { MemoryBudget } from "../../../wasm/index.ts";
 import { frameRows } from "../../columnar/qmcb/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
-import type { Frames } from "../../exec/task.ts";
+import type { StoredFrame } from "../../exec/spill/file.ts";
+import { HeldFrames } from "../../exec/spill/held-frames.ts";
+import type { Frames, TaskRunner } from "../../exec/task.ts";
 import { CURSOR_HELD_BYTES_MAX, CURSOR_WINDOW_BYTES } from "../../limits.ts";
 
 /** One frame of a result. */
@@ -12,7 +14,15 @@ export interface Chunk {
   readonly rows: number;
 }
 
-/** Which of the rows already read stay in memory. */
+/** A chunk that has left the window of recent ones. */
+interface OldChunk extends Omit<Chunk, "frame"> {
+  readonly frame: StoredFrame;
+}
+
+/** Where rows are kept. */
+export type Room = Pick<TaskRunner, "budget" | "spill">;
+
+/** Which of the rows already read are kept. With "all", those that memory has no room for are spilled. */
 export type Retention = "none" | "recent" | "all";
 
 export function forwardOnly(): SqlError {
@@ -24,6 +34,7 @@ export function forwardOnly(): SqlError {
 /** Gives access to a stream of frames by row number. Rows that are no longer kept come from running it again. */
 export class ResultBuffer {
   private readonly budget: MemoryBudget;
+  private readonly spill: Room["spill"];
   /** Absent if a second run could give other rows. */
   private readonly rerun: (() => Promise<Frames | undefined>) | undefined;
   private retention: Retention;
@@ -31,21 +42,32 @@ export class ResultBuffer {
   private source: AsyncIterator<Uint8Array> | undefined;
   /** Consecutive. */
   private chunks: Chunk[] = [];
+  /** Those before `chunks`, if all are kept. */
+  private old: { readonly chunks: OldChunk[]; readonly frames: HeldFrames; last?: Chunk } | undefined;
   private keptBytes = 0;
   private reservedBytes = 0;
   /** How many rows the stream has given. */
   produced = 0;
 
-  constructor(frames: Frames | undefined, retention: Retention, budget: MemoryBudget, rerun?: ResultBuffer["rerun"]) {
+  constructor(
+    frames: Frames | undefined,
+    retention: Retention,
+    { budget, spill }: Room,
+    rerun?: ResultBuffer["rerun"],
+  ) {
     this.source = frames?.[Symbol.asyncIterator]();
     this.retention = retention;
     this.budget = budget;
+    this.spill = spill;
     this.rerun = rerun;
   }
 
   /** The chunk with this row, counted from 0. Undefined if the result is shorter. */
   async chunkAt(row: number): Promise<Chunk | undefined> {
-    if (row < (this.chunks[0]?.first ?? this.produced)) await this.restart(row);
+    if (row < (this.chunks[0]?.first ?? this.produced)) {
+      if (this.old !== undefined) return this.oldChunkAt(row, this.old);
+      await this.restart(row);
+    }
     if (row >= this.produced && !(await this.reaches(row + 1))) return undefined;
     return this.chunks.findLast(({ first }) => first <= row);
   }
@@ -54,7 +76,7 @@ export class ResultBuffer {
   async reaches(rows: number): Promise<boolean> {
     while (this.produced < rows) {
       if (!(await this.pull())) return false;
-      this.trim();
+      await this.trim();
     }
     return true;
   }
@@ -74,6 +96,8 @@ export class ResultBuffer {
     this.source?.return?.().catch(() => {});
     this.source = undefined;
     this.chunks = [];
+    this.old?.frames.release();
+    this.old = undefined;
     this.keptBytes = 0;
     this.reserve();
   }
@@ -81,6 +105,13 @@ export class ResultBuffer {
   /** Reading ahead must not take the memory that the query itself needs. */
   private hasRoomToSpare(): boolean {
     return this.budget.freeBytes >= CURSOR_HELD_BYTES_MAX;
+  }
+
+  private async oldChunkAt(row: number, old: NonNullable<ResultBuffer["old"]>): Promise<Chunk | undefined> {
+    const { first, rows, frame: stored } = old.chunks.findLast((chunk) => chunk.first <= row) as OldChunk;
+    if (old.last?.first !== first)
+      for await (const frame of old.frames.read([stored])) old.last = { first, rows, frame };
+    return old.last;
   }
 
   private async restart(wantedRow: number): Promise<void> {
@@ -106,17 +137,15 @@ export class ResultBuffer {
     return true;
   }
 
-  private trim(): void {
-    const bytesMax = { none: 0, recent: CURSOR_WINDOW_BYTES, all: Infinity }[this.retention];
-    while (this.chunks.length > 1 && this.keptBytes > bytesMax) this.dropOldest();
-    while (!this.reserve()) {
-      if (this.retention === "all") throw new OutOfMemoryError(this.keptBytes);
-      this.dropOldest();
+  private async trim(): Promise<void> {
+    const bytesMax = this.retention === "recent" ? CURSOR_WINDOW_BYTES : 0;
+    while ((this.chunks.length > 1 && this.keptBytes > bytesMax) || !this.reserve()) {
+      const [oldest] = this.chunks.splice(0, 1);
+      this.keptBytes -= oldest.frame.length;
+      if (this.retention !== "all") continue;
+      this.old ??= { chunks: [], frames: new HeldFrames(this.budget, this.spill) };
+      this.old.chunks.push({ ...oldest, frame: await this.old.frames.add(oldest.frame) });
     }
-  }
-
-  private dropOldest(): void {
-    this.keptBytes -= this.chunks.shift()?.frame.length ?? 0;
   }
 
   /** Brings the reservation to what is kept, but for the newest frame, which any reader of the stream would have. */

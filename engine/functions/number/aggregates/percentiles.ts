@@ -67,6 +67,7 @@ function percentile(
     args,
     returns,
     directArgs: 1,
+    keepsValues: true,
     reducer: () => keeping((values, [wanted]) => percentilesOf(pick, rankedOf(values), wanted)),
     unsorted: (context, descending, directOf) =>
       rankingAccumulator(context.argumentTypes[1], context, (values, group) =>
