@@ -23,10 +23,11 @@ export async function connect(port: number): Promise<pg.Client> {
 }
 
 /** A new server process, queried through the wire. */
-export async function openColonnade(folder: string): Promise<Engine> {
-  const server = await startServer(["serve", folder, "--threads", String(THREADS)]);
+export async function openColonnade(folder: string, flags: readonly string[] = []): Promise<Engine & { pid: number }> {
+  const server = await startServer(["serve", folder, "--threads", String(THREADS), ...flags]);
   const client = await connect(server.port);
   return {
+    pid: server.pid,
     query: async (text) => (await client.query({ text, rowMode: "array" })).rows,
     async close() {
       await client.end();

@@ -1,5 +1,6 @@
 // `npm run bench -- [PART...]`. Without a part, those run that take a few minutes at most.
 import { flightsSuite } from "./flights.ts";
+import { measureMemory } from "./memory.ts";
 import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
 import { measureSchemaReads } from "./schema.ts";
@@ -13,6 +14,7 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   flights: async () => runSuite(await flightsSuite()),
   process: () => measureProcess().then(() => []),
   operators: async () => runSuite(await operatorSuite()),
+  memory: measureMemory,
   schema: measureSchemaReads,
   tpcds: async () => runSuite(await tpcdsSuite()),
   weblog: async () => runSuite(await weblogSuite()),

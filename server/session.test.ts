@@ -35,10 +35,13 @@ describe("a cursor over more rows than fit in memory", () => {
     expect((await client.query("FETCH 2 c")).rows).toMatchObject([{ i: 1 }, { i: 2 }]);
   });
 
-  test("fails with SCROLL, and gives its memory back", async () => {
+  test("is spilled with SCROLL, and gives its memory back", async () => {
     const client = await server.connect();
     await client.query(`BEGIN; DECLARE c SCROLL CURSOR FOR ${LARGE}`);
-    await expect(client.query("MOVE ALL c")).rejects.toMatchObject({ code: "53200" });
+    expect((await client.query("MOVE ALL c")).rowCount).toBe(70_000);
+    for (const i of [45_000, 1, 69_999]) {
+      expect((await client.query(`FETCH ABSOLUTE ${i} c`)).rows).toEqual([{ i, wide: "x".repeat(1000) }]);
+    }
     await client.query("ROLLBACK");
     expect((await client.query(`CREATE TEMP TABLE t AS ${LARGE} LIMIT 10000`)).rowCount).toBe(10_000);
   });

@@ -5,6 +5,9 @@ import { fileURLToPath } from "node:url";
 
 export const MAIN = fileURLToPath(new URL("../../dist/server/main.js", import.meta.url));
 
+/** With FORCE_SPILL set, any suite runs with every operator spilling from its first batch. */
+const SPILLING: Record<string, string> = process.env.FORCE_SPILL ? { COLONNADE_WORK_MEMORY: "0" } : {};
+
 export interface Server {
   readonly host: string;
   readonly port: number;
@@ -30,7 +33,7 @@ export function cleanEnvironment(more: ServerOptions["env"] = {}): NodeJS.Proces
 /** Starts, say, `["serve", folder]` on a free loopback port, and resolves once it accepts connections. */
 export function startServer(args: readonly string[], options: ServerOptions = {}): Promise<Server> {
   const [program, ...first] = options.command ?? [process.execPath, MAIN];
-  const env = cleanEnvironment({ COLONNADE_PORT: "0", ...options.env });
+  const env = cleanEnvironment({ COLONNADE_PORT: "0", ...SPILLING, ...options.env });
   const child = spawn(program, [...first, ...args], { env, stdio: ["ignore", "pipe", "pipe"] });
   const closed = once(child, "close");
   const output = { stdout: "", stderr: "" };
