@@ -227,8 +227,56 @@ export const INLINE_WORK_MAX = 32_768;
 /** Towards that limit, a table in memory counts at least a row for this many bytes, since its values may be huge. */
 export const INLINE_ROW_BYTES = 32;
 
-/** Manifests left in the store: enough for a slow reader or writer in another process, and to step back from damage. */
-export const MANIFESTS_KEPT = 16;
+/** Manifests left in the store: enough for a slow reader or writer in another process. */
+export const MANIFESTS_KEPT = 4;
+
+/** Tries at reading a store whose writer keeps removing what was just listed. */
+export const STORE_READ_ATTEMPTS_MAX = 8;
+
+/** A group of commits is closed at this size, so that one flush cannot keep many small commits waiting for long. */
+export const LOG_GROUP_BYTES_MAX = 16 * 2 ** 20;
+
+/** Up to this much is written to the log without leaving the thread. */
+export const INLINE_WRITE_BYTES_MAX = 64 * 1024;
+
+/** How long commits gather in the log before they are applied. Sooner would make more, smaller files. */
+export const APPLY_DELAY_MS = 3000;
+
+/** Rows that only the log holds are in memory too. Writers wait once those take this share of it, or this much. */
+export const BACKLOG_MEMORY_SHARE = 1 / 8;
+export const BACKLOG_BYTES_MAX = 256 * 2 ** 20;
+
+/** The share of memory that the indexes of unique and DEDUP keys may keep between statements. */
+export const KEY_INDEX_MEMORY_SHARE = 1 / 4;
+
+/** Rows of frames under one key index: few enough to index in a turn, enough to keep the indexes to probe few. */
+export const RUN_ROWS_MAX = 2 ** 17;
+
+/** How many small frames of like size are joined into one. Fewer would copy rows more often; more, slow each read. */
+export const FRAMES_JOINED = 16;
+
+/** A larger frame is read fast enough as it is. */
+export const JOINED_FRAME_BYTES_MAX = 64 * 1024;
+
+/** Sources of one rewrite, unless they overlap in time. It bounds a sort, and how long a job keeps its thread. */
+export const REWRITE_BYTES_MAX = 32 * 2 ** 20;
+
+/** A file is small if it has less than a row group, and is under this size. So many side by side are merged. */
+export const SMALL_FILE_BYTES_MAX = 4 * 2 ** 20;
+export const SMALL_FILES_MERGED_MIN = 4;
+
+/** A file is written again once more than this share of its rows is deleted. */
+export const DELETED_SHARE_MAX = 0.2;
+
+/** Compaction rests this many times as long as it has worked, which leaves most of a thread to queries. */
+export const COMPACTION_REST_FACTOR = 3;
+
+/** Values of a sequence that one flush covers, and so the most that a crash skips after single-row inserts. */
+export const SEQUENCE_VALUES_AHEAD = 1024n;
+
+/** How often a process touches its lock file, and after how long a silence another machine takes it for dead. */
+export const PRESENCE_BEAT_MS = 1000;
+export const PRESENCE_SILENCE_MS = 10_000;
 
 /** How long another process's commit may go unseen. Looking costs a listing, which is too dear for each statement. */
 export const STORE_RECHECK_MS = 100;

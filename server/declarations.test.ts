@@ -151,8 +151,9 @@ describe("a created role", () => {
     await client.query({ text: "ALTER USER keeper PASSWORD 'hunter2'", name: "extended" });
     await client.query("SELECT 'end of the log'");
     await expect.poll(() => server.running.output.stderr).toContain("end of the log");
-    const folder = join(server.folder, ".colonnade", "manifests");
-    const stored = fs.readdirSync(folder).map((name) => fs.readFileSync(join(folder, name), "utf8"));
+    const folder = join(server.folder, ".colonnade");
+    const files = fs.readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name.includes("/"));
+    const stored = files.map((name) => fs.readFileSync(join(folder, name), "utf8"));
     expect(stored.join()).toContain("SCRAM-SHA-256$");
     expect([...seen, ...stored, server.running.output.stderr].join()).not.toContain("hunter2");
   });
@@ -188,12 +189,13 @@ describe("the store", () => {
     const manifest = join(store, "manifests", "0000000000000001.manifest");
     expect([store, manifest].map((path) => fs.statSync(path).mode & 0o777)).toEqual([0o700, 0o600]);
 
-    const [, again] = await start(folder);
+    const [second, again] = await start(folder);
     expect(await lines(again, "SELECT viewname, a FROM pg_views, kept WHERE schemaname = 'public'")).toEqual([
       "kept|1",
     ]);
-    fs.appendFileSync(manifest, " ");
-    await expect(start(folder)).rejects.toThrow(/code 1: .*0001.manifest" is damaged/);
+    await second.stop();
+    fs.appendFileSync(manifest.replace("1.manifest", "2.manifest"), " ");
+    await expect(start(folder)).rejects.toThrow(/code 1: .*0002.manifest" is damaged/);
   });
 
   test("is never served as tables, and under --read-only is only read", async () => {

@@ -21,6 +21,8 @@ export interface Table {
   readonly isEmpty?: boolean;
   /** Set if another machine holds the rows. It is then never asked for fragments. */
   readonly remote?: RemoteTable;
+  /** The position of a column in whose order the table's rows are to come, if its fragments do not give them so. */
+  readonly sortBy?: number;
   /** For estimates only. */
   statistics(column: number): ColumnStatistics;
   /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */

@@ -61,6 +61,7 @@ function isLightOperator(operator: Operator): boolean {
 
 /** A file's fragment is left to the worker that caches it. */
 function fragmentCost(fragment: Fragment): number {
+  if ("inner" in fragment) return fragmentCost(fragment.inner as Fragment);
   if (fragment.format !== MEMORY) return Infinity;
   return Math.max(fragment.rows, (fragment as MemoryFragment).frame.length / INLINE_ROW_BYTES);
 }

@@ -122,7 +122,7 @@ export function adaptFile(file: OpenedFile, columns: readonly Field[]): OpenedFi
   return adaptColumns(file, columns, originsByName(file, columns));
 }
 
-function cast(vector: Vector, rows: number, from: SqlType, to: SqlType, arena: Arena): Vector {
+export function castVector(vector: Vector, rows: number, from: SqlType, to: SqlType, arena: Arena): Vector {
   const context = { argumentTypes: [from], resultType: to, environment: DEFAULT_ENVIRONMENT, arena };
   const call = castTo(constant(null, from), to) as CallableExpr;
   return callOperation(callableOf(call, context), context)([vector], rows, arena);
@@ -134,7 +134,7 @@ function columnOf(batch: Batch, origin: ColumnOrigin, type: SqlType, own: readon
   const { position, remapping } = origin;
   return remapping
     ? remapped(batch.column(position), batch.rows, type, remapping, arena)
-    : cast(batch.column(position), batch.rows, own[position].type, type, arena);
+    : castVector(batch.column(position), batch.rows, own[position].type, type, arena);
 }
 
 function positionsOf(origin: ColumnOrigin): number[] {

@@ -22,12 +22,16 @@ export class DeletedRows {
     if (position >= 0 && position < this.rows) this.bits[position >>> 3] |= 1 << (position & 7);
   }
 
-  /** The rows that are left of a batch whose first row has the position `first`. */
   drop(batch: Batch, first: number, arena: Arena): Batch {
-    const { rows } = batch;
-    const covering = arena.copyIn(this.bits.subarray(first >>> 3, Math.ceil((first + rows) / 8)));
-    const deleted = arena.lane(Lane.bit, rows);
-    kernels.maskCopy(covering, first & 7, rows, deleted, 0);
-    return batch.where(invertMask(deleted, rows, arena), arena);
+    return dropRows(this.bits, batch, first, arena);
   }
+}
+
+/** The rows that are left of a batch whose first row has the position `first`. `bits` are set for deleted rows. */
+export function dropRows(bits: Uint8Array, batch: Batch, first: number, arena: Arena): Batch {
+  const { rows } = batch;
+  const covering = arena.copyIn(bits.subarray(first >>> 3, Math.ceil((first + rows) / 8)));
+  const deleted = arena.lane(Lane.bit, rows);
+  kernels.maskCopy(covering, first & 7, rows, deleted, 0);
+  return batch.where(invertMask(deleted, rows, arena), arena);
 }

@@ -4,6 +4,7 @@ import type { FileFormat, Fragment, FragmentReader } from "./format.ts";
 import { MEMORY, readMemory } from "./memory.ts";
 import { NATIVE } from "./native/layout.ts";
 import { readNative } from "./native/read.ts";
+import { NUMBERED, numberingReader } from "./numbered.ts";
 import { parquetFormat } from "./parquet/index.ts";
 
 export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
@@ -11,6 +12,7 @@ export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);
   if (format === NATIVE) return readNative;
+  if (format === NUMBERED) return numberingReader(readerFor);
   if (format === MEMORY) return readMemory;
   const found = FILE_FORMATS.find(({ name }) => name === format);
   if (found === undefined) throw new Error(`no reader for ${format} fragments`);

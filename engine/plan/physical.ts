@@ -2,6 +2,8 @@
 import type { SortColumn } from "../columnar/order.ts";
 import type { RemotePart } from "../exec/remote.ts";
 import type { Fragment, ScanCounters, ScanRequest } from "../formats/format.ts";
+import type { WriteTarget } from "../formats/written.ts";
+import type { Partitioning } from "../storage/tables/partitioning.ts";
 import type { Column, Expr } from "./expr.ts";
 import type * as Logical from "./logical.ts";
 
@@ -135,7 +137,18 @@ export interface RoundOperator extends Node<"round"> {
 /** A stage of its own, which no local task runs. */
 export type RemoteOperator = Node<"remote">;
 
+/**
+ * Writes the rows of an own table, each followed by its id, to files that hold one partition each.
+ * It yields one row: the files' descriptions as JSON, and the RowList of the ids in the order written.
+ */
+export interface RewriteOperator extends Unary<"rewrite"> {
+  readonly target: WriteTarget;
+  /** The input is sorted by its column. */
+  readonly partitioning: Partitioning | undefined;
+}
+
 export type Operator =
+  | RewriteOperator
   | RemoteOperator
   | ScanOperator
   | ExchangeOperator

@@ -1,6 +1,6 @@
 import { findRole } from "../catalog/declarations/declarations.ts";
-import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import { DEFAULT_ENVIRONMENT } from "../environment.ts";
+import type { Store } from "../storage/tables/store.ts";
 import { parseValue } from "../types/registry.ts";
 import { TIMESTAMPTZ } from "../types/type.ts";
 import { parseVerifier, type Verifier } from "./verifier.ts";
@@ -18,9 +18,9 @@ export interface LoginRole {
 }
 
 /** Undefined if no role of this name has been created. */
-export async function findLoginRole(name: string, store: DeclarationStore): Promise<LoginRole | undefined> {
+export async function findLoginRole(name: string, store: Store): Promise<LoginRole | undefined> {
   await store.refresh();
-  const role = findRole(store.current, name);
+  const role = findRole(store.declarations, name);
   if (role === undefined) return undefined;
   const { login = false, superuser = false, connectionLimit, verifier = "", validUntil } = role;
   const expiry = validUntil && parseValue(validUntil, TIMESTAMPTZ, DEFAULT_ENVIRONMENT);

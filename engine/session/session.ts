@@ -1,7 +1,6 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
 import type { Activity, Backends } from "../catalog/activity.ts";
 import { type Declarations, findRole } from "../catalog/declarations/declarations.ts";
-import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Catalog } from "../catalog/relation.ts";
 import { needsOfType, type Shipment } from "../catalog/system/shipment.ts";
 import type { Addresses, Environment } from "../environment.ts";
@@ -9,6 +8,7 @@ import { SqlError, SqlState } from "../errors.ts";
 import type { TaskRunner } from "../exec/task.ts";
 import { clockTimestamp } from "../functions/datetime/clock.ts";
 import { forgetSeed } from "../functions/number/random.ts";
+import type { Store } from "../storage/tables/store.ts";
 import type { SqlType } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import { Authority, currentUser } from "./authority.ts";
@@ -38,7 +38,7 @@ import { Transactions } from "./transactions.ts";
 export interface Database {
   /** The file tables. */
   readonly catalog: Catalog;
-  readonly declarations: DeclarationStore;
+  readonly store: Store;
   /** Whether every lasting write is refused. */
   readonly readOnly?: boolean;
   readonly runner: TaskRunner;
@@ -106,14 +106,14 @@ export class Session {
     this.database = database;
     this.options = options;
     this.storage = new TempStorage(database.budget);
-    const role = findRole(database.declarations.current, options.user);
+    const role = findRole(database.store.declarations, options.user);
     this.authority = new Authority(options.user, options.createdRole || role !== undefined, () => this.declarations);
     const requested = [...Object.entries(role?.settings ?? {}), ...options.settings];
     this.transactions = new Transactions(
       Settings.initial(options.user, requested, this.authority.assume, database.serverSettings),
       this.storage,
       this.portals,
-      database.declarations,
+      database.store,
     );
   }
 
@@ -177,7 +177,8 @@ export class Session {
     readParameters: (environment: Environment) => Value[],
   ): Promise<Portal> {
     const { statement, parameterTypes, fields } = prepared;
-    const fresh = this.justPrepared?.prepared === prepared ? this.justPrepared : undefined;
+    const isFresh = this.justPrepared?.prepared === prepared && this.transactions.tables.transaction.isCurrent;
+    const fresh = isFresh ? this.justPrepared : undefined;
     const environment = this.environment(this.startStatement(), fresh?.shipment);
     return this.interruptible(async (signal) => {
       const command =
@@ -224,7 +225,7 @@ export class Session {
 
   close(): void {
     this.portals.removeAll();
-    this.transactions.rollback();
+    this.transactions.close();
     this.storage.retain(new Map(), []);
     forgetSeed(this.options);
   }
@@ -285,7 +286,7 @@ export class Session {
 
   /** The first settings are checked before there can be a transaction. */
   private get declarations(): Declarations {
-    return this.transactions?.declarations ?? this.database.declarations.current;
+    return this.transactions?.declarations ?? this.database.store.declarations;
   }
 
   private async command(
@@ -295,7 +296,9 @@ export class Session {
   ): Promise<Command> {
     if (statement === undefined) return EMPTY_QUERY;
     this.checkRunnable(statement);
-    if (this.status !== "E") await this.database.declarations.refresh();
+    const refreshing = this.status === "E" ? undefined : this.database.store.refresh();
+    if (refreshing !== undefined) await refreshing;
+    this.transactions.startStatement();
     const { transactions, storage, statements, portals, notify, authority } = this;
     const { runner, readOnly = false } = this.database;
     const catalog = new SessionCatalog(this.database.catalog, transactions, this.activity, environment, authority);

@@ -1,14 +1,23 @@
 import type { Change, Declarations } from "../catalog/declarations/declarations.ts";
 import { Draft } from "../catalog/declarations/draft.ts";
-import type { DeclarationStore } from "../catalog/declarations/store.ts";
 import type { Relation } from "../catalog/relation.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { clockTimestamp } from "../functions/datetime/clock.ts";
+import { TableAccess } from "../storage/tables/access.ts";
+import { EMPTY_DRAFT, type Draft as TableDraft } from "../storage/tables/draft.ts";
+import { MemoryLedger } from "../storage/tables/memory-ledger.ts";
+import type { Store } from "../storage/tables/store.ts";
+import type { Isolation } from "../storage/tables/table-transaction.ts";
 import type { Portal } from "./portal.ts";
 import type { Registry } from "./registry.ts";
 import type { Settings } from "./settings/settings.ts";
 import { afterCommit, type TempSchema } from "./temp/schema.ts";
 import type { TempStorage } from "./temp/storage.ts";
+
+const ISOLATIONS: Readonly<Record<string, Isolation | undefined>> = {
+  "repeatable read": "transaction",
+  serializable: "serializable",
+};
 
 /** All that a rollback undoes. */
 interface State {
@@ -19,6 +28,8 @@ interface State {
 
 interface Savepoint extends State {
   readonly name: string;
+  readonly tables: TableDraft;
+  readonly tempTables: TableDraft;
   /** Those that were open. */
   readonly portals: ReadonlySet<Portal>;
 }
@@ -42,16 +53,22 @@ export interface Transaction {
 /** A session's state, and its transactions over that state. One begins whenever `current` is needed. */
 export class Transactions {
   settings: Settings;
+  readonly tables: TableAccess;
+  readonly tempTables: TableAccess;
+  private readonly tempLedger: MemoryLedger;
   private schema: TempSchema = new Map();
   private draft = Draft.EMPTY;
   private committed: State;
   private open: Transaction | undefined;
   private readonly storage: TempStorage;
   private readonly portals: Registry<Portal>;
-  private readonly store: DeclarationStore;
+  private readonly store: Store;
 
-  constructor(settings: Settings, storage: TempStorage, portals: Registry<Portal>, store: DeclarationStore) {
+  constructor(settings: Settings, storage: TempStorage, portals: Registry<Portal>, store: Store) {
     this.store = store;
+    this.tempLedger = new MemoryLedger(store.tools.runner);
+    this.tables = new TableAccess(store);
+    this.tempTables = new TableAccess(this.tempLedger);
     this.settings = settings;
     this.committed = { settings, temp: this.schema, draft: this.draft };
     this.storage = storage;
@@ -91,25 +108,35 @@ export class Transactions {
 
   /** The committed ones, at any isolation level, with this transaction's own. */
   get declarations(): Declarations {
-    return this.draft.over(this.store.current);
+    return this.draft.over(this.store.declarations);
   }
 
   declare(change: Change): void {
-    this.draft = this.draft.with(change, this.store.current);
+    this.draft = this.draft.with(change, this.store.declarations);
+  }
+
+  /** Takes the snapshot that the next statement reads. */
+  startStatement(): void {
+    const isolation = ISOLATIONS[this.settings.values.transaction_isolation] ?? "statement";
+    this.tables.transaction.startStatement(isolation, this.current.queried);
+    this.tempTables.transaction.startStatement("statement", false);
   }
 
   /** A commit that fails rolls back. */
   async commit(): Promise<void> {
     const { draft } = this;
-    if (draft !== Draft.EMPTY) {
-      try {
-        await this.store.commit((committed) => draft.merge(committed));
-      } catch (error) {
-        this.rollback();
-        throw error;
-      }
-      this.draft = Draft.EMPTY;
+    const { tables, tempTables } = this;
+    try {
+      // Once they are settled, committing the temporary tables cannot fail.
+      if (tempTables.transaction.draft !== EMPTY_DRAFT) await tempTables.settleAll();
+      if (draft !== Draft.EMPTY) await tables.commit(({ declarations }) => draft.merge(declarations));
+      else if (tables.transaction.draft !== EMPTY_DRAFT) await tables.commit();
+      if (tempTables.transaction.draft !== EMPTY_DRAFT) await tempTables.commit();
+    } catch (error) {
+      this.rollback();
+      throw error;
     }
+    this.draft = Draft.EMPTY;
     const { temp } = this.committed;
     this.committed = { settings: this.settings.committed(), temp: afterCommit(this.schema), draft: this.draft };
     this.end(temp !== this.committed.temp || temp !== this.schema);
@@ -133,6 +160,13 @@ export class Transactions {
     this.end(true);
   }
 
+  /** Rolls back, and frees the temporary tables. */
+  close(): void {
+    this.rollback();
+    this.tempLedger.clear();
+    this.tempTables.transaction.recount();
+  }
+
   /** After any error. A block undoes its work at once, but stays open until the client ends it. */
   fail(): void {
     if (this.status === "I") {
@@ -142,12 +176,22 @@ export class Transactions {
     const savepoint = this.current.savepoints.at(-1);
     this.current.block = "failed";
     this.restore(savepoint ?? this.committed);
+    this.restoreTables(savepoint);
     for (const portal of this.portals.values()) if (!portal.held && !savepoint?.portals.has(portal)) portal.close();
   }
 
   addSavepoint(name: string): void {
     const { settings, temp, draft } = this;
-    this.current.savepoints.push({ name, settings, temp, draft, portals: new Set(this.portals.values()) });
+    const [tables, tempTables] = [this.tables.transaction.draft, this.tempTables.transaction.draft];
+    this.current.savepoints.push({
+      name,
+      settings,
+      temp,
+      draft,
+      tables,
+      tempTables,
+      portals: new Set(this.portals.values()),
+    });
   }
 
   releaseSavepoint(name: string): void {
@@ -159,6 +203,7 @@ export class Transactions {
     const index = this.savepointIndex(name);
     savepoints.length = index + 1;
     this.restore(savepoints[index]);
+    this.restoreTables(savepoints[index]);
     this.portals.removeAll((portal) => !savepoints[index].portals.has(portal));
     this.current.block = "explicit";
   }
@@ -175,10 +220,17 @@ export class Transactions {
     this.temp = temp;
   }
 
+  private restoreTables(savepoint: Savepoint | undefined): void {
+    this.tables.transaction.restore(savepoint?.tables ?? EMPTY_DRAFT);
+    this.tempTables.transaction.restore(savepoint?.tempTables ?? EMPTY_DRAFT);
+  }
+
   /** Counting the tables' memory again is left out where none can have been freed. */
   private end(recount: boolean): void {
     this.open = undefined;
     this.portals.removeAll((portal) => !portal.held);
+    this.tables.transaction.end();
+    this.tempTables.transaction.end();
     if (recount) this.restore(this.committed);
     else this.settings = this.committed.settings;
   }

@@ -59,6 +59,6 @@ test("a manifest under another's number is refused", async () => {
 
 test("a newer format is refused as such", async () => {
   const { store, log } = await logOf(1);
-  store.put((await newestFile(store)).key, "colonnade-manifest 2 laid out in some other way");
+  store.put((await newestFile(store)).key, "colonnade-manifest 99 laid out in some other way");
   await expect(log.newerThan(0)).rejects.toThrow("written by a newer release");
 });

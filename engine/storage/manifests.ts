@@ -5,7 +5,7 @@ import { decodeUtf8, encodeUtf8 } from "../types/bytes.ts";
 import { toHex } from "../types/string/bytea.ts";
 import type { ObjectInfo, ObjectStore } from "./object-store.ts";
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 const FOLDER = "manifests/";
 const NUMBER_DIGITS = 16;
 const NAME = /^\d{16}\.manifest$/;
@@ -26,15 +26,15 @@ function numberOf({ key }: ObjectInfo): number {
   return Number.parseInt(key.slice(FOLDER.length), 10);
 }
 
-async function withHeader(body: string): Promise<string> {
+async function withHeader(body: string, version = FORMAT_VERSION): Promise<string> {
   const checksum = await crypto.subtle.digest("SHA-256", Uint8Array.from(encodeUtf8(body)));
-  return `colonnade-manifest ${FORMAT_VERSION} ${toHex(new Uint8Array(checksum))}\n${body}`;
+  return `colonnade-manifest ${version} ${toHex(new Uint8Array(checksum))}\n${body}`;
 }
 
 function damaged({ key }: ObjectInfo, detail: string): SqlError {
   return new SqlError(SqlState.dataCorrupted, `store file "${key}" is damaged`, {
     detail,
-    hint: "Restore it from a backup, or remove it to go back to the commit before.",
+    hint: "Restore the store from a backup.",
   });
 }
 
@@ -48,7 +48,7 @@ async function decode<Contents>(object: ObjectInfo, text: string): Promise<Manif
     });
   }
   const body = text.slice(text.indexOf("\n") + 1);
-  if (text !== (await withHeader(body))) throw damaged(object, "Its checksum does not match.");
+  if (text !== (await withHeader(body, Number(version)))) throw damaged(object, "Its checksum does not match.");
   const manifest: Manifest<Contents> = JSON.parse(body);
   if (manifest.number !== numberOf(object)) throw damaged(object, `It holds commit ${manifest.number}.`);
   return manifest;
@@ -76,6 +76,12 @@ export class ManifestLog<Contents> {
       return this.newerThan(known);
     }
     return decode(object, decodeUtf8(bytes));
+  }
+
+  /** Differs whenever the newest manifest does. */
+  async newestVersion(): Promise<string | undefined> {
+    const object = (await this.list()).at(-1);
+    return object && object.key + object.version;
   }
 
   /** False, and nothing written, if the number is taken. Once true, the manifest is durable. */

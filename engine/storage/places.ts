@@ -59,3 +59,20 @@ export class Places implements ObjectStore {
     throw new SqlError(SqlState.undefinedFile, `could not reach file "${key}": this server has no such place`);
   }
 }
+
+/** One place of `places`, as a store of its own. */
+export function placeOf(places: ObjectStore, place: Place): ObjectStore {
+  const start = keyIn(place, "");
+  return {
+    read: (object, offset, into) => places.read({ ...object, key: start + object.key }, offset, into),
+    create: (key, contents) => places.create(start + key, contents),
+    delete: (key) => places.delete(start + key),
+    async list(prefix, wanted, nameStart) {
+      const { objects, folders } = await places.list(start + prefix, wanted, nameStart);
+      return {
+        objects: objects.map((object) => ({ ...object, key: object.key.slice(start.length) })),
+        folders: folders.map((folder) => folder.slice(start.length)),
+      };
+    },
+  };
+}

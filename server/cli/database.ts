@@ -1,23 +1,46 @@
 import { stat } from "node:fs/promises";
 import { join, relative, resolve, sep } from "node:path";
-import { DeclarationStore } from "../../engine/catalog/declarations/store.ts";
 import { FolderCatalog } from "../../engine/catalog/folder.ts";
-import { toSqlError } from "../../engine/errors.ts";
+import { SqlState, toSqlError } from "../../engine/errors.ts";
 import type { Database } from "../../engine/session/session.ts";
 import { hideFolder } from "../../engine/storage/hide-folder.ts";
-import { DiskStore, followLinks } from "../host/disk-store.ts";
-import { startHost } from "../host/node-host.ts";
+import { Store } from "../../engine/storage/tables/store.ts";
+import { DiskDevice } from "../host/disk-device.ts";
+import { followLinks } from "../host/disk-store.ts";
+import { type Host, startHost } from "../host/node-host.ts";
 import type { EngineOptions } from "./options.ts";
 
 const DEFAULT_STORE = ".colonnade";
 
-async function openStore(path: string): Promise<DeclarationStore> {
-  if ((await stat(path).catch(() => undefined))?.isFile()) throw new Error(`the store "${path}" is not a folder`);
-  const store = new DeclarationStore(new DiskStore(path, { secret: true }));
-  await store.refresh().catch((error: unknown) => {
-    const { message, detail, hint } = toSqlError(error).fields;
-    throw new Error([`could not open the store "${path}": ${message}`, detail, hint].filter(Boolean).join("\n"));
-  });
+/** How a command uses the store. */
+export interface StoreUse {
+  /** A server keeps all other writers out for as long as it runs; any other command, only from its first write. */
+  readonly isServer: boolean;
+  /** Hears of background work that failed. */
+  readonly warn: (error: unknown) => void;
+}
+
+/** An error with all that a person at the command line needs. */
+export function storeFailure(action: string, path: string, error: unknown): Error {
+  const { message, detail, hint } = toSqlError(error).fields;
+  return new Error([`could not ${action} the store "${path}": ${message}`, detail, hint].filter(Boolean).join("\n"));
+}
+
+export function storePathOf(folder: string, { store }: Pick<EngineOptions, "store">): string {
+  return store ?? join(folder, DEFAULT_STORE);
+}
+
+async function openStore(device: DiskDevice, host: Host, options: EngineOptions, use: StoreUse): Promise<Store> {
+  const holds = use.isServer && device.exists;
+  if (!holds) device.protect();
+  else {
+    // A store that cannot be written to can still be read.
+    await device.lock().catch((error: unknown) => {
+      if (toSqlError(error).code === SqlState.objectInUse) throw error;
+    });
+  }
+  const store = await Store.open(device, { runner: host.runner, memoryBytes: options.memory, warn: use.warn });
+  if (holds && !options.readOnly) await store.own().catch(use.warn);
   return store;
 }
 
@@ -31,19 +54,27 @@ function storePrefix(folder: string, store: string): string {
 /** Runs `work` on the files of a folder, and then stops the threads. */
 export async function withDatabase(
   folder: string,
-  { threads, memory, store = join(folder, DEFAULT_STORE), readOnly, spillDir, spillLimit, workMemory }: EngineOptions,
+  options: EngineOptions,
+  use: StoreUse,
   work: (database: Database) => Promise<void>,
 ): Promise<void> {
+  const { threads, memory, readOnly, spillDir, spillLimit, workMemory } = options;
+  const path = storePathOf(folder, options);
   const found = await stat(folder).catch(() => undefined);
   if (!found?.isDirectory()) throw new Error(`"${folder}" is not a folder`);
-  const hidden = storePrefix(folder, store);
-  const declarations = await openStore(store);
-  const locations = { directory: resolve(folder), store: resolve(store) };
+  const hidden = storePrefix(folder, path);
+  if ((await stat(path).catch(() => undefined))?.isFile()) throw new Error(`the store "${path}" is not a folder`);
+  const locations = { directory: resolve(folder), store: resolve(path) };
   const host = await startHost({ locations, threads, memoryBytes: memory, spillDir, spillLimit, workMemory });
+  const device = new DiskDevice(locations.store, host.store);
   try {
+    const store = await openStore(device, host, options, use).catch((error: unknown) => {
+      throw storeFailure("open", path, error);
+    });
     const catalog = new FolderCatalog(hideFolder(host.store, hidden));
-    await work({ catalog, declarations, readOnly, runner: host.runner, budget: host.budget });
+    await work({ catalog, store, readOnly, runner: host.runner, budget: host.budget }).finally(() => store.close());
   } finally {
+    device.release();
     await host.close();
   }
 }

@@ -70,7 +70,7 @@ const ENGINE_OPTIONS: readonly Option[] = [
   option("--spill-limit <size>", "most that may be spilled at a time (default: until the disk is full)").argParser(
     byteCount(0),
   ),
-  option("--store <path>", "folder that keeps declarations (default: .colonnade in the served folder)"),
+  option("--store <path>", "folder that keeps own tables and declarations (default: .colonnade in the served folder)"),
   option("--read-only", "refuse every lasting write").argParser(readOnlySwitch),
 ];
 

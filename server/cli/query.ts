@@ -36,7 +36,8 @@ async function print(text: string | Uint8Array): Promise<void> {
 export function query(sql: string, folder: string, options: QueryOptions): Promise<void> {
   // A reader such as `head` may leave early.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
-  return withDatabase(folder, options, async (database) => {
+  const warn = (error: unknown): void => report("WARNING", toSqlError(error).fields);
+  return withDatabase(folder, options, { isServer: false, warn }, async (database) => {
     const session = new Session(database, { ...DEFAULT_ENVIRONMENT, settings: [], notify: report });
     let printer: Printer | undefined;
     try {

@@ -143,7 +143,7 @@ export class Connection implements Member {
     if (request.type === "cancelRequest") return void backends.cancel(request);
     const login = negotiate(request, channel.writer);
     backends.checkRoom();
-    const applicant = { user: login.user, role: await findLoginRole(login.user, database.declarations) };
+    const applicant = { user: login.user, role: await findLoginRole(login.user, database.store) };
     await authenticate(applicant, policy.ownerVerifier, channel, channel.tls && policy.tls?.endPoint);
     if (channel.closed) throw new Hangup();
     backends.admit(this, applicant);

@@ -16,6 +16,8 @@ import {
 
 const readAt = promisify(fs.read);
 
+export const SECRET_MODES = { folder: 0o700, file: 0o600 };
+
 /**
  * The files under a folder. Links are followed as long as they end inside it. One that does not is still listed,
  * and fails when it is read, so that a table never silently lacks a file.
@@ -30,7 +32,7 @@ export class DiskStore implements ObjectStore {
   /** The folder need not exist yet, and may itself be a link. What a `secret` one makes, only its owner can read. */
   constructor(root: string, { secret = false } = {}) {
     this.root = resolve(root);
-    this.modes = secret ? { folder: 0o700, file: 0o600 } : {};
+    this.modes = secret ? SECRET_MODES : {};
   }
 
   async read(object: ObjectInfo, offset: number, into: Uint8Array): Promise<void> {
@@ -180,10 +182,15 @@ async function fill(file: number, offset: number, into: Uint8Array): Promise<boo
   return true;
 }
 
-async function makeFolder(path: string, mode: number | undefined): Promise<void> {
+export async function makeFolder(path: string, mode: number | undefined): Promise<void> {
   const first = await mkdir(path, { recursive: true, mode });
   if (first === undefined) return;
   for (let made = path; made.length >= first.length; made = dirname(made)) await syncFolder(dirname(made));
+}
+
+/** Whether `publish` gives such a name to a file that is not yet whole. */
+export function isDraftName(name: string): boolean {
+  return /^\.[0-9a-f-]{36}\.tmp$/.test(name);
 }
 
 /** Writes under a hidden name and then links it, which unlike a rename fails if `path` exists. */
@@ -203,7 +210,7 @@ async function publish(path: string, contents: Uint8Array, mode: number | undefi
 }
 
 /** Makes a new name last through a power cut. Windows cannot open a folder. */
-async function syncFolder(path: string): Promise<void> {
+export async function syncFolder(path: string): Promise<void> {
   if (process.platform === "win32") return;
   const folder = await open(path);
   await folder.sync().finally(() => folder.close());

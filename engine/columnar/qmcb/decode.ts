@@ -23,6 +23,11 @@ export function frameRows(frame: Uint8Array): number {
   return view.getUint32(4, true);
 }
 
+/** The frame must have a whole header, as `frameRows` checks. */
+export function frameColumns(frame: Uint8Array): number {
+  return frame[8] | (frame[9] << 8);
+}
+
 /** Walks a frame that lies in WASM memory. Each payload is measured at once, and made a vector when asked for. */
 class FrameReader {
   private at: Pointer;

@@ -1,4 +1,4 @@
-export { decodeFrame, frameRows } from "./decode.ts";
+export { decodeFrame, frameColumns, frameRows } from "./decode.ts";
 export { encodeFrame } from "./encode.ts";
 export {
   concatDecoded,

@@ -61,8 +61,13 @@ export class KeyTable {
 
   /** An i32 for each row: its key's number, or -1. */
   find(vectors: readonly Vector[], rows: number, scratch: Arena): Pointer {
+    return this.findPacked(this.layout.pack(vectors, rows, scratch), rows, scratch);
+  }
+
+  /** The same for rows that a KeyLayout of these types has packed. */
+  findPacked(packed: Pointer, rows: number, scratch: Arena): Pointer {
     const ids = scratch.lane(Lane.i32, rows);
-    kernels.tableFind(this.record, this.layout.pack(vectors, rows, scratch), rows, ids);
+    kernels.tableFind(this.record, packed, rows, ids);
     return ids;
   }
 }

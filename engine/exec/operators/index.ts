@@ -7,6 +7,7 @@ import { exchange } from "./exchange.ts";
 import { expand } from "./expand.ts";
 import { limit } from "./limit.ts";
 import { recursive, round } from "./recursive.ts";
+import { rewrite } from "./rewrite.ts";
 import { sample } from "./sample.ts";
 import { scan } from "./scan.ts";
 import { filter, number, project, union, values } from "./simple.ts";
@@ -25,6 +26,7 @@ const OPERATORS: { readonly [Kind in Exclude<Operator["kind"], "remote">]: Compi
   number,
   project,
   recursive,
+  rewrite,
   round,
   sample,
   scan,

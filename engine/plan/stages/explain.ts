@@ -159,6 +159,7 @@ class Explainer {
         return [`Filter ${this.print(operator.predicate)}`];
       case "project":
         return [`Project [${this.outputs(operator.outputs)}]`];
+      case "rewrite":
       case "write":
         return [`Write ${operator.target.format}`];
       case "sample":

@@ -1,0 +1,96 @@
+// A part under the present columns of its table.
+import { withArena } from "../../../wasm/index.ts";
+import { constantOf, valueReader } from "../../columnar/values.ts";
+import { adaptColumns, castVector } from "../../formats/adapted.ts";
+import type { OpenedFile, ScanCounters } from "../../formats/format.ts";
+import { MEMORY, type MemoryFragment } from "../../formats/memory.ts";
+import { NUMBERED, type NumberedFragment } from "../../formats/numbered.ts";
+import { storedFile } from "../../formats/stored-file.ts";
+import { memoize } from "../../memoize.ts";
+import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
+import { verdict } from "../../plan/verdict.ts";
+import { sameType } from "../../types/type.ts";
+import type { Value } from "../../types/value.ts";
+import { type ColumnSummary, summaryOf } from "./frames.ts";
+import { type LayoutColumn, restoreValue, sameColumns, type TableLayout } from "./layout.ts";
+import { isFrame, type NewFrame, type NewPart, type Part } from "./part.ts";
+
+type Columns = TableLayout["columns"];
+
+function absentValue({ absent, type }: LayoutColumn): Value {
+  const value = restoreValue(absent);
+  if (absent === undefined || sameType(absent.type, type)) return value;
+  return withArena((arena) =>
+    valueReader(castVector(constantOf(value, absent.type, arena), 1, absent.type, type, arena), type)(0),
+  );
+}
+
+const withAbsentValues = memoize((columns: Columns) =>
+  columns.map((column) => ({ ...column, absent: absentValue(column) })),
+);
+
+function openFrame(part: NewFrame, columns: Columns): OpenedFile {
+  const { frame, rows } = part;
+  const own: OpenedFile = {
+    columns: part.columns,
+    estimatedRows: rows,
+    fragmentCount: 1,
+    retainedBytes: 0,
+    statistics: (column) => summaryOf(part)[column],
+    fragments: (_filter, ordinal): MemoryFragment[] => [{ format: MEMORY, frame, rows, ordinal }],
+  };
+  if (sameColumns(part.columns, columns)) return own;
+  const origins = withAbsentValues(columns).map(({ id, absent }) => {
+    const position = part.columns.findIndex((column) => column.id === id);
+    return position < 0 ? { value: absent } : position;
+  });
+  return adaptColumns(own, columns, origins);
+}
+
+/** By the frame or file, which outlasts the part when rows are deleted from it. */
+const opened = new WeakMap<object, { readonly columns: Columns; readonly file: OpenedFile }>();
+
+/** Deleted rows are still in it. */
+export function openPart(part: NewPart, { columns }: TableLayout): OpenedFile {
+  const contents = isFrame(part) ? part.frame : part.file;
+  const known = opened.get(contents);
+  if (known?.columns === columns) return known.file;
+  const file = isFrame(part) ? openFrame(part, columns) : storedFile(part.file, withAbsentValues(columns));
+  opened.set(contents, { columns, file });
+  return file;
+}
+
+export function statisticsOf(part: NewPart, layout: TableLayout, position: number): ColumnSummary {
+  return openPart(part, layout).statistics(position);
+}
+
+export function mayMatch(part: NewPart, layout: TableLayout, filter: FilterGroups | null): boolean {
+  const statistics = (column: number): ColumnStatistics => statisticsOf(part, layout, column);
+  return verdict(filter, layout.columns, statistics, part.rows) !== "none";
+}
+
+const groupStarts = memoize((rowGroups: readonly number[]) => {
+  let end = 0;
+  return rowGroups.map((rows) => {
+    end += rows;
+    return end - rows;
+  });
+});
+
+/** Those that may match, with ordinals counted from `firstOrdinal`. */
+export function fragmentsOf(
+  part: Part,
+  layout: TableLayout,
+  filter: FilterGroups | null,
+  firstOrdinal: number,
+  counters: ScanCounters,
+): NumberedFragment[] {
+  return openPart(part, layout)
+    .fragments(filter, firstOrdinal, counters)
+    .map((inner) => {
+      const { rows, ordinal } = inner;
+      const start = isFrame(part) ? 0 : groupStarts(part.file.rowGroups)[ordinal - firstOrdinal];
+      const deleted = part.deleted && { bits: part.deleted.bits, start };
+      return { format: NUMBERED, rows, ordinal, inner, firstId: part.first + start, deleted };
+    });
+}
