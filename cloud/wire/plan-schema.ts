@@ -20,6 +20,8 @@ const OPS = [
   ...(["like", "not_like", "is_null", "is_not_null"] as const),
 ];
 
+/** The optimizer's own are negative. */
+const sharedId = v.pipe(v.number(), v.safeInteger());
 const columns = v.array(column);
 const positions = v.array(natural);
 const outputs = v.array(v.object({ column, expr }));
@@ -69,12 +71,12 @@ const nodes = v.variant("kind", [
   node("topN", { input: plan, keys: sortKeys, count: rowCount, offset: rowCount }),
   node("union", { inputs: v.array(plan), columns }),
   node("with", {
-    id: natural,
+    id: sharedId,
     name: v.string(),
     materialized: v.picklist(["default", "always", "never"]),
     definition: plan,
     input: plan,
   }),
-  node("sharedScan", { id: natural, columns, positions }),
-  node("recursive", { id: natural, seed: plan, step: plan, distinct: v.boolean(), columns }),
+  node("sharedScan", { id: sharedId, columns, positions }),
+  node("recursive", { id: sharedId, seed: plan, step: plan, distinct: v.boolean(), columns }),
 ]);
