@@ -2,6 +2,7 @@
 //
 // Nothing that holds a turn at the engine ever waits for another task, and a call waits only for calls of a lower
 // level and for turns. So the queues cannot deadlock, however the objects are spread over isolates.
+import { fixedQuota } from "../../engine/exec/spill/space.ts";
 import { ColumnCache } from "../../engine/formats/column-cache.ts";
 import { heap, type MemoryBudget } from "../../wasm/index.ts";
 import { type Env, type Limits, limitsOf } from "../runtime/env.ts";
@@ -10,6 +11,7 @@ import { Allowance, type Ticket } from "./allowance.ts";
 
 /** Of the heap. The cache gives way whenever anything else needs the room. */
 const CACHE_SHARE = 0.75;
+const OPERATOR_SHARE = 0.4;
 
 /** A call runs a task, or relays calls that do, or relays such relays. */
 export const CALL_LEVELS = 3;
@@ -22,6 +24,9 @@ export class Isolate {
   readonly calls: readonly Allowance[];
   /** What coordinators hold of their queries' results. It is counted, and nobody waits for it. */
   readonly results: Allowance;
+  /** What operators may keep before they spill. */
+  readonly operatorBytes: number;
+  operatorQuota: MemoryBudget;
   cache: ColumnCache;
   /** The most that has been accounted for at once. */
   peakBytes = 0;
@@ -34,6 +39,8 @@ export class Isolate {
     this.engine = new Allowance(limits.tasksAtOnce, { onGrowth, recover: () => this.emptyHeap() });
     this.calls = Array.from({ length: CALL_LEVELS }, () => new Allowance(limits.callBytes, { onGrowth }));
     this.results = new Allowance(Infinity, { onGrowth });
+    this.operatorBytes = limits.heapBytes * OPERATOR_SHARE;
+    this.operatorQuota = fixedQuota(this.operatorBytes);
     this.cache = new ColumnCache(limits.heapBytes * CACHE_SHARE);
     heap.reclaim = () => this.cache.evictOne();
     this.measure();
@@ -58,6 +65,7 @@ export class Isolate {
   private emptyHeap(): void {
     heap.reset();
     this.budget.release(this.limits.heapBytes - this.budget.freeBytes);
+    this.operatorQuota = fixedQuota(this.operatorBytes);
     this.cache = new ColumnCache(this.limits.heapBytes * CACHE_SHARE);
   }
 }

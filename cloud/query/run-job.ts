@@ -1,6 +1,7 @@
 // Runs a job with the engine's `runTask`, the very function that a worker thread runs.
 import { SqlError, SqlState, toSqlError } from "../../engine/errors.ts";
 import { runTask } from "../../engine/exec/run-task.ts";
+import { spillSpace } from "../../engine/exec/spill/space.ts";
 import { emptyReport, type Frames, type TaskHost, type TaskReport } from "../../engine/exec/task.ts";
 import type { ObjectStore } from "../../engine/storage/object-store.ts";
 import type { Ticket } from "./allowance.ts";
@@ -72,11 +73,12 @@ export class Attempt {
   }
 
   private host(): TaskHost {
-    const { cache } = this.site.isolate;
+    const { cache, operatorQuota, operatorBytes, limits } = this.site.isolate;
     let batches = 0;
     return {
       store: this.store,
       cache,
+      spill: spillSpace(this.store, operatorQuota, operatorBytes, limits.operatorBytes),
       pause: () => (++batches % BATCHES_PER_TURN > 0 ? undefined : new Promise((resolve) => setTimeout(resolve, 0))),
       poll() {},
     };
