@@ -1,9 +1,11 @@
-import { hasSqlDetails, type Node, parse, type RawStmt } from "libpg-query";
+import { hasSqlDetails, loadModule, type Node, parseSync, type RawStmt } from "libpg-query";
 import { SqlError, SqlState, toSqlError } from "../errors.ts";
 import { SQL_LENGTH_MAX } from "../limits.ts";
 import { secretStart } from "../security/redact.ts";
 import { decodeUtf8, encodeUtf8 } from "../types/bytes.ts";
 import { required } from "./ast.ts";
+import { errorAt, positioned } from "./error.ts";
+import { type Draft, draftOf, liftTree, MAY_BE_AMBIGUOUS } from "./extensions/index.ts";
 
 export interface ParsedStatement {
   readonly node: Node;
@@ -63,6 +65,64 @@ function parseError(error: unknown, text: string): SqlError {
   return new SqlError(code, withoutSecret(message, text, cursorPosition), { position });
 }
 
+function parsePlain(text: string): RawStmt[] | SqlError {
+  try {
+    return parseSync(text).stmts ?? [];
+  } catch (error) {
+    return parseError(error, text);
+  }
+}
+
+/** The error of a draft, in terms of the user's tokens. */
+function draftError({ code, message, fields }: SqlError, draft: Draft): SqlError {
+  if (fields.position === undefined) return SqlError.from(fields);
+  const offset = encodeUtf8([...draft.text].slice(0, fields.position - 1).join("")).length;
+  const { text } = draft.originAt(offset);
+  const place = text === "" ? "at end of input" : `at or near "${text}"`;
+  const spelled = message.replace(/(?<=^syntax error )at or near ".*"$/s, () => place);
+  return errorAt(draft.locate(offset), code, spelled, fields);
+}
+
+function parseExtended(text: string): RawStmt[] | undefined {
+  const draft = draftOf(text);
+  if (draft === undefined) return undefined;
+  const statements = parsePlain(draft.text);
+  if (statements instanceof SqlError) throw draftError(statements, draft);
+  liftTree(statements, draft);
+  return statements.map(({ stmt, stmt_location: start = 0, stmt_len: length }) => ({
+    stmt,
+    stmt_location: draft.locate(start),
+    stmt_len: length && draft.locate(start + length) - draft.locate(start),
+  }));
+}
+
+/** An extension's error stands only if the text is no better as plain SQL. */
+function parseEither(text: string): RawStmt[] {
+  const plain = parsePlain(text);
+  const failed = plain instanceof SqlError;
+  if (failed && plain.code !== SqlState.syntaxError) throw plain;
+  if (!failed && !MAY_BE_AMBIGUOUS.test(text)) return plain;
+  try {
+    const extended = parseExtended(text);
+    if (extended) return extended;
+  } catch (error) {
+    const own = positioned(error, text);
+    const reach = ({ fields }: SqlError): number => fields.position ?? Infinity;
+    if (failed && (own.code === SqlState.featureNotSupported || reach(own) > reach(plain))) throw own;
+  }
+  if (failed) throw plain;
+  return plain;
+}
+
+/** For text that was parsed before, such as a view's: the parser must be loaded. */
+export function parseSqlSync(text: string): ParsedStatement[] {
+  const bytes = encodeUtf8(text);
+  return parseEither(text).map(({ stmt, stmt_location: start = 0, stmt_len: length }) => ({
+    node: required(stmt),
+    text: decodeUtf8(bytes.subarray(start, length ? start + length : undefined)),
+  }));
+}
+
 /** The statements of `text`: none if it holds only space, comments and semicolons. */
 export async function parseSql(text: string): Promise<ParsedStatement[]> {
   if (text === "") return [];
@@ -71,12 +131,6 @@ export async function parseSql(text: string): Promise<ParsedStatement[]> {
       detail: `The limit is ${SQL_LENGTH_MAX} characters.`,
     });
   }
-  const { stmts = [] } = await parse(text).catch((error: unknown) => {
-    throw parseError(error, text);
-  });
-  const bytes = encodeUtf8(text);
-  return stmts.map(({ stmt, stmt_location: start = 0, stmt_len: length }: RawStmt) => ({
-    node: required(stmt),
-    text: decodeUtf8(bytes.subarray(start, length ? start + length : undefined)),
-  }));
+  await loadModule();
+  return parseSqlSync(text);
 }

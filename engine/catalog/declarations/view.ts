@@ -1,7 +1,9 @@
 // A view's query is kept as text, which outlasts any release's syntax trees.
-import { parseSync, type RangeVar, type SelectStmt, scanSync } from "libpg-query";
+import type { RangeVar, SelectStmt } from "libpg-query";
 import { memoize } from "../../memoize.ts";
 import { nodeAs, required } from "../../sql/ast.ts";
+import { tokenize } from "../../sql/extensions/tokens.ts";
+import { parseSqlSync } from "../../sql/parse.ts";
 import { freeRelations } from "../../sql/relations.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
@@ -15,7 +17,7 @@ const DOTTED_NAME = new RegExp(String.raw`^${WORD}(?:\s*\.\s*${WORD})*`, "u");
 
 /** The parser is loaded by now, since some statement has asked for the view. */
 const queryOf = memoize((body: ViewBody): SelectStmt => {
-  return required(nodeAs(parseSync(body.sql).stmts?.[0].stmt, "SelectStmt"));
+  return required(nodeAs(parseSqlSync(body.sql)[0].node, "SelectStmt"));
 });
 
 export const viewOf = memoize(({ schema, name, view }: DeclaredView): View => {
@@ -24,10 +26,8 @@ export const viewOf = memoize(({ schema, name, view }: DeclaredView): View => {
 
 /** What follows AS in the text of a CREATE VIEW. */
 export function queryText(statement: string): string {
-  // The scanner cannot report control characters. Spaces keep every offset.
-  const scannable = statement.replace(/[^\t\n\r -\u{10ffff}]/gu, " ");
-  const tokens = scanSync(scannable).tokens.filter(({ tokenName }) => !tokenName.endsWith("_COMMENT"));
-  const as = tokens.findIndex(({ text }, i) => text.toLowerCase() === "as" && tokens[i - 1].text !== ".");
+  const tokens = tokenize(statement);
+  const as = tokens.findIndex(({ word }, i) => word === "as" && tokens[i - 1].text !== ".");
   return decodeUtf8(encodeUtf8(statement).subarray(tokens[as + 1].start, required(tokens.at(-1)).end));
 }
 
