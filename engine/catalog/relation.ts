@@ -16,6 +16,8 @@ export interface Table {
   readonly columns: readonly (Field & { readonly hidden?: boolean })[];
   /** Positions of the columns of an enforced primary key. */
   readonly primaryKey?: readonly number[];
+  /** The position of the designated timestamp. Null where one could have been declared, and was not. */
+  readonly timestamp?: number | null;
   readonly estimatedRows: number;
   /** Certain to have no rows, so that the joins to it need not even be planned. */
   readonly isEmpty?: boolean;

@@ -51,7 +51,10 @@ function isLightOperator(operator: Operator): boolean {
     case "aggregate":
       return isLightAggregate(operator);
     case "join": {
-      const keys = operator.keys.flatMap(({ left, right }) => [left, right]);
+      const keys = [...operator.keys, ...(operator.asOf ? [operator.asOf] : [])].flatMap(({ left, right }) => [
+        left,
+        right,
+      ]);
       return [...keys, operator.residual, operator.mark?.test ?? TRUE].every(isLight);
     }
     default:

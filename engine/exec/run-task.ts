@@ -47,11 +47,13 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
       if (state.stopped) throw TASK_STOPPED;
     }
   };
-  const compilerFor: TaskContext["compilerFor"] = (columns) => new Compiler(columns, task.environment, arena, delay);
   const removals = new Set<Promise<void>>();
   try {
     const { root } = task.stage;
-    const output = new OutputWriter(task, compilerFor(root.columns), emit, arena);
+    const position = (): number => output.position;
+    const compilerFor: TaskContext["compilerFor"] = (columns) =>
+      new Compiler(columns, task.environment, arena, { delay, position });
+    const output: OutputWriter = new OutputWriter(task, compilerFor(root.columns), emit, arena);
     const context: TaskContext = {
       task,
       host,
@@ -70,7 +72,7 @@ export async function runTask(task: Task, host: TaskHost, connection: TaskConnec
         if (workLeft < 0) throw OUTGROWN;
         return owedMs > 0 ? sleep() : host.pause();
       },
-      position: () => output.position,
+      position,
       reach: (leaf, index) => output.reach(leaf.id * 2 ** 32 + index),
     };
     for await (const batch of context.open(root)()) await output.write(batch);

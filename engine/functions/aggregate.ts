@@ -1,4 +1,5 @@
 import type { Arena, Pointer } from "../../wasm/index.ts";
+import type { SortColumn } from "../columnar/order.ts";
 import type { Vector } from "../columnar/vector.ts";
 import type { AggregateCall, Expr } from "../plan/expr.ts";
 import type { Value } from "../types/value.ts";
@@ -53,6 +54,11 @@ export interface AggregateOptions extends SignatureOptions {
     descending: boolean,
     directOf: (group: number) => readonly Value[],
   ) => Accumulator | undefined;
+  /**
+   * For an aggregate that yields the value of one row: kernels that take the rows in any order, and of rows that tie go
+   * by their arrival. `add` gets the arguments and then the other sort keys; `order` has their positions.
+   */
+  readonly ranked?: (context: CallContext, order: readonly SortColumn[]) => Accumulator;
   /** The call as an expression over parts. Without it, all rows of a group are sent to one thread. */
   readonly split?: (call: AggregateCall, splitter: Splitter) => Expr;
 }

@@ -8,6 +8,7 @@ import { GENERAL_FUNCTIONS } from "./general/index.ts";
 import { JSON_FUNCTIONS } from "./json/index.ts";
 import { NUMBER_FUNCTIONS } from "./number/index.ts";
 import type { Cast } from "./scalar.ts";
+import { TIME_SERIES_FUNCTIONS } from "./series/index.ts";
 import { type FunctionKey, keyOf } from "./signature.ts";
 import { spreadTwins } from "./spread.ts";
 import { STRING_FUNCTIONS } from "./string/index.ts";
@@ -19,6 +20,7 @@ export const FUNCTION_FAMILIES: Readonly<Record<string, readonly Entry[]>> = {
   Mathematics: NUMBER_FUNCTIONS,
   "Strings and patterns": STRING_FUNCTIONS,
   "Date and time": DATETIME_FUNCTIONS,
+  "Time series": TIME_SERIES_FUNCTIONS,
   Arrays: ARRAY_FUNCTIONS,
   JSON: JSON_FUNCTIONS,
   Catalog: CATALOG_FUNCTIONS,

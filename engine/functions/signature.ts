@@ -32,6 +32,8 @@ export interface CallContext {
   readonly arena: Arena;
   /** Makes the task wait before it goes on from this batch. Absent where nothing can wait. */
   readonly delay?: (milliseconds: number) => void;
+  /** The place of the batch in the order of the stage's input, which all of its tasks share. Absent outside a task. */
+  readonly position?: () => number;
 }
 
 export interface SignatureOptions {

@@ -189,7 +189,7 @@ const UNMATCHED_SHARE_MIN = 0.2;
 
 function joinRows(plan: Join): number {
   const [left, right] = [estimateRows(plan.left), estimateRows(plan.right)];
-  if (plan.type === "single" || plan.type === "mark") return left;
+  if (plan.type === "single" || plan.type === "mark" || plan.type === "asof") return left;
   const { pairs, leftShare, rightShare } = estimateMatches(plan);
   switch (plan.type) {
     case "inner":

@@ -98,14 +98,25 @@ export interface Window {
  * - `single`: a left join that raises 21000 if a left row has two matches.
  * - `semi`, `anti`: the left rows with, or without, a match. `rightSemi`, `rightAnti`: the same of the right.
  * - `mark`: every left row, and the mark.
+ * - `asof`: a left join in which a left row's only candidate is the nearest in time of the right rows with its keys.
  */
 export type JoinType =
-  "inner" | "left" | "right" | "full" | "single" | "semi" | "anti" | "rightSemi" | "rightAnti" | "mark";
+  "inner" | "left" | "right" | "full" | "single" | "semi" | "anti" | "rightSemi" | "rightAnti" | "mark" | "asof";
 
 /** The three-valued OR of `test` over a left row's matches: false if there are none. */
 export interface Mark {
   readonly column: Column;
   readonly test: Expr;
+}
+
+/**
+ * The right time must stand in this relation to the left; of equal right times the last row counts. Both are of one type
+ * that an integer holds. Any part of the join's condition that is not a key fails for all farther rows if it fails for one.
+ */
+export interface AsOf {
+  readonly left: Expr;
+  readonly op: ">=" | ">" | "<=" | "<";
+  readonly right: Expr;
 }
 
 /** The right input is the one kept in memory, so the optimizer puts the smaller there. */
@@ -116,6 +127,7 @@ export interface Join {
   readonly right: LogicalPlan;
   readonly condition: Expr;
   readonly mark: Mark | null;
+  readonly asOf?: AsOf;
   /** The right input may refer to the left's columns. The optimizer leaves no such join. */
   readonly lateral: boolean;
 }

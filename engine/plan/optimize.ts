@@ -13,6 +13,7 @@ import { linkReaders } from "./rules/link-readers.ts";
 import { mergeProjects } from "./rules/merge-projects.ts";
 import { orderConjuncts } from "./rules/order-conjuncts.ts";
 import { orderJoins } from "./rules/order-joins.ts";
+import { pickFirstRows } from "./rules/pick-first-rows.ts";
 import { propagateEmpty } from "./rules/propagate-empty.ts";
 import { pruneColumns } from "./rules/prune-columns.ts";
 import { pushFilters } from "./rules/push-filters.ts";
@@ -53,6 +54,7 @@ const RULES: readonly Rule[] = [
   ifAny(isNesting, pruneColumns, reduceOuterJoins, pushFilters, deferSubqueries, linkReaders, decorrelate, inlineCtes),
   ifAny(isOneSidedJoin, reduceOuterJoins),
   pushFilters,
+  ifAny((node) => node.kind === "window", pickFirstRows),
   propagateEmpty,
   simplifyAggregates,
   dropSorts,

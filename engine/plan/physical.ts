@@ -90,6 +90,7 @@ export interface JoinOperator extends Node<"join"> {
   /** Tested on each pair of rows whose keys are equal. */
   readonly residual: Expr;
   readonly mark: Logical.Mark | null;
+  readonly asOf?: Logical.AsOf;
   /** The mark's test as equalities between the sides, if it is no more than that. */
   readonly markKeys: readonly JoinKey[] | null;
   /** The keys that some scan has a KeyFilterUse for. */

@@ -37,7 +37,7 @@ function isUniqueOn(plan: LogicalPlan, ids: ReadonlySet<ColumnId>): boolean {
     case "topN":
       return plan.count <= 1 || isUniqueOn(plan.input, ids);
     case "join":
-      return ["semi", "anti", "mark", "single"].includes(plan.type) && isUniqueOn(plan.left, ids);
+      return ["semi", "anti", "mark", "single", "asof"].includes(plan.type) && isUniqueOn(plan.left, ids);
     case "filter":
     case "sort":
     case "window":
@@ -82,7 +82,7 @@ export function equalMeansSame(type: SqlType): boolean {
 
 /** Whether the join yields each left row exactly once. */
 export function keepsLeftRows({ type, left, right, condition }: Join): boolean {
-  if (type !== "left" && type !== "single") return type === "mark";
+  if (type !== "left" && type !== "single") return type === "mark" || type === "asof";
   const keys = conjuncts(condition).flatMap((part) => {
     const key = joinKey(part, columnIds(left), columnIds(right));
     return key === undefined ? [] : [key[1]];

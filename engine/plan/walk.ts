@@ -292,6 +292,7 @@ export function mapExpressions(plan: LogicalPlan, rewrite: Rewrite<Expr>): Logic
       return update(plan, {
         condition: rewrite(plan.condition),
         mark: plan.mark && update(plan.mark, { test: rewrite(plan.mark.test) }),
+        asOf: plan.asOf && update(plan.asOf, { left: rewrite(plan.asOf.left), right: rewrite(plan.asOf.right) }),
       });
     case "sort":
     case "topN":

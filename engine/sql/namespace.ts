@@ -20,6 +20,7 @@ export interface QueryColumn extends Column {
   /** The expression that the column shows, for the location of errors. */
   readonly source?: Expr;
   readonly hidden?: boolean;
+  readonly designated?: boolean;
 }
 
 /** A bound query, at any level. `plan` yields exactly `columns`. */
@@ -33,12 +34,15 @@ export interface NamedExpr {
   readonly expr: Expr;
   /** Left out of `*`. */
   readonly hidden?: boolean;
+  /** It is the time of its row, for the time-series clauses. */
+  readonly designated?: boolean;
 }
 
 /** A table, subquery, function or join in FROM. */
 export interface RangeItem {
   readonly name: string;
-  readonly columns: readonly NamedExpr[];
+  /** Replaced only to designate another of them. */
+  columns: readonly NamedExpr[];
   readonly relation?: Relation;
   /** The relation's schema, and its columns before any alias. In a view, as they were when that was made. */
   readonly schema?: string;

@@ -26,6 +26,8 @@ export type Clause =
   | `window ${"ROWS" | "RANGE" | "GROUPS"}`
   | "ORDER BY"
   | "DISTINCT ON"
+  | "LATEST ON"
+  | "SAMPLE BY"
   | "LIMIT"
   | "OFFSET"
   | "VALUES"
@@ -157,6 +159,8 @@ export class Scope {
   /** The names of a plain WITH that are defined later than what is being bound. */
   laterCtes: readonly string[] = [];
   namedWindows: readonly WindowDef[] = [];
+  /** The designated timestamp of FROM. */
+  time: Expr | undefined;
   readonly aggregates: Computed<AggregateCall>[] = [];
   /** The arguments of each GROUPING(). */
   readonly groupings: Computed<Pick<Expr, "args">>[] = [];

@@ -41,6 +41,20 @@ export interface AggregateKernels {
     leftOut: Pointer,
   ): number;
   aggregateSpellDecimals(sums: Pointer, scales: Pointer, count: number, heap: Pointer, texts: Pointer): void;
+  aggregateChooseInteger(
+    ties: boolean,
+    keys: Pointer,
+    flip: bigint,
+    nullRank: number,
+    groups: Pointer,
+    validity: Pointer,
+    rows: number,
+    best: Pointer,
+    nextPlace: number,
+    places: Pointer,
+    seen: Pointer,
+    picked: Pointer,
+  ): number;
   aggregateChoose(
     choice: Choice,
     ties: boolean,

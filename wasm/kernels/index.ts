@@ -16,6 +16,7 @@ import type { LikeKernels } from "./like.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
 import type { NativeKernels } from "./native.ts";
+import type { NearestKernels } from "./nearest.ts";
 import type { NumericKernels } from "./numeric.ts";
 import type { PagesKernels } from "./pages.ts";
 import type { ParquetKernels } from "./parquet.ts";
@@ -47,6 +48,7 @@ export type Kernels = AggregateKernels &
   MaskKernels &
   MoveKernels &
   NativeKernels &
+  NearestKernels &
   NumericKernels &
   PagesKernels &
   ParquetKernels &

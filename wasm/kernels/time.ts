@@ -21,6 +21,7 @@ export type DayFunction = (typeof DayFunction)[keyof typeof DayFunction];
 
 /** See src/kernels/time.zig. */
 export interface TimeKernels {
+  timeDistance(a: Pointer, b: Pointer, step: bigint, rows: number, result: Pointer): void;
   timeFloor(values: Pointer, base: bigint, span: number, step: bigint, rows: number, result: Pointer): void;
   timeSteps(
     values: Pointer,

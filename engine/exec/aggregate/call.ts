@@ -60,10 +60,14 @@ export function compileCall(
     let directReaders: Reader<Value>[] = [];
     const directOf = (group: number): Value[] => directReaders.map((read) => read(group));
     const unsorted = definition.unsorted?.(context, order[0].descending, directOf);
-    const quick = unsorted ?? (directs.length === 0 ? definition.accumulator?.(context) : undefined);
+    const keys = order.map((key) => ({ ...key, index: key.index - 1 }));
+    const ranked = call.distinct ? undefined : definition.ranked?.(context, keys);
+    const quick = ranked ?? unsorted ?? (directs.length === 0 ? definition.accumulator?.(context) : undefined);
     const accumulator = quick ?? reducingAccumulator(definition, context, types, directOf);
-    const holder = call.distinct || (order.length > 0 && !unsorted) ? new Holder(holding, spiller, arena) : undefined;
-    const argumentsOf = (column: (index: number) => Vector): Vector[] => types.map((_, index) => column(index));
+    const waits = call.distinct || (order.length > 0 && !unsorted && !ranked);
+    const holder = waits ? new Holder(holding, spiller, arena) : undefined;
+    const inputs = ranked ? operands : types;
+    const argumentsOf = (column: (index: number) => Vector): Vector[] => inputs.map((_, index) => column(index));
     return {
       add(all, groupIds, groups, scratch) {
         const passing = rowsPassing(conditions, all, scratch);

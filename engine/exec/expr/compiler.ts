@@ -36,6 +36,8 @@ function remembered(evaluate: Evaluator): Evaluator {
   };
 }
 
+type TaskAccess = Pick<CallContext, "delay" | "position">;
+
 /** Compiles the expressions of one operator, over batches of `columns`. What they keep lives in `arena`. */
 export class Compiler {
   private readonly positions: ReadonlyMap<ColumnId, number>;
@@ -44,20 +46,20 @@ export class Compiler {
   /** Calls that have been compiled, by their structure, and a number for each evaluator to describe it by. */
   private readonly shared = new Map<string, Evaluator>();
   private readonly numbers = new Map<Evaluator, number>();
-  private readonly delay: CallContext["delay"];
+  private readonly task: TaskAccess;
   /** Inside an expression that is tabulated as a whole. */
   private tabulating = false;
 
-  constructor(columns: readonly Column[], environment: Environment, arena: Arena, delay?: CallContext["delay"]) {
-    this.delay = delay;
+  constructor(columns: readonly Column[], environment: Environment, arena: Arena, task: TaskAccess = {}) {
+    this.task = task;
     this.positions = new Map(columns.map((column, index) => [column.id, index]));
     this.environment = environment;
     this.arena = arena;
   }
 
   contextFor(args: readonly Expr[], resultType: SqlType): CallContext {
-    const { environment, arena, delay } = this;
-    return { argumentTypes: args.map((arg) => arg.type), resultType, environment, arena, delay };
+    const { environment, arena, task } = this;
+    return { argumentTypes: args.map((arg) => arg.type), resultType, environment, arena, ...task };
   }
 
   /** The operands of a WHERE clause. */

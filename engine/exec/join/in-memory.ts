@@ -9,6 +9,7 @@ import { BuildSide } from "./build-side.ts";
 import { boundedIntegers, KeyFilter } from "./key-filter.ts";
 import { markerMaker } from "./mark.ts";
 import { Matcher } from "./matcher.ts";
+import { nearestTables } from "./nearest.ts";
 import { type Joining, PROBERS } from "./probe.ts";
 import { type JoinTable, tableMaker } from "./table.ts";
 
@@ -46,7 +47,8 @@ function proberMaker(operator: JoinOperator, context: TaskContext): ProberMaker 
       };
     };
   }
-  const makeTable = tableMaker(operator, operator.keys, context);
+  const byKeys = tableMaker(operator, operator.keys, context);
+  const makeTable = operator.asOf ? nearestTables(byKeys, operator, operator.asOf, context) : byKeys;
   const conditions = context.compilerFor([...left.columns, ...right.columns]).conditions(operator.residual);
   return (build, matcher, arena) => {
     const table = makeTable(build.all, arena);

@@ -142,6 +142,7 @@ type Prober = (joining: Joining, left: Source, arena: Arena) => AsyncIterable<Ba
 export const PROBERS: Readonly<Record<Exclude<JoinType, "mark">, Prober>> = {
   inner: (joining, left) => inner(joining, left, 0),
   left: (joining, left) => outer(joining, left, 0),
+  asof: (joining, left) => outer(joining, left, 0),
   single: (joining, left) => outer(joining, left, 0),
   right: (joining, left, arena) => withUnmatched(inner, joining, left, arena),
   full: (joining, left, arena) => withUnmatched(outer, joining, left, arena),

@@ -1,18 +1,18 @@
-// The aggregates that yield one of their values: min, max, any_value and first.
+// The aggregates that yield one of their values: min, max and any_value.
 import { type Arena, isIntegerLane, kernels, Lane, memory } from "../../../wasm/index.ts";
 import { Choice, FoldOp } from "../../../wasm/kernels/aggregate.ts";
-import { ColumnBuilder } from "../../columnar/builder.ts";
-import { intersectMasks } from "../../columnar/mask.ts";
 import { comparable, encodeSortKeys } from "../../columnar/order.ts";
-import { flatten, flatValidity, gather, lookUp, narrow } from "../../columnar/reshape.ts";
+import { flatten, flatValidity, narrow } from "../../columnar/reshape.ts";
 import { constantOf } from "../../columnar/values.ts";
-import { type PlainVector, type Vector, withValidity } from "../../columnar/vector.ts";
+import type { PlainVector, Vector } from "../../columnar/vector.ts";
 import { compareValues, definitionOf } from "../../types/registry.ts";
 import type { SqlType } from "../../types/type.ts";
-import type { Datum, Value } from "../../types/value.ts";
+import type { Datum } from "../../types/value.ts";
 import { type Accumulator, type AggregateFunction, aggregate, type Reducer } from "../aggregate.ts";
 import type { Entry } from "../entry.ts";
 import type { CallContext, DeclaredType } from "../signature.ts";
+import { endValue } from "./ends.ts";
+import { Picks } from "./picks.ts";
 import { GroupStates, type QuickAccumulator, SeenGroups, withFallback } from "./states.ts";
 
 /** Of equal values that can look different, Postgres keeps the later, except for this type. */
@@ -26,42 +26,19 @@ function byteKeys(vector: Vector, type: SqlType, rows: number, scratch: Arena): 
   return encodeSortKeys([{ vector: keys, descending: false, nullsFirst: false }], rows, scratch);
 }
 
-/** Works for any type: it keeps every row that was once its group's choice. */
-function chooser(choice: Choice, { arena, resultType }: CallContext, keepsNulls = false): Accumulator {
-  const kept = new ColumnBuilder(definitionOf(resultType).lane, arena);
-  const keptKeys = new ColumnBuilder(Lane.bytes, arena);
-  const places = new GroupStates(Lane.i32, arena);
-  const seen = new SeenGroups(arena);
+/** Works for any type. */
+function chooser(choice: Choice, { arena, resultType }: CallContext): Accumulator {
+  const { lane } = definitionOf(resultType);
+  const picks = new Picks(choice === Choice.first ? [lane] : [lane, Lane.bytes], arena);
   return {
-    reserve(groups) {
-      places.reserve(groups);
-      seen.reserve(groups);
-    },
+    reserve: (groups) => picks.reserve(groups),
     add([vector], groupIds, rows, scratch) {
       const keys = choice === Choice.first ? undefined : byteKeys(vector, resultType, rows, scratch);
-      const validity = keepsNulls ? 0 : flatValidity(vector, rows, scratch);
-      const indices = scratch.lane(Lane.i32, rows);
-      const count = kernels.aggregateChoose(
-        choice,
-        laterWins(resultType),
-        keys?.data ?? 0,
-        groupIds,
-        validity,
-        rows,
-        keptKeys.vector.data,
-        kept.rows,
-        places.data,
-        seen.data,
-        indices,
-      );
-      if (count === 0) return;
-      kept.append(gather(vector, { rows: count, indices }, scratch), count, scratch);
-      if (keys !== undefined) keptKeys.append(gather(keys, { rows: count, indices }, scratch), count, scratch);
+      const validity = flatValidity(vector, rows, scratch);
+      const picked = picks.choose(choice, laterWins(resultType), keys?.data ?? 0, groupIds, validity, rows, scratch);
+      picks.keep(keys ? [vector, keys] : [vector], picked, scratch);
     },
-    result(start, count, scratch) {
-      const found = lookUp(kept.vector, places.from(start, 0), count, scratch);
-      return withValidity(found, intersectMasks(found.validity, seen.validity(start, count, scratch), count, scratch));
-    },
+    result: (start, count, scratch) => picks.result(start, count, scratch),
   };
 }
 
@@ -113,16 +90,6 @@ function extreme(name: "min" | "max", type: DeclaredType): AggregateFunction {
   return aggregate(name, [type], type, reducer, { accumulator, split: ({ args }, { part }) => part(name, args, name) });
 }
 
-function firstValue(): Reducer<[Value], Datum> {
-  let first: Value | undefined;
-  return {
-    add(value) {
-      if (first === undefined) first = value;
-    },
-    result: () => first ?? null,
-  };
-}
-
 const RANKED_TYPES: readonly DeclaredType[] = [
   ...(["int2", "int4", "int8", "oid", "float4", "float8", "numeric", "text", "bpchar", "bytea"] as const),
   ...(["date", "time", "timetz", "timestamp", "timestamptz", "interval", "anyarray", "record"] as const),
@@ -130,13 +97,8 @@ const RANKED_TYPES: readonly DeclaredType[] = [
 
 export const CHOICES: readonly Entry[] = [
   ...RANKED_TYPES.flatMap((type) => [extreme("min", type), extreme("max", type)]),
-  aggregate("any_value", ["anyelement"], "anyelement", firstValue, {
+  aggregate("any_value", ["anyelement"], "anyelement", () => endValue(false), {
     accumulator: (context) => chooser(Choice.first, context),
     split: ({ args }, { part }) => part("any_value", args, "any_value"),
-  }),
-  aggregate("first", ["anyelement"], "anyelement", firstValue, {
-    internal: true,
-    strict: false,
-    accumulator: (context) => chooser(Choice.first, context, true),
   }),
 ];

@@ -29,7 +29,7 @@ import {
 } from "./vectors/timestamps.ts";
 
 /** Buckets start at the points of `grid` plus `offset`, on the clocks of `zone`. */
-interface Buckets {
+export interface Buckets {
   readonly grid: Grid;
   readonly offset: Interval;
   readonly zone: Zone;
@@ -62,7 +62,7 @@ function bucket(instant: bigint, { grid, offset, zone }: Buckets): bigint {
   return first > instant ? instant - (local - start) : first;
 }
 
-function bucketAll(
+export function bucketAll(
   instants: PlainVector | undefined,
   { grid, offset, zone }: Buckets,
   call: KernelCall,

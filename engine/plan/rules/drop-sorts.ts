@@ -18,7 +18,8 @@ function drop(plan: LogicalPlan, isSeen: boolean): LogicalPlan {
       return mapInputs(plan, (input) => drop(input, !plan.aggregates.every(({ call }) => ignoresOrder(call))));
     case "join": {
       const yieldsMatches = !["semi", "anti", "mark", "single"].includes(plan.type);
-      return { ...plan, left: drop(plan.left, isSeen), right: drop(plan.right, isSeen && yieldsMatches) };
+      const right = drop(plan.right, plan.type === "asof" || (isSeen && yieldsMatches));
+      return { ...plan, left: drop(plan.left, isSeen), right };
     }
     case "filter":
     case "project":

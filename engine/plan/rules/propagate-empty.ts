@@ -21,6 +21,7 @@ function unmatchedJoin(plan: Join): LogicalPlan {
       return right;
     case "left":
     case "single":
+    case "asof":
       return padded(left, right);
     case "right":
       return padded(right, left);

@@ -9,7 +9,7 @@ import { columnIds, mapInputs, substitute, transformUp } from "../walk.ts";
 type Bounds = Pick<TopN, "count" | "offset">;
 
 function yieldsEveryLeftRow(plan: LogicalPlan): plan is Join {
-  return plan.kind === "join" && (plan.type === "left" || plan.type === "single" || plan.type === "mark");
+  return plan.kind === "join" && ["left", "single", "mark", "asof"].includes(plan.type);
 }
 
 /** A plan with the same first `rows` rows, which may leave out any later ones. */

@@ -22,8 +22,8 @@ function reduceJoin(plan: Join, required: Required): Join {
   const type = reducedType(plan, required);
   const own = nonNullColumns(plan.condition);
   const [left, right] = [plan.left, plan.right].map((input, side) => {
-    // A single join counts its matches, even those that are dropped later.
-    const inherited = type === "single" && side === 1 ? [] : required;
+    // A single join counts its matches, even those that are dropped later, and in an as-of join those hide farther ones.
+    const inherited = (type === "single" || type === "asof") && side === 1 ? [] : required;
     const all = FROM_CONDITION[type].some((each) => each === side) ? [...inherited, ...own] : inherited;
     return reduce(
       input,

@@ -12,7 +12,7 @@ import type { OptimizerContext } from "./rule.ts";
 const SIZE_RATIO_MIN = 16;
 
 function keepsItsSides({ type, left }: Join): boolean {
-  return type === "single" || type === "mark" || (["left", "semi", "anti"].includes(type) && isSorted(left));
+  return ["single", "mark", "asof"].includes(type) || (["left", "semi", "anti"].includes(type) && isSorted(left));
 }
 
 function restrict(plan: Join, factory: ColumnFactory): LogicalPlan {

@@ -1,6 +1,6 @@
 import { functionByKey } from "../../functions/registry.ts";
 import { INT4 } from "../../types/type.ts";
-import { compare, constant, reference } from "../build.ts";
+import { compare, constant, reference, TRUE } from "../build.ts";
 import { estimateDistinct, estimateRows } from "../estimate.ts";
 import type { AggregateCall, Expr } from "../expr.ts";
 import { exprKey } from "../expr-key.ts";
@@ -8,7 +8,7 @@ import type { Aggregate, Output } from "../logical.ts";
 import type { AggregateOperator } from "../physical.ts";
 import { isVolatile } from "../walk.ts";
 import { type Pipeline, type Planner, passing } from "./planner.ts";
-import { canSplit, Parts, plainCall } from "./split.ts";
+import { canSplit, isRanked, Parts } from "./split.ts";
 
 /** An aggregation, apart from its input. */
 interface Grouping extends Pick<Aggregate, "keys" | "aggregates" | "groupingSets"> {
@@ -64,7 +64,7 @@ function splitCalls(aggregates: Grouping["aggregates"], parts: Parts): Map<numbe
 function inOnePhase(input: Pipeline, grouping: Grouping, planner: Planner): Pipeline {
   const parts = new Parts(planner.columns);
   const gains = (call: AggregateCall): boolean =>
-    canSplit(call) && !functionByKey(call.function, "aggregate").accumulator;
+    canSplit(call) && !isRanked(call) && !functionByKey(call.function, "aggregate").accumulator;
   const results = splitCalls(
     grouping.aggregates.filter(({ call }) => gains(call)),
     parts,
@@ -91,17 +91,14 @@ function inTwoPhases(input: Pipeline, grouping: Grouping, planner: Planner): Pip
         keys.map((key) => key.expr),
       )
     : { operator: planner.gathered(partial, "whole"), parallel: false };
-  const aggregates = parts.all.map(({ column, merge }, at) => ({
-    column,
-    call: plainCall(merge, [reference(partials[at].column)]),
-  }));
+  const aggregates = parts.merged(partials);
   return assembled(aggregated(moved, { ...grouping, keys, aggregates }, "final", planner), grouping, results, planner);
 }
 
 /** A DISTINCT call whose result depends neither on the order of its values nor on rows that a filter guards. */
 function isPlainDistinct(call: AggregateCall): boolean {
   const simple = call.distinct && call.args.length === 1 && !isVolatile(call.args[0]);
-  return simple && !call.type.name.startsWith("float") && canSplit({ ...call, distinct: false });
+  return simple && !isRanked(call) && !call.type.name.startsWith("float") && canSplit({ ...call, distinct: false });
 }
 
 /**
@@ -142,12 +139,9 @@ function byDistinctValues(
   // Partial results serve whichever set they are found in, so they are taken from the first.
   const set = planner.columns.create("set", INT4);
   const several = valueKeys.length > 1;
-  const filter = several ? compare("=", reference(set), constant(0, INT4)) : null;
+  const filter = several ? compare("=", reference(set), constant(0, INT4)) : TRUE;
   const aggregates = [
-    ...parts.all.map(({ column, merge }, at) => ({
-      column,
-      call: plainCall(merge, [reference(partials[at].column)], filter),
-    })),
+    ...parts.merged(partials, filter),
     ...distincts.map(({ column, call, value }) => ({
       column,
       call: { ...call, args: [reference(value.column)], filter: null, distinct: several },
@@ -194,8 +188,13 @@ function planGrouping(
 ): Pipeline {
   const calls = grouping.aggregates.map(({ call }) => call);
   if (!input.parallel) return inOnePhase(input, grouping, planner);
-  if (calls.every(canSplit)) return inTwoPhases(input, grouping, planner);
-  const twoLevels = grouping.groupingSets === null && calls.every((call) => canSplit(call) || isPlainDistinct(call));
+  // Rolling groups up into sets would lose the order of their rows.
+  if (calls.every((call) => canSplit(call) && !(isRanked(call) && grouping.groupingSets)))
+    return inTwoPhases(input, grouping, planner);
+  // Grouping by a distinct value first would lose the order in which rows tie.
+  const twoLevels =
+    grouping.groupingSets === null &&
+    calls.every((call) => (canSplit(call) && !isRanked(call)) || isPlainDistinct(call));
   return twoLevels ? byDistinctValues(input, grouping, estimate, planner) : byMovingRows(input, grouping, planner);
 }
 

@@ -186,6 +186,8 @@ class Explainer {
         );
         return [
           `Join ${operator.type} [${keys.join(", ")}]`,
+          operator.asOf !== undefined &&
+            `Nearest: ${this.print(operator.asOf.left)} ${operator.asOf.op} ${this.print(operator.asOf.right)}`,
           conjuncts(operator.residual).length > 0 && `Residual: ${this.print(operator.residual)}`,
           operator.mark !== null && `Mark: ${this.print(operator.mark.test)}`,
         ];

@@ -11,7 +11,7 @@ import { withKeyFilter } from "./key-filters.ts";
 import { type Pipeline, type Planner, passing, type Spread } from "./planner.ts";
 import { changesByRound } from "./shared.ts";
 
-type Matching = Pick<JoinOperator, "type" | "keys" | "residual" | "mark" | "markKeys">;
+type Matching = Pick<JoinOperator, "type" | "keys" | "residual" | "mark" | "markKeys" | "asOf">;
 
 /** Joins to which a left row without a match makes no difference. */
 const DROPS_UNMATCHED: readonly JoinType[] = ["inner", "semi", "right", "rightSemi", "rightAnti"];
@@ -22,7 +22,7 @@ const PARTITIONED_ROWS_MIN = 2_000_000;
 /** Stands for a condition that is never true, so that a full join need not test every pair of rows. */
 const NO_MATCH: JoinKey = { left: constant(null, INT4), right: constant(null, INT4), nullsEqual: false };
 
-function matchingOf({ type, left, right, condition, mark }: Join): Matching {
+function matchingOf({ type, left, right, condition, mark, asOf }: Join): Matching {
   const sides = [idsOf(columnsOf(left)), idsOf(columnsOf(right))] as const;
   const keyOf = (predicate: Expr): JoinKey | undefined => {
     const operands = isVolatile(predicate) ? undefined : joinKey(predicate, ...sides);
@@ -37,6 +37,7 @@ function matchingOf({ type, left, right, condition, mark }: Join): Matching {
     keys: keys.filter((key) => key !== undefined),
     residual: and(all.filter((_, index) => keys[index] === undefined)),
     mark,
+    asOf,
     markKeys: tested.length > 0 && tested.every((key): key is JoinKey => key?.nullsEqual === false) ? tested : null,
   };
 }

@@ -8,7 +8,7 @@ const INTEGERS = ["int2", "int4", "int8"];
 const COUNTED_TYPES = [...INTEGERS, "date", "timestamp", "timestamptz"];
 
 /** Joins whose every row is made from one left row, with that row's values. */
-const FOLLOWING_LEFT: readonly JoinType[] = ["inner", "left", "single", "semi", "anti", "mark"];
+const FOLLOWING_LEFT: readonly JoinType[] = ["inner", "left", "single", "semi", "anti", "mark", "asof"];
 
 function widens(from: SqlType, to: SqlType): boolean {
   return INTEGERS.includes(from.name) && INTEGERS.indexOf(from.name) <= INTEGERS.indexOf(to.name);

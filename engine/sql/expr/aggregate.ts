@@ -52,7 +52,7 @@ export function placeAggregate(
 }
 
 export function checkStar({ node, name, args }: CallSite): void {
-  if (args.length > 0 || node.agg_star) return;
+  if (args.length > 0 || node.agg_star || name === "count") return;
   const message = `${name}(*) must be used to call a parameterless aggregate function`;
   throw errorAt(node.location, SqlState.wrongObjectType, message);
 }
@@ -97,6 +97,9 @@ export function bindAggregate(site: CallSite, candidate: Candidate): Expr {
   );
   if (distinct) checkDistinct(args, order, scope);
   const level = placeAggregate("aggregate", [...site.uses, ...orderUses], scope, node.location);
+  const isInTimeOrder = candidate.function.kind === "aggregate" && candidate.function.ranked && !distinct;
+  const time = isInTimeOrder && order.length === 0 ? level.time : undefined;
+  if (time) order.push({ expr: time, descending: false, nullsFirst: name === "last" });
   const call: AggregateCall = { ...invocation, args, directArgs, distinct, filter, order };
   return computed(level.aggregates, call, name, call.type, scope);
 }

@@ -4,8 +4,10 @@ import { UNIT } from "../../plan/construct.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import { locationOf, nodeAs } from "../ast.ts";
 import { notSupportedAt } from "../error.ts";
+import type { Timed } from "../extensions/syntax.ts";
 import { checkNameConflicts, type Query, renamed } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
+import { designateByName } from "../series/designated.ts";
 import { bindFunctions } from "./function.ts";
 import { asLateral, itemOver, laterally, type Source, sourceOf, visible } from "./item.ts";
 import { bindJoin, joined } from "./join.ts";
@@ -23,7 +25,7 @@ function bindSubselect({ subquery, alias, lateral }: RangeSubselect, scope: Scop
   return sourceOf(item, () => plan, [{ ...visible(item), byName: alias !== undefined }]);
 }
 
-function bindSource(node: Node, scope: Scope): Source {
+function bindItem(node: Node, scope: Scope): Source {
   if ("RangeVar" in node) return bindTable(node.RangeVar, scope);
   if ("RangeSubselect" in node) return bindSubselect(node.RangeSubselect, scope);
   if ("RangeFunction" in node) return bindFunctions(node.RangeFunction, scope);
@@ -34,6 +36,13 @@ function bindSource(node: Node, scope: Scope): Source {
   const join = bindJoin(node.JoinExpr, scope, (side) => bindSource(side, scope));
   scope.statement.ascend();
   return join;
+}
+
+function bindSource(node: Node, scope: Scope): Source {
+  const source = bindItem(node, scope);
+  const [{ timestamp }]: Timed[] = Object.values(node);
+  if (timestamp) designateByName(source.item, timestamp);
+  return source;
 }
 
 /** Fills the scope's namespace, and returns the maker of the plan. */

@@ -28,7 +28,10 @@ export function addItem(item: RangeItem, scope: Scope): RangeItem {
 
 /** An item whose columns come straight from a plan. */
 export function itemOver(columns: readonly QueryColumn[], traits: Omit<RangeItem, "columns">, scope: Scope): RangeItem {
-  const named = columns.map((column) => ({ name: column.name, expr: reference(column), hidden: column.hidden }));
+  const named = columns.map((column) => {
+    const { name, hidden, designated } = column;
+    return { name, expr: reference(column), hidden, designated };
+  });
   const item = addItem({ columns: named, ...traits }, scope);
   for (const { id, name, origin } of columns) scope.statement.inputs.set(id, { scope, item, name, origin });
   return item;

@@ -6,8 +6,10 @@ import { columnsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { outerColumns } from "../../plan/walk.ts";
 import { namesOf, required } from "../ast.ts";
 import { applyOperator } from "../expr/operator.ts";
+import type { SeriesJoin } from "../extensions/syntax.ts";
 import { checkNameConflicts, type NamedExpr, type RangeItem, renamed, type Visible } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
+import { bindAsOf } from "../series/as-of.ts";
 import { coerce, coerceCondition } from "../typing/coerce.ts";
 import { unify } from "../typing/common-type.ts";
 import { addItem, asLateral, type Source, sourceOf, visible } from "./item.ts";
@@ -91,7 +93,7 @@ function bindSides(join: JoinExpr, type: WrittenJoin, scope: Scope, bindSource: 
   return [left, right];
 }
 
-export function bindJoin(join: JoinExpr, scope: Scope, bindSource: (node: Node) => Source): Source {
+export function bindJoin(join: SeriesJoin, scope: Scope, bindSource: (node: Node) => Source): Source {
   const { quals, alias, join_using_alias: usingAlias } = join;
   const type = required(join.jointype).replace("JOIN_", "").toLowerCase() as WrittenJoin;
   const [left, right] = bindSides(join, type, scope, bindSource);
@@ -100,11 +102,15 @@ export function bindJoin(join: JoinExpr, scope: Scope, bindSource: (node: Node) 
   const bindOn = (): Expr =>
     scope.within("JOIN conditions", () => coerceCondition(scope.bind(quals), "JOIN/ON", scope));
   const condition = quals ? withNamespace(inner, scope, bindOn) : equalities;
+  const asOf = join.asOf && withNamespace(inner, scope, () => bindAsOf(required(join.asOf), left, right, scope));
   const filled = { inner: [], left: right.namespace, right: left.namespace, full: inner }[type];
   for (const { item } of filled) item.nullable = true;
 
   const name = alias?.aliasname ?? "unnamed_join";
-  const item = addItem({ name, columns: renamed(columns, alias, "join expression"), isJoin: true }, scope);
+  const item = addItem(
+    { name, columns: renamed(asOf?.columns ?? columns, alias, "join expression"), isJoin: true },
+    scope,
+  );
   const byNameOnly = inner.map((entry) => ({ ...entry, byColumn: false }));
   if (usingAlias) {
     const entry = visible(addItem({ name: required(usingAlias.aliasname), columns: merged, isJoin: true }, scope));
@@ -112,5 +118,5 @@ export function bindJoin(join: JoinExpr, scope: Scope, bindSource: (node: Node) 
     byNameOnly.push({ ...entry, byColumn: false });
   }
   const namespace = alias ? [visible(item)] : [...byNameOnly, { ...visible(item), byName: false }];
-  return sourceOf(item, () => joined(type, left.plan(), right.plan(), condition), namespace);
+  return sourceOf(item, asOf?.plan ?? (() => joined(type, left.plan(), right.plan(), condition)), namespace);
 }

@@ -50,6 +50,7 @@ function read(name: RangeVar, scope: Scope): Read {
     type,
     origin: { relation, position },
     hidden: relation.kind === "table" && relation.columns[position].hidden,
+    designated: relation.kind === "table" ? relation.timestamp === position : query.columns[position].designated,
   }));
   const source = relations.sourceOf(name);
   const columns = source ? pinnedColumns(source, present, scope) : present;

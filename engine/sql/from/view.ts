@@ -44,7 +44,8 @@ function bindBody(view: View, scope: Scope): Query {
   const fitted = view.columns.map((field, i) =>
     outputOf(coerceStored(reference(columns[i]), field, scope), field.name, scope),
   );
-  return projected(plan, fitted);
+  const query = projected(plan, fitted);
+  return { ...query, columns: query.columns.map((column, i) => ({ ...column, designated: columns[i].designated })) };
 }
 
 export function expandView(view: View, scope: Scope): Query {

@@ -1,7 +1,7 @@
 import { SqlState } from "../../errors.ts";
 import { compare, constant, reference } from "../../plan/build.ts";
 import type { AggregateCall, Column, ColumnExpr, ColumnId, Expr } from "../../plan/expr.ts";
-import type { LogicalPlan, Output } from "../../plan/logical.ts";
+import type { Aggregate, LogicalPlan, Output } from "../../plan/logical.ts";
 import { mapArgs, mapExpressions, outerColumns, referencedColumns, transformUp } from "../../plan/walk.ts";
 import { INT4 } from "../../types/type.ts";
 import { type Advice, errorAt, notSupportedAt } from "../error.ts";
@@ -49,7 +49,7 @@ export class Grouping {
   }
 
   /** After everything that reads the groups has been rewritten. */
-  plan(input: LogicalPlan): LogicalPlan {
+  plan(input: LogicalPlan): Aggregate {
     const { scope, keys, sets, setColumn: column } = this;
     for (const value of scope.groupedValues) this.checkSameInAllSets(value);
     const own = scope.aggregates.map((each) => {

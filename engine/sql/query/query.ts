@@ -6,6 +6,7 @@ import { bindFrom } from "../from/from.ts";
 import { itemOver, visible } from "../from/item.ts";
 import type { Query } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
+import { timeOfLevel } from "../series/designated.ts";
 import { bindSelect } from "./select.ts";
 import { bindSetOperation } from "./set-operation.ts";
 import { bindSelectList } from "./targets.ts";
@@ -37,6 +38,7 @@ function bindBody(select: SelectStmt, scope: Scope, keepUntyped: boolean): Query
   if (select.valuesLists) return withTrailingClauses(select, bindValues(select.valuesLists, scope), scope);
   if (select.larg) return withTrailingClauses(select, bindSetOperation(select, scope), scope);
   const plan = bindFrom(select.fromClause ?? [], scope);
+  scope.time = timeOfLevel(select, scope);
   scope.namedWindows = listOf(select.windowClause, "WindowDef");
   return bindSelect(select, { selected: bindSelectList(select.targetList, scope), plan }, scope, keepUntyped);
 }

@@ -1,5 +1,5 @@
 // One level of SELECT. Its clauses are bound in Postgres's order, so that the same fault is reported first, and then
-// stacked: FROM, WHERE, grouping, HAVING, windows, set-returning functions, the select list, DISTINCT, sort, LIMIT.
+// stacked: FROM, WHERE, LATEST ON, grouping, HAVING, windows, set-returning functions, the select list, DISTINCT, sort, LIMIT.
 
 import type { Node, SelectStmt } from "libpg-query";
 import { SqlError, SqlState } from "../../errors.ts";
@@ -12,8 +12,13 @@ import { TEXT } from "../../types/type.ts";
 import { listOf } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import { checkNamedWindows } from "../expr/window.ts";
+import type { SeriesSelect } from "../extensions/syntax.ts";
 import type { NamedExpr, Query, QueryColumn } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
+import { timeOfResult } from "../series/designated.ts";
+import { withSeparateAggregates } from "../series/fill.ts";
+import { bindLatestOn, type Latest, latestRows } from "../series/latest-on.ts";
+import { Sampling } from "../series/sample-by.ts";
 import { coerceCondition, isUnknown } from "../typing/coerce.ts";
 import { bindGroupBy, type GroupBy } from "./group-by.ts";
 import { Grouping } from "./grouping.ts";
@@ -33,6 +38,8 @@ export interface SelectInput {
 interface Clauses {
   readonly targets: Targets;
   readonly where: Expr;
+  readonly latest: Latest | undefined;
+  readonly sampling: Sampling | undefined;
   readonly groupBy: GroupBy | undefined;
   readonly having: Expr;
   readonly ordering: Ordering;
@@ -66,24 +73,27 @@ function checkLocking(select: SelectStmt, scope: Scope): void {
   throw errorAt(stranger.location, SqlState.undefinedTable, message);
 }
 
-function bindClauses(select: SelectStmt, selected: readonly NamedExpr[], scope: Scope): Clauses {
-  const targets = new Targets(selected, scope);
+function bindClauses(select: SeriesSelect, selected: readonly NamedExpr[], scope: Scope): Clauses {
+  const { latestOn, sampleBy } = select;
+  const targets = new Targets(sampleBy ? withSeparateAggregates(selected, scope) : selected, scope);
   const where = bindCondition(select.whereClause, "WHERE", scope);
+  const latest = latestOn && bindLatestOn(latestOn, scope);
   const having = bindCondition(select.havingClause, "HAVING", scope);
   const keys = bindOrderBy(select, targets, scope);
-  const groupBy = bindGroupBy(select, targets, scope);
+  const sampling = sampleBy && new Sampling(sampleBy, targets, scope);
+  const groupBy = sampling?.groupBy ?? bindGroupBy(select, targets, scope);
   const ordering = bindDistinct(select, keys, targets, scope);
   const limit = bindLimit(select, scope);
   checkNamedWindows(scope);
   checkLocking(select, scope);
   const isGrouped =
-    select.groupClause || select.havingClause || scope.aggregates.length > 0 || scope.groupings.length > 0;
-  return { targets, where, groupBy: isGrouped ? groupBy : undefined, having, ordering, limit };
+    sampleBy || select.groupClause || select.havingClause || scope.aggregates.length > 0 || scope.groupings.length > 0;
+  return { targets, where, latest, sampling, groupBy: isGrouped ? groupBy : undefined, having, ordering, limit };
 }
 
 /** Everything below the select list. */
 function planSelection(from: LogicalPlan, clauses: Clauses, scope: Scope): Selection {
-  const { targets, where, groupBy, having, ordering } = clauses;
+  const { targets, where, latest, sampling, groupBy, having, ordering } = clauses;
   const grouping = groupBy && new Grouping(groupBy, scope);
   const rewrite = (expr: Expr): Expr => grouping?.rewrite(expr) ?? expr;
   // A target that only GROUP BY added must not tell the rows of a DISTINCT apart.
@@ -97,8 +107,12 @@ function planSelection(from: LogicalPlan, clauses: Clauses, scope: Scope): Selec
   const condition = having === TRUE ? TRUE : rewrite(having);
 
   const pinned = scope.pinned.map(({ column }) => reference(column));
-  let plan = withPinned(filter(withPinned(from, [where], scope), [where]), pinned, scope);
-  if (grouping) plan = filter(grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls))), [condition]);
+  const rows = filter(withPinned(from, [where], scope), [where]);
+  let plan = withPinned(latest ? latestRows(rows, latest, scope) : rows, pinned, scope);
+  if (grouping) {
+    const groups = grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls)));
+    plan = filter(sampling?.plan(groups) ?? groups, [condition]);
+  }
   const input = windowed(expanded(plan, windowSets), windows);
   return { input, targets: exprs.map((expr, i) => ({ name: targets.all[i].name, expr })), sets };
 }
@@ -113,10 +127,11 @@ export function bindSelect(select: SelectStmt, input: SelectInput, scope: Scope,
   const rows = orderedTargets(planSelection(input.plan(), clauses, scope), ordering, scope);
   const plan = limit(rows, keysOver(ordering.keys, columnsOf(rows)));
   const shown = columnsOf(rows).slice(0, targets.shown);
+  const time = timeOfResult(targets, ordering, scope);
   const columns = shown.map((column, i): QueryColumn => {
     const { expr } = targets.all[i];
     const origin = expr.kind === "column" ? scope.statement.inputs.get(expr.id)?.origin : undefined;
-    return { origin, source: expr, untyped: isUnknown(expr) ? expr : undefined, ...column };
+    return { origin, source: expr, untyped: isUnknown(expr) ? expr : undefined, designated: i === time, ...column };
   });
   return { plan: shown.length < targets.all.length ? project(plan, shown.map(passThrough)) : plan, columns };
 }

@@ -17,6 +17,11 @@ export function sharedScan(id: number, read: readonly QueryColumn[], scope: Scop
   const own = read.map(({ name, type }) => scope.statement.columns.create(name, type));
   return {
     plan: { kind: "sharedScan", id, columns: own, positions: own.map((_, position) => position) },
-    columns: own.map((column, i) => ({ ...column, origin: read[i].origin, hidden: read[i].hidden })),
+    columns: own.map((column, i) => ({
+      ...column,
+      origin: read[i].origin,
+      hidden: read[i].hidden,
+      designated: read[i].designated,
+    })),
   };
 }

@@ -2,7 +2,7 @@ import type { Node, TypeName } from "libpg-query";
 import { shownColumns } from "../../catalog/relation.ts";
 import { SqlState } from "../../errors.ts";
 import { definitionOf, findType } from "../../types/registry.ts";
-import { arrayOf, type SqlType } from "../../types/type.ts";
+import { arrayOf, type ScalarTypeName, type SqlType } from "../../types/type.ts";
 import { integerOf, namesOf, nodeAs } from "../ast.ts";
 import { errorAt, notSupportedAt, relocated } from "../error.ts";
 import type { Relations } from "../relations.ts";
@@ -10,6 +10,16 @@ import type { Relations } from "../relations.ts";
 /** Types that Postgres has and this engine does not. */
 const MISSING_TYPE =
   /^_?(bit|varbit|money|xml|cidr|macaddr8?|point|line|lseg|box|path|polygon|circle|tsvector|tsquery|pg_snapshot|[tc]id|xid8|refcursor|cstring|(int2|oid)vector|(int[48]|num|ts|tstz|date)(multi)?range|reg(config|dictionary))$/;
+
+/** QuestDB's names for types. A table of such a name goes first, as it would in Postgres. */
+const QUESTDB_TYPES = new Map<string, ScalarTypeName>([
+  ["byte", "int2"],
+  ["short", "int2"],
+  ["long", "int8"],
+  ["double", "float8"],
+  ["string", "text"],
+  ["symbol", "text"],
+]);
 
 function baseType({ names, location }: TypeName, relations: Relations | undefined): SqlType {
   const parts = namesOf(names);
@@ -19,6 +29,8 @@ function baseType({ names, location }: TypeName, relations: Relations | undefine
   if (type !== undefined) return type;
   const relation = relations?.find({ schemaname: schema, relname: name });
   if (relation !== undefined) return { name: "record", fields: shownColumns(relation) };
+  const alias = schema === undefined ? QUESTDB_TYPES.get(name) : undefined;
+  if (alias !== undefined) return { name: alias };
   if (isBuiltIn && MISSING_TYPE.test(name)) throw notSupportedAt(location, `type ${name}`);
   throw errorAt(location, SqlState.undefinedObject, `type "${parts.join(".")}" does not exist`);
 }

@@ -177,3 +177,28 @@ export fn aggregateChoose(choice: Choice, ties: bool, keys: ?lib.In(Bytes), grou
     }
     return count;
 }
+
+/// Like `aggregateChoose`, for the greatest of integer keys after an exclusive or with `flip`. Each group's best key is
+/// in `best`, and its rank in `seen`: 2 for a value, and `null_rank`, which is 1 or 3, for NULL.
+export fn aggregateChooseInteger(ties: bool, keys: lib.In(i64), flip: i64, null_rank: u32, groups: Groups, validity: lib.Validity, rows: usize, best: lib.Out(i64), next_place: usize, places: lib.Out(u32), seen: [*]u8, picked: lib.Out(u32)) usize {
+    var count: usize = 0;
+    // Going against the ties, a group whose keys rise with its rows is settled by the first of them that is met.
+    for (0..rows) |step| {
+        const row = if (ties) rows - 1 - step else step;
+        const group = if (groups) |ids| ids[row] else 0;
+        const is_value = lib.isValid(validity, row);
+        const rank: u8 = if (is_value) 2 else @intCast(null_rank);
+        const key = if (is_value) keys[row] ^ flip else 0;
+        if (rank < seen[group] or (rank == seen[group] and key < best[group])) continue;
+        const is_picked = seen[group] != 0 and places[group] >= next_place;
+        if (rank == seen[group] and key == best[group] and (is_picked or !ties)) continue;
+        if (!is_picked) {
+            places[group] = next_place + count;
+            count += 1;
+        }
+        picked[places[group] - next_place] = row;
+        seen[group] = rank;
+        best[group] = key;
+    }
+    return count;
+}

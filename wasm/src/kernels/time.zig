@@ -230,3 +230,8 @@ export fn dayAdd(left: lib.In(i32), right: lib.In(i32), sign: i32, rows: usize, 
         result[row..][0..4].* = @as(Block, left[row..][0..4].*) +% @as(Block, right[row..][0..4].*) *% @as(Block, @splat(sign));
     }
 }
+
+/// The whole steps between two times, in either order.
+export fn timeDistance(a: lib.In(i64), b: lib.In(i64), step: u64, rows: usize, result: lib.Out(u64)) void {
+    for (a[0..rows], b, result) |first, second, *steps| steps.* = @abs(first -% second) / step;
+}
