@@ -1,11 +1,8 @@
 // LATEST ON and SAMPLE BY. Each becomes a marker in GROUP BY, which is where it stands in a query.
 import type { Node } from "libpg-query";
 import type { Cursor } from "./cursor.ts";
-import type { Draft } from "./draft.ts";
+import type { Draft, WriteItems } from "./draft.ts";
 import type { LatestOn, SampleBy, Span } from "./syntax.ts";
-
-/** Writes the items of a cursor, with the extensions of any subquery among them. */
-export type WriteItems = (cursor: Cursor) => void;
 
 const LATER_CLAUSES = [
   ...["where", "group by", "having", "window", "order by", "limit", "offset", "fetch", "for", "sample by"],
@@ -40,13 +37,13 @@ export function writeLatestOn(cursor: Cursor, draft: Draft, write: WriteItems): 
   const lift = ([first, ...rest]: readonly Node[]): { latestOn: LatestOn } => ({
     latestOn: { time: first, keys: rest },
   });
-  draft.call(cursor.here, [() => write(time), () => write(keys)], lift);
+  draft.call(cursor.here, [time, keys], write, lift);
 }
 
 type Operand = "from" | "to" | "zone" | "offset";
 
 function endsOperand(cursor: Cursor): boolean {
-  return cursor.atAny(["to", "fill (", "align to", "with offset"]) || atLaterClause(cursor);
+  return cursor.atAny([",", "to", "fill (", "align to", "with offset"]) || atLaterClause(cursor);
 }
 
 export function writeSampleBy(cursor: Cursor, draft: Draft, write: WriteItems): void {
@@ -71,11 +68,5 @@ export function writeSampleBy(cursor: Cursor, draft: Draft, write: WriteItems): 
     const named = Object.fromEntries([...operands.keys()].map((name, index) => [name, args[index]]));
     return { sampleBy: { stride, fromFirstRow, fills: args.slice(operands.size), ...named } };
   };
-  // Brackets keep a stray comma in an operand from making two arguments.
-  const bracketed = [...operands.values()].map((operand) => (): void => {
-    draft.write("(", operand.here);
-    write(operand);
-    draft.write(")", operand.here);
-  });
-  draft.call(cursor.here, [...bracketed, ...fills.map((list) => () => write(list))], lift);
+  draft.call(cursor.here, [...operands.values(), ...fills], write, lift);
 }

@@ -1,10 +1,14 @@
 // The text that Postgres's parser is given in place of the user's, and the way back from its positions.
 import type { Node } from "libpg-query";
 import { encodeUtf8 } from "../../types/bytes.ts";
+import type { Cursor } from "./cursor.ts";
 import { type Group, type Item, isGroup, type Token } from "./tokens.ts";
 
 /** Makes the fields that an extension adds to a node, from the arguments of its marker. */
-export type Lift = (args: readonly Node[]) => object;
+type Lift = (args: readonly Node[]) => object;
+
+/** Writes the items of a cursor, with the extensions of any subquery among them. */
+export type WriteItems = (cursor: Cursor) => void;
 
 interface Piece {
   readonly text: string;
@@ -50,14 +54,14 @@ export class Draft {
     return `"${name}"`;
   }
 
-  /** Writes a call of a marker. Each of `args` writes one or more arguments. */
-  call(origin: Token, args: readonly (() => void)[], lift: Lift): void {
+  /** Writes a call of a marker. Each of `operands` holds one or more arguments. */
+  call(origin: Token, operands: readonly Cursor[], write: WriteItems, lift: Lift): void {
     this.write(`${this.marker(lift)}(`, origin);
-    for (const [index, write] of args.entries()) {
-      if (index > 0) this.write(",", origin);
-      write();
+    for (const operand of operands) {
+      write(operand);
+      if (operand !== operands.at(-1)) this.write(",", operand.here);
     }
-    this.write(")", origin);
+    this.write(")", operands.at(-1)?.here ?? origin);
   }
 
   /** The user's token that a byte of the draft comes from. */

@@ -189,7 +189,6 @@ export class QueryWriter {
       return { asOf: { strict: keyword.word === "lt", conditions, tolerance, location: keyword.start } };
     };
     draft.write("ON", keyword);
-    const args = condition.map((operand) => () => this.write(operand));
-    draft.call(cursor.here, args, lift);
+    draft.call(cursor.here, condition, this.write, lift);
   }
 }

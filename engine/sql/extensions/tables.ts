@@ -3,9 +3,8 @@ import type { Node } from "libpg-query";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { notSupportedAt } from "../error.ts";
 import { atTimestampClause } from "./ambiguity.ts";
-import type { WriteItems } from "./clauses.ts";
 import type { Cursor } from "./cursor.ts";
-import type { Draft } from "./draft.ts";
+import type { Draft, WriteItems } from "./draft.ts";
 import type { PartitionCommand } from "./syntax.ts";
 import { type Group, isGroup, nameOf, type Token } from "./tokens.ts";
 
@@ -219,7 +218,6 @@ export class TableWriter {
       return { partitions: { action, names, where, options: args.slice(chosen) } };
     };
     this.draft.write("ALTER partition SET DEFAULT", origin);
-    const args = [choice, ...options].map((part) => () => this.write(part));
-    this.draft.call(cursor.here, args, lift);
+    this.draft.call(cursor.here, [choice, ...options], this.write, lift);
   }
 }
