@@ -70,7 +70,7 @@ function inOnePhase(input: Pipeline, grouping: Grouping, planner: Planner): Pipe
     parts,
   );
   const kept = grouping.aggregates.filter(({ column }) => !results.has(column.id));
-  const aggregates = [...kept, ...parts.all];
+  const aggregates = [...kept, ...parts.all.map(({ column, call }) => ({ column, call }))];
   return assembled(aggregated(input, { ...grouping, aggregates }, "whole", planner), grouping, results, planner);
 }
 
