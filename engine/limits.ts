@@ -312,6 +312,15 @@ export const LISTINGS_BYTES_MAX = 64 * 2 ** 20;
 /** Bytes of COPY FROM's data that are split at a time: many rows, and a few milliseconds of work. */
 export const COPY_BLOCK_BYTES = 512 * 1024;
 
+/** A chunk of its data that one thread writes to files ends at the first whole row group past this size... */
+export const COPY_CHUNK_BYTES_MIN = 8 * 2 ** 20;
+
+/** ...or else at this one, which holds a row group of 270 bytes a row. */
+export const COPY_CHUNK_BYTES_MAX = 32 * 2 ** 20;
+
+/** Rows at the end of its data that are worth a file. Fewer go to the log. */
+export const COPY_CHUNK_ROWS_MIN = 16_384;
+
 /** Fields in a batch of COPY FROM, so that one of a wide table still fits a cache and a turn. */
 export const COPY_FIELDS_MAX = 32_768;
 

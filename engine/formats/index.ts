@@ -1,4 +1,5 @@
 import { ADAPTED, adaptingReader } from "./adapted.ts";
+import { COPIED, readCopied } from "./copy/read.ts";
 import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, Fragment, FragmentReader } from "./format.ts";
 import { MEMORY, readMemory } from "./memory.ts";
@@ -11,6 +12,7 @@ export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);
+  if (format === COPIED) return readCopied;
   if (format === NATIVE) return readNative;
   if (format === NUMBERED) return numberingReader(readerFor);
   if (format === MEMORY) return readMemory;

@@ -1,14 +1,8 @@
 import type { Batch } from "../columnar/batch.ts";
-import type { Environment } from "../environment.ts";
-import type { Field } from "../types/type.ts";
-import type { CopyFormat } from "./copy/options.ts";
+import type { Copy } from "../formats/copy/input.ts";
 import type { Portal } from "./portal.ts";
 
-export interface Copy {
-  readonly fields: readonly Field[];
-  readonly format: CopyFormat;
-  readonly environment: Environment;
-}
+export type { Copy };
 
 /** The other end of a session, as a running statement sees it. */
 export interface Client {

@@ -69,6 +69,11 @@ export function modifierOf(type: SqlType): number {
   return type.name === "record" ? -1 : (type.modifier ?? -1);
 }
 
+export function withoutModifier(type: SqlType): SqlType {
+  if (modifierOf(type) === -1) return type;
+  return type.name === "array" ? arrayOf(withoutModifier(type.element)) : ({ name: type.name } as SqlType);
+}
+
 /** The name that error messages use, without the modifier. */
 export function typeName(type: SqlType): string {
   return type.name === "array" ? (type.alias ?? `${typeName(type.element)}[]`) : definitionOf(type).sqlName;

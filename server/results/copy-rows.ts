@@ -2,7 +2,7 @@
 import { Batch } from "../../engine/columnar/batch.ts";
 import { vectorOf } from "../../engine/columnar/values.ts";
 import type { Environment } from "../../engine/environment.ts";
-import { BINARY_SIGNATURE } from "../../engine/session/copy/binary.ts";
+import { BINARY_SIGNATURE } from "../../engine/formats/copy/binary.ts";
 import type { CopyFormat } from "../../engine/session/copy/options.ts";
 import { encodeTo } from "../../engine/types/string/encodings.ts";
 import { type Field, TEXT } from "../../engine/types/type.ts";

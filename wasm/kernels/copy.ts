@@ -40,4 +40,6 @@ export const CopyRule = { forceNull: 1, forceNotNull: 2 } as const;
 /** See src/kernels/copy.zig. */
 export interface CopyKernels {
   copySplit(reader: Pointer, rules: Pointer, count: number, rowsMax: number, fields: Pointer, lines: Pointer): number;
+  copySkip(reader: Pointer, rowsMax: number): number;
+  copyBinaryRows(input: Pointer, count: number, rowsMax: number, fields: Pointer): number;
 }

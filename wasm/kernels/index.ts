@@ -8,6 +8,7 @@ import type { CopyKernels } from "./copy.ts";
 import type { CsvKernels } from "./csv.ts";
 import type { DigestKernels } from "./digest.ts";
 import type { ElementaryKernels } from "./elementary.ts";
+import type { FieldsKernels } from "./fields.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
 import type { JoinKernels } from "./join.ts";
@@ -40,6 +41,7 @@ export type Kernels = AggregateKernels &
   CsvKernels &
   DigestKernels &
   ElementaryKernels &
+  FieldsKernels &
   FrameKernels &
   HashKernels &
   JoinKernels &

@@ -2,6 +2,7 @@
 import type { CopyStmt, DefElem } from "libpg-query";
 import type { Environment } from "../../environment.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
+import type { CopyFormat } from "../../formats/copy/input.ts";
 import { itemsOf, listOf, namesOf } from "../../sql/ast.ts";
 import { errorAt } from "../../sql/error.ts";
 import { type Encoding, findEncoding, isMissingEncoding } from "../../types/string/encodings.ts";
@@ -9,24 +10,7 @@ import type { Field } from "../../types/type.ts";
 import { clientEncodingOf } from "../../types/wire-value.ts";
 import { optionSwitch, optionText } from "../commands/options.ts";
 
-export interface CopyFormat {
-  readonly kind: "text" | "csv" | "binary";
-  readonly encoding: Encoding;
-  readonly header: boolean | "match";
-  /** These three are one ASCII character each. */
-  readonly delimiter: string;
-  readonly quote: string;
-  readonly escapeChar: string;
-  readonly nullText: string;
-  readonly defaultText: string | undefined;
-  /** These three are by copied column. */
-  readonly forceQuote: readonly boolean[];
-  readonly forceNull: readonly boolean[];
-  readonly forceNotNull: readonly boolean[];
-  /** How many rows with a value that cannot be read may be left out. Undefined if the first is an error. */
-  readonly rejectLimit: number | undefined;
-  readonly verbosity: "silent" | "default" | "verbose";
-}
+export type { CopyFormat };
 
 type Options = ReadonlyMap<string, DefElem>;
 

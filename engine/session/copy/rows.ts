@@ -10,6 +10,9 @@ import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { evaluateConstant } from "../../exec/constant.ts";
 import { Compiler } from "../../exec/expr/compiler.ts";
+import { type BadField, readColumn } from "../../formats/copy/column.ts";
+import { type CopyInput, type FieldRows, inContext, lineContext, shown } from "../../formats/copy/input.ts";
+import { readFields } from "../../formats/copy/read.ts";
 import { constant } from "../../plan/build.ts";
 import type { Expr } from "../../plan/expr.ts";
 import type { BoundExpression } from "../../sql/index.ts";
@@ -17,10 +20,6 @@ import type { Field } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
 import type { Notify } from "../command.ts";
 import type { NewRows } from "../commands/insert.ts";
-import { readBinary } from "./binary.ts";
-import { type BadField, readColumn } from "./column.ts";
-import { type CopyInput, type FieldRows, inContext, lineContext, shown } from "./input.ts";
-import { readLines } from "./lines.ts";
 
 export interface CopyTarget {
   readonly columns: readonly Field[];
@@ -144,7 +143,7 @@ function* tableRows(source: FieldRows, input: CopyInput, target: CopyTarget, rej
 
 export async function* copiedRows(input: CopyInput, target: CopyTarget, notify: Notify): AsyncGenerator<NewRows> {
   const rejects = new Rejects(input, notify);
-  for await (const source of input.format.kind === "binary" ? readBinary(input) : readLines(input)) {
+  for await (const source of readFields(input)) {
     yield* tableRows(source, input, target, rejects);
   }
   rejects.finish();

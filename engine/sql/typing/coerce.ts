@@ -4,8 +4,8 @@ import { findCast } from "../../functions/registry.ts";
 import type { CastContext } from "../../functions/scalar.ts";
 import { castTo, constant } from "../../plan/build.ts";
 import type { ConstantExpr, Expr } from "../../plan/expr.ts";
-import { definitionOf, modifierOf, parseValue, typeName } from "../../types/registry.ts";
-import { aliasOf, arrayOf, BOOL, type Field, type SqlType, sameType, TEXT } from "../../types/type.ts";
+import { definitionOf, modifierOf, parseValue, typeName, withoutModifier } from "../../types/registry.ts";
+import { aliasOf, BOOL, type Field, type SqlType, sameType, TEXT } from "../../types/type.ts";
 import { errorAt, relocated } from "../error.ts";
 import type { Scope } from "../scope.ts";
 
@@ -19,10 +19,7 @@ export function isString(type: SqlType): boolean {
   return definitionOf(type).category === "S";
 }
 
-export function withoutModifier(type: SqlType): SqlType {
-  if (modifierOf(type) === -1) return type;
-  return type.name === "array" ? arrayOf(withoutModifier(type.element)) : ({ name: type.name } as SqlType);
-}
+export { withoutModifier };
 
 /** `record` as a type name or in a signature: any record is one. */
 function isAnyRecord(type: SqlType): boolean {

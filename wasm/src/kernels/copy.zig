@@ -1,4 +1,4 @@
-//! Splits the text and CSV formats of COPY FROM into lines and fields, by Postgres's rules.
+//! Splits the data of COPY FROM into rows and fields, by Postgres's rules.
 
 const std = @import("std");
 const lib = @import("lib");
@@ -18,6 +18,20 @@ const default_field: Bytes = .{ .address = 0, .len = 1 };
 
 const Line = extern struct { text: Bytes, number: u32 };
 
+/// The first position from `from` on that has one of the marks. If there is none, at least `text.len`.
+inline fn find(text: []const u8, from: usize, marks: anytype) usize {
+    const Block = @Vector(16, u8);
+    var at = from;
+    while (at < text.len) : (at += 16) {
+        const block = lib.load(Block, text.ptr + at);
+        var found: @Vector(16, bool) = @splat(false);
+        inline for (marks) |mark| found = found | (block == @as(Block, @splat(@intCast(mark))));
+        const bits: u16 = @bitCast(found);
+        if (bits != 0) return at + @ctz(bits);
+    }
+    return at;
+}
+
 /// Mirrors `CopyReader` in wasm/kernels/copy.ts.
 const Reader = extern struct {
     /// What is left to read.
@@ -31,7 +45,7 @@ const Reader = extern struct {
     csv: u32,
     /// Whether the data ends with `input`.
     complete: u32,
-    /// Takes the fields' contents, which are never longer than the input.
+    /// Takes the contents of fields with escapes, which are never longer than the input.
     heap: [*]u8,
     ending: Ending,
     /// Lines read so far.
@@ -49,18 +63,11 @@ const Reader = extern struct {
 
     /// The next place that could matter to where the line ends.
     inline fn skipPlain(reader: *const Reader, text: []const u8, from: usize) usize {
-        const Block = @Vector(16, u8);
-        const marks = if (reader.csv != 0) [_]u32{ '\n', '\r', reader.quote, reader.escape } else [_]u32{ '\n', '\r', '\\', '\\' };
-        var at = from;
-        while (at < text.len) : (at += 16) {
-            var found: u16 = 0;
-            inline for (marks) |mark| found |= @bitCast(lib.load(Block, text.ptr + at) == @as(Block, @splat(@intCast(mark))));
-            if (found != 0) return at + @ctz(found);
-        }
-        return at;
+        if (reader.csv == 0) return find(text, from, [_]u32{ '\n', '\r', '\\' });
+        return find(text, from, [_]u32{ '\n', '\r', reader.quote, reader.escape });
     }
 
-    fn nextLine(reader: *Reader) ?Line {
+    inline fn nextLine(reader: *Reader) ?Line {
         const text = reader.input.slice();
         var quoted = false;
         var number = reader.line + 1;
@@ -85,20 +92,20 @@ const Reader = extern struct {
         return reader.takeLine(text.len, text.len, number);
     }
 
-    fn endLine(reader: *Reader, at: usize, number: u32) ?Line {
+    inline fn endLine(reader: *Reader, at: usize, number: u32) ?Line {
         const text = reader.input.slice();
-        const is_pair = reader.ending != .carriage_return and std.mem.startsWith(u8, text[at..], "\r\n");
+        const is_pair = reader.ending != .carriage_return and text[at] == '\r' and at + 1 < text.len and text[at + 1] == '\n';
         const ending: Ending = if (text[at] == '\n') .newline else if (is_pair) .both else .carriage_return;
         if (reader.ending == .unknown) reader.ending = ending;
         if (reader.ending != ending) return reader.fail(if (ending == .newline) .stray_newline else .stray_return);
         return reader.takeLine(at, at + 1 + @intFromBool(is_pair), number);
     }
 
-    fn takeLine(reader: *Reader, length: usize, used: usize, number: u32) ?Line {
+    inline fn takeLine(reader: *Reader, length: usize, used: usize, number: u32) ?Line {
         const text = reader.input.slice();
+        if (reader.csv == 0 and length == 2 and text[0] == '\\' and text[1] == '.') return reader.fail(.end_marker);
         reader.input = .of(text[used..]);
         reader.line = number;
-        if (reader.csv == 0 and std.mem.eql(u8, text[0..length], "\\.")) return reader.fail(.end_marker);
         return .{ .text = .of(text[0..length]), .number = number };
     }
 
@@ -158,17 +165,33 @@ const Reader = extern struct {
         return if (rule.force_null and value.equals(reader.null_text)) .empty else value;
     }
 
+    /// Where the field at `from` ends, if it is all that there is between its quotes, with nothing to unescape.
+    inline fn quotedEnd(reader: *const Reader, line: []const u8, from: usize) ?usize {
+        if (reader.csv == 0 or line[from] != reader.quote) return null;
+        const end = find(line, from + 1, [_]u32{ reader.quote, reader.escape }) + 1;
+        const closes = end <= line.len and line[end - 1] == reader.quote;
+        return if (closes and (end == line.len or line[end] == reader.delimiter)) end else null;
+    }
+
+    /// The field at `from` and where it ends. Only one with escapes is copied. Null if a quote is left open.
+    inline fn field(reader: *Reader, line: []const u8, from: usize) ?struct { Bytes, usize } {
+        const stop = @min(line.len, find(line, from, [_]u32{ reader.delimiter, if (reader.csv == 0) '\\' else reader.quote }));
+        if (stop == line.len or line[stop] == reader.delimiter) return .{ .of(line[from..stop]), stop };
+        if (reader.quotedEnd(line, from)) |end| return .{ .of(line[from + 1 .. end - 1]), end };
+        const start = reader.heap;
+        const end = if (reader.csv == 0) reader.textField(line, from) else reader.csvField(line, from) orelse return null;
+        return .{ .of(start[0 .. reader.heap - start]), end };
+    }
+
     /// Stores a field every `stride` entries. False, with `stop` set, unless there is one for each rule.
-    fn split(reader: *Reader, line: []const u8, rules: []const Rule, fields: lib.Out(Bytes), stride: usize) bool {
+    inline fn split(reader: *Reader, line: []const u8, rules: []const Rule, fields: lib.Out(Bytes), stride: usize) bool {
         var count: usize = 0;
         var at: usize = 0;
         while (at <= line.len and (rules.len > 0 or line.len > 0)) : (count += 1) {
-            const start = reader.heap;
-            const end = if (reader.csv == 0) reader.textField(line, at) else reader.csvField(line, at) orelse {
+            const value, const end = reader.field(line, at) orelse {
                 reader.stop = .open_quote;
                 return false;
             };
-            const value: Bytes = .of(start[0 .. reader.heap - start]);
             if (count < rules.len) fields[count * stride] = reader.meaning(.of(line[at..end]), value, rules[count]);
             at = end + 1;
         }
@@ -186,5 +209,32 @@ export fn copySplit(reader: *Reader, rules: [*]const Rule, count: usize, rows_ma
         if (!reader.split(line.text.slice(), rules[0..count], fields + row, rows_max)) return row;
     }
     reader.stop = .full;
+    return rows_max;
+}
+
+/// Passes over up to `rows_max` lines, returns how many, and sets `reader.stop`.
+export fn copySkip(reader: *Reader, rows_max: usize) usize {
+    for (0..rows_max) |row| _ = reader.nextLine() orelse return row;
+    reader.stop = .full;
+    return rows_max;
+}
+
+/// Takes up to `rows_max` rows of the binary format off `input`, as far as they are whole and have `count` fields.
+/// Returns how many. `fields`, which may be null, holds `rows_max` for one column after another.
+export fn copyBinaryRows(input: *align(1) Bytes, count: usize, rows_max: usize, fields: ?lib.Out(Bytes)) usize {
+    for (0..rows_max) |row| {
+        var rest = input.slice();
+        if (rest.len < 2 or @byteSwap(lib.load(u16, rest.ptr)) != count) return row;
+        rest = rest[2..];
+        for (0..count) |column| {
+            const stated = @byteSwap(lib.load(u32, rest.ptr));
+            const is_null = stated == std.math.maxInt(u32);
+            const len = if (is_null) 0 else stated;
+            if (rest.len < 4 or len > rest.len - 4) return row;
+            if (fields) |views| views[column * rows_max + row] = if (is_null) .empty else .of(rest[4..][0..len]);
+            rest = rest[4 + len ..];
+        }
+        input.* = .of(rest);
+    }
     return rows_max;
 }

@@ -8,27 +8,13 @@ const kind = @import("csv/kind.zig");
 const moment = @import("csv/moment.zig");
 const number = @import("csv/number.zig");
 const split = @import("csv/split.zig");
+const utf8 = @import("csv/utf8.zig");
 const Bytes = lib.Bytes;
 const Fields = lib.In(Bytes);
 
 /// The length of the longest prefix that is whole UTF-8 characters, none of them NUL.
 export fn csvValidLength(text: [*]const u8, len: usize) usize {
-    const Chars = @Vector(16, i8);
-    var at: usize = 0;
-    while (at < len) {
-        const unusual: u16 = @bitCast(lib.load(Chars, text + at) <= @as(Chars, @splat(0)));
-        if (unusual == 0) {
-            at += 16;
-            continue;
-        }
-        at += @ctz(unusual);
-        if (at >= len) break;
-        const size = std.unicode.utf8ByteSequenceLength(text[at]) catch return at;
-        if (text[at] == 0 or at + size > len) return at;
-        _ = std.unicode.utf8Decode(text[at..][0..size]) catch return at;
-        at += size;
-    }
-    return len;
+    return utf8.validLength(text[0..len]);
 }
 
 /// Reads up to `rows_max` rows of exactly `count` fields, and returns how many. Sets `cursor.stop`.

@@ -22,21 +22,29 @@ const days_in_month = [12]u8{ 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 };
 pub inline fn read(text: []const u8) ?Moment {
     const days = readDate(text) orelse return null;
     if (text.len == 10) return .{ .kind = .date, .days = days };
-    if (text.len < 16 or (text[10] != ' ' and text[10] != 'T') or text[13] != ':') return null;
-    var seconds = (pair(text[11..], 23) orelse return null) * 3600 + (pair(text[14..], 59) orelse return null) * 60;
-    var fraction: u32 = 0;
-    var rest = text[16..];
-    if (rest.len >= 3 and rest[0] == ':') {
-        seconds += pair(rest[1..], 59) orelse return null;
-        rest = rest[3..];
-        if (rest.len > 0 and rest[0] == '.') fraction = readFraction(&rest) orelse return null;
-    }
+    if (text[10] != ' ' and text[10] != 'T') return null;
+    var rest = text[11..];
+    const clock = readClock(&rest) orelse return null;
     const offset = if (rest.len == 0) 0 else readZone(rest) orelse return null;
     return .{
         .kind = if (rest.len == 0) .timestamp else .timestamptz,
         .days = days,
-        .microseconds = @as(i64, seconds - offset) * std.time.us_per_s + fraction,
+        .microseconds = clock - @as(i64, offset) * std.time.us_per_s,
     };
+}
+
+/// Takes `HH:MM[:SS[.fraction]]`, and gives microseconds.
+pub inline fn readClock(rest: *[]const u8) ?i64 {
+    if (rest.len < 5 or rest.*[2] != ':') return null;
+    var seconds = (pair(rest.*, 23) orelse return null) * 3600 + (pair(rest.*[3..], 59) orelse return null) * 60;
+    var fraction: u32 = 0;
+    rest.* = rest.*[5..];
+    if (rest.len >= 3 and rest.*[0] == ':') {
+        seconds += pair(rest.*[1..], 59) orelse return null;
+        rest.* = rest.*[3..];
+        if (rest.len > 0 and rest.*[0] == '.') fraction = readFraction(rest) orelse return null;
+    }
+    return @as(i64, seconds) * std.time.us_per_s + fraction;
 }
 
 inline fn readDate(text: []const u8) ?i32 {

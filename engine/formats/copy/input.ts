@@ -1,13 +1,58 @@
 // What the readers of COPY FROM's formats share.
 import { type Arena, memory, type Pointer } from "../../../wasm/index.ts";
+import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState, toSqlError } from "../../errors.ts";
 import { COPY_BLOCK_BYTES, LARGE_MESSAGE_BYTES_MAX } from "../../limits.ts";
-import type { Copy } from "../client.ts";
+import type { Encoding } from "../../types/string/encodings.ts";
+import type { Field } from "../../types/type.ts";
+
+export interface CopyFormat {
+  readonly kind: "text" | "csv" | "binary";
+  readonly encoding: Encoding;
+  readonly header: boolean | "match";
+  /** These three are one ASCII character each. */
+  readonly delimiter: string;
+  readonly quote: string;
+  readonly escapeChar: string;
+  readonly nullText: string;
+  readonly defaultText: string | undefined;
+  /** These three are by copied column. */
+  readonly forceQuote: readonly boolean[];
+  readonly forceNull: readonly boolean[];
+  readonly forceNotNull: readonly boolean[];
+  /** How many rows with a value that cannot be read may be left out. Undefined if the first is an error. */
+  readonly rejectLimit: number | undefined;
+  readonly verbosity: "silent" | "default" | "verbose";
+}
+
+export interface Copy {
+  readonly fields: readonly Field[];
+  readonly format: CopyFormat;
+  readonly environment: Environment;
+}
+
+/** A place between two rows. */
+export interface CopyPlace {
+  /** Lines before it. */
+  readonly line: number;
+  /** The kernel's number for the kind of line ending, which the first line settles. */
+  readonly ending: number;
+}
+
+/** Finds where rows end, and nothing else. */
+export interface RowSkipper {
+  /** Undefined until any header has been passed. */
+  readonly place: CopyPlace | undefined;
+  /** Passes whole rows. If they are fewer than `rowsMax`, either it is starved or what follows is no plain row. */
+  skip(at: Pointer, end: Pointer, rowsMax: number): { at: Pointer; rows: number; isStarved: boolean };
+}
 
 export interface CopyInput extends Copy {
   /** For errors. */
   readonly table: string;
   readonly data: AsyncIterable<Uint8Array>;
+  /** Where `data` starts, if not at the very beginning. */
+  readonly start?: CopyPlace;
 }
 
 /** Rows that have been cut into fields. Valid until the next are asked for. */
@@ -42,6 +87,10 @@ export function inContext(error: unknown, context: string): unknown {
 
 export function badFormat(message: string, context?: string, hint?: string): SqlError {
   return new SqlError(SqlState.badCopyFileFormat, message, { context, hint });
+}
+
+export async function* inBlocks(bytes: Uint8Array): AsyncGenerator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += COPY_BLOCK_BYTES) yield bytes.subarray(at, at + COPY_BLOCK_BYTES);
 }
 
 /** Gathers the client's messages, which may hold a row each, into blocks that are worth a kernel's time. */
@@ -90,6 +139,12 @@ export class Blocks {
       found ||= value?.length > 0;
     }
     return found;
+  }
+
+  /** Puts bytes back before the data that has not been read. */
+  async *after(...unread: readonly Uint8Array[]): AsyncGenerator<Uint8Array> {
+    for (const bytes of unread) yield* inBlocks(bytes);
+    if (!this.complete) yield* { [Symbol.asyncIterator]: () => this.source };
   }
 
   async close(): Promise<void> {

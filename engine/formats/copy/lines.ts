@@ -5,7 +5,16 @@ import { BATCH_ROWS, COPY_FIELDS_MAX } from "../../limits.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
 import { toUtf8 } from "../../types/string/encodings.ts";
 import { checkedText } from "../../types/string/utf8.ts";
-import { Blocks, badFormat, type CopyInput, type FieldRows, inContext, lineContext } from "./input.ts";
+import {
+  Blocks,
+  badFormat,
+  type CopyInput,
+  type CopyPlace,
+  type FieldRows,
+  inContext,
+  lineContext,
+  type RowSkipper,
+} from "./input.ts";
 
 const CHARACTER_BYTES_MAX = 4;
 
@@ -15,7 +24,7 @@ function viewAt(address: Pointer): Uint8Array {
 }
 
 /** The kernel's reader, which keeps the line count and the kind of line ending from block to block. */
-class Splitter {
+export class Splitter implements RowSkipper {
   private readonly input: CopyInput;
   private readonly reader: Pointer;
   private readonly rules: Pointer;
@@ -36,6 +45,18 @@ class Splitter {
     }
     this.set("delimiter", ...[delimiter, quote, escapeChar].map((character) => character.charCodeAt(0)));
     this.set("csv", Number(kind === "csv"));
+    if (input.start) this.set("ending", input.start.ending, input.start.line);
+  }
+
+  get place(): CopyPlace | undefined {
+    return this.get("line") === 0 ? undefined : { line: this.get("line"), ending: this.get("ending") };
+  }
+
+  skip(at: Pointer, end: Pointer, rowsMax: number): ReturnType<RowSkipper["skip"]> {
+    const headers = Number(this.input.format.header !== false && this.place === undefined);
+    this.set("input", at, end - at);
+    const rows = Math.max(0, kernels.copySkip(this.reader, headers + rowsMax) - headers);
+    return { at: this.at, rows, isStarved: this.get("stop") === CopyStop.starved };
   }
 
   get(field: keyof typeof CopyReader): number {
@@ -117,7 +138,7 @@ class Splitter {
   }
 }
 
-async function* asUtf8({ data, format, table }: CopyInput): AsyncGenerator<Uint8Array> {
+export async function* asUtf8({ data, format, table }: CopyInput): AsyncGenerator<Uint8Array> {
   for await (const piece of data) {
     try {
       yield toUtf8(piece, format.encoding);
@@ -134,7 +155,7 @@ export async function* readLines(input: CopyInput): AsyncGenerator<FieldRows> {
     const splitter = new Splitter(input, arena);
     const [blockArena, scratch] = [arena.child(), arena.child()];
     const rowsMax = Math.min(BATCH_ROWS, Math.ceil(COPY_FIELDS_MAX / input.fields.length));
-    let wantsHeader = input.format.header !== false;
+    let wantsHeader = input.format.header !== false && input.start === undefined;
     while (!blocks.complete) {
       blockArena.reset();
       const { byteOffset: start, length } = await blocks.next(blockArena);
