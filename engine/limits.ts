@@ -413,3 +413,5 @@ export const ADMISSION_RECHECK_MS = 100;
 
 /** Estimated bytes of working memory up to which a query never queues. */
 export const ADMISSION_FREE_BYTES_MAX = 2 ** 20;
+/** Files whose footers give a Hive-partitioned folder its columns. Over a network each costs a request. */
+export const HIVE_SAMPLED_FILES_MAX = { local: 256, remote: 2 };

@@ -5,6 +5,23 @@ import { verdict } from "../plan/verdict.ts";
 import type { Field } from "../types/type.ts";
 import type { Table } from "./relation.ts";
 
+/** None if the file's statistics rule the filter out. */
+export function fragmentsOfFile(
+  file: OpenedFile,
+  filter: FilterGroups | null,
+  firstOrdinal: number,
+  counters: ScanCounters,
+): readonly Fragment[] {
+  counters.files++;
+  if (verdict(filter, file.columns, (column) => file.statistics(column), file.estimatedRows) !== "none") {
+    return file.fragments(filter, firstOrdinal, counters);
+  }
+  counters.filesSkipped++;
+  counters.rowGroups += file.rowGroupCount ?? file.fragmentCount;
+  counters.rowGroupsSkipped += file.rowGroupCount ?? file.fragmentCount;
+  return [];
+}
+
 /** The rows of some files, which have equal columns, one file after the other. */
 export class FileTable implements Table {
   readonly kind = "table";
@@ -40,14 +57,7 @@ export class FileTable implements Table {
     return this.files.flatMap((file) => {
       const firstOrdinal = nextOrdinal;
       nextOrdinal += file.fragmentCount;
-      counters.files++;
-      if (verdict(filter, this.columns, (column) => file.statistics(column), file.estimatedRows) !== "none") {
-        return file.fragments(filter, firstOrdinal, counters);
-      }
-      counters.filesSkipped++;
-      counters.rowGroups += file.rowGroupCount ?? file.fragmentCount;
-      counters.rowGroupsSkipped += file.rowGroupCount ?? file.fragmentCount;
-      return [];
+      return fragmentsOfFile(file, filter, firstOrdinal, counters);
     });
   }
 }

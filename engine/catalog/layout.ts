@@ -1,9 +1,13 @@
 // What the names in a served folder say: which entries hold data, in what format, and what SQL calls them.
 import { notSupported, SqlError, SqlState } from "../errors.ts";
 import type { FileFormat } from "../formats/format.ts";
+import { TABLE_FORMATS } from "../formats/index.ts";
+import type { Site, StoredTable } from "../formats/table-format.ts";
 import { FOLDER_DEPTH_MAX } from "../limits.ts";
-import type { ObjectInfo, ObjectStore } from "../storage/object-store.ts";
+import { mapFiles } from "../storage/map-files.ts";
+import { lastPart, type ObjectInfo } from "../storage/object-store.ts";
 import { toName } from "../types/string/text.ts";
+import { PARTITION_FOLDER } from "./partition-values.ts";
 
 export interface DataFile {
   readonly kind: "file";
@@ -19,6 +23,11 @@ export interface Folder {
 
 export type Entry = DataFile | Folder;
 
+/** A table with a format of its own, or every data file at any depth. */
+export type FolderContents =
+  | { readonly kind: "stored"; readonly table: StoredTable }
+  | { readonly kind: "files" | "partitions"; readonly files: readonly DataFile[] };
+
 const COMPRESSION_SUFFIX = /\.(gz|zst|bz2|xz|lz4)$/i;
 
 /** Dot files, the markers and drafts of Hadoop and Spark, the lock files of Excel, and installed packages. */
@@ -26,32 +35,32 @@ const HIDDEN = /^([._]|~\$|node_modules$)/;
 
 /** Sub-folders that show a folder to be more than the sum of its files. */
 const TABLE_FORMAT_MARKERS: readonly (readonly [marker: RegExp, kind: string])[] = [
+  [/^metadata$/, "Iceberg table"],
   [/^_delta_log$/, "Delta Lake table"],
   [/^\.hoodie$/, "Hudi table"],
-  [/^\w+=/, "Hive-partitioned folder"],
 ];
-
-function lastPart(key: string): string {
-  return key.slice(key.lastIndexOf("/", key.length - 2) + 1).replace(/\/$/, "");
-}
 
 export function keyOf(entry: Entry): string {
   return entry.kind === "file" ? entry.object.key : entry.prefix;
 }
 
 export class Layout {
-  private readonly store: ObjectStore;
+  private readonly site: Site;
   private readonly formats: readonly FileFormat[];
 
-  constructor(store: ObjectStore, formats: readonly FileFormat[]) {
-    this.store = store;
+  constructor(site: Site, formats: readonly FileFormat[]) {
+    this.site = site;
     this.formats = formats;
   }
 
   /** The names that an entry answers to, the shorter first: `orders`, then `orders.csv`. */
   namesOf(entry: Entry): readonly [stem: string, whole: string] {
     const name = lastPart(keyOf(entry));
-    return [toName(this.parse(name).stem), toName(entry.kind === "file" ? name : `${name}/`)];
+    const suffix = TABLE_FORMATS.find(
+      ({ extension }) => entry.kind === "folder" && extension && name.endsWith(extension),
+    );
+    const stem = suffix ? name.slice(0, name.lastIndexOf(".")) : this.parse(name).stem;
+    return [toName(stem), toName(entry.kind === "file" ? name : `${name}/`)];
   }
 
   /** In the order of their claim to a shared stem: files by format, then folders. */
@@ -61,7 +70,7 @@ export class Layout {
     const isNear = (each: string): boolean =>
       name === undefined || each.length === start.length || each[start.length] === "." || toName(each) !== each;
     const wanted = (each: string): boolean => each.startsWith(start) && isNear(each) && !HIDDEN.test(each);
-    const { objects, folders } = await this.store.list(prefix, wanted, start);
+    const { objects, folders } = await this.site.store.list(prefix, wanted, start);
     const rank = (file: DataFile): number =>
       file.compressed ? this.formats.length : this.formats.indexOf(file.format);
     const files = this.dataFiles(objects).sort((a, b) => rank(a) - rank(b));
@@ -74,44 +83,39 @@ export class Layout {
     return near.filter((entry) => this.namesOf(entry).includes(name));
   }
 
-  /** Undefined if the file is gone. */
-  async currentVersion(key: string): Promise<string | undefined> {
-    const name = lastPart(key);
-    const { objects } = await this.store.list(key.slice(0, -name.length), (each) => each === name, name);
-    return objects[0]?.version;
-  }
-
-  /**
-   * Every data file under a folder, at any depth. A table format, whose files' rows alone would not be the table,
-   * raises 0A000 if it is the folder itself, and gives undefined if it is further down.
-   */
-  async filesUnder(prefix: string, depth = 0): Promise<DataFile[] | undefined> {
+  /** Undefined if a table of its own lies further down, which makes the folder a schema. */
+  async contentsOf(prefix: string, depth = 0, inPartition = false): Promise<FolderContents | undefined> {
     if (depth > FOLDER_DEPTH_MAX) {
       throw new SqlError(SqlState.programLimitExceeded, `folder "${prefix}" is nested too deeply`, {
         hint: "Look for a link that leads to a folder above it.",
       });
     }
-    const { objects, folders } = await this.store.list(prefix);
+    const { objects, folders } = await this.site.store.list(prefix);
+    const table = await this.storedTableAt(prefix, folders.map(lastPart));
+    if (table !== undefined) return { kind: "stored", table };
+    const isPartition = (folder: string): boolean => PARTITION_FOLDER.test(lastPart(folder));
+    const isPartitioned = folders.some(isPartition);
+    // The caller needs to know no more than that.
+    if (isPartitioned && depth > 0 && !inPartition) return undefined;
     const visible = (key: string): boolean => !HIDDEN.test(lastPart(key));
-    const tableFormat = await this.tableFormatOf(folders);
-    if (tableFormat !== undefined) {
-      if (depth > 0) return undefined;
-      throw notSupported(`reading the ${tableFormat} "${prefix}"`);
-    }
-    let files = this.dataFiles(objects.filter(({ key }) => visible(key)));
-    for (const folder of folders.filter(visible)) {
-      const deeper = await this.filesUnder(folder, depth + 1);
-      if (deeper === undefined) return undefined;
-      files = files.concat(deeper);
-    }
-    return files;
+    const deeper = await mapFiles(
+      folders.filter((folder) => visible(folder) || isPartition(folder)),
+      (folder) => this.contentsOf(folder, depth + 1, inPartition || isPartition(folder)),
+    );
+    if (!deeper.every((each) => each !== undefined && each.kind !== "stored")) return undefined;
+    const own = this.dataFiles(objects.filter(({ key }) => visible(key)));
+    return { kind: isPartitioned ? "partitions" : "files", files: [own, ...deeper.map(({ files }) => files)].flat() };
   }
 
-  private async tableFormatOf(folders: readonly string[]): Promise<string | undefined> {
-    const metadata = folders.find((folder) => lastPart(folder) === "metadata");
-    const listing = metadata && (await this.store.list(metadata, (name) => name.includes(".metadata.json")));
-    if (listing && listing.objects.length > 0) return "Iceberg table";
-    return TABLE_FORMAT_MARKERS.find(([marker]) => folders.some((folder) => marker.test(lastPart(folder))))?.[1];
+  private async storedTableAt(prefix: string, subfolders: readonly string[]): Promise<StoredTable | undefined> {
+    for (const format of TABLE_FORMATS) {
+      const table = await format.find(this.site, prefix, subfolders);
+      if (table !== undefined) return table;
+    }
+    const kind = TABLE_FORMAT_MARKERS.find(([marker]) => subfolders.some((name) => marker.test(name)))?.[1];
+    if (kind === undefined) return undefined;
+    const refuse = (): Promise<never> => Promise.reject(notSupported(`reading the ${kind} "${prefix}"`));
+    return { version: kind, open: refuse, outline: refuse };
   }
 
   private dataFiles(objects: readonly ObjectInfo[]): DataFile[] {

@@ -1,6 +1,7 @@
 import type { SelectStmt } from "libpg-query";
 import type { RemoteTable } from "../exec/remote.ts";
 import type { Fragment, ScanCounters, Shape } from "../formats/format.ts";
+import type { AsOf } from "../formats/table-format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
 import type { ViewBody } from "./declarations/declarations.ts";
@@ -25,10 +26,18 @@ export interface Table {
   readonly remote?: RemoteTable;
   /** The position of a column in whose order the table's rows are to come, if its fragments do not give them so. */
   readonly sortBy?: number;
+  /** Of a format that keeps snapshots. */
+  readonly history?: TableHistory;
   /** For estimates only. */
   statistics(column: number): ColumnStatistics;
   /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */
   fragments(filter: FilterGroups | null, counters: ScanCounters): Promise<readonly Fragment[]>;
+}
+
+export interface TableHistory {
+  at(asOf: AsOf): Promise<Table>;
+  /** A row for each snapshot. */
+  list(): Promise<Table>;
 }
 
 export interface View {

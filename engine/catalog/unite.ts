@@ -17,7 +17,7 @@ function identical(a: SqlType, b: SqlType): boolean {
 }
 
 /** A type for the values of both. Text is the last resort, since it loses none. */
-function widerType(a: SqlType, b: SqlType): SqlType {
+export function widerType(a: SqlType, b: SqlType): SqlType {
   if (identical(a, b)) return a;
   if (a.name === "array" && b.name === "array") return arrayOf(widerType(a.element, b.element));
   if (a.name === "array" || a.name === "record" || b.name === "array" || b.name === "record") return TEXT;
@@ -29,8 +29,9 @@ function widerType(a: SqlType, b: SqlType): SqlType {
 
 /** A file without a value in the column has no say: writers give such a column any type. */
 function columnType(files: readonly OpenedFile[], name: string): SqlType {
-  const claims = files.map((file) => {
+  const claims = files.flatMap((file) => {
     const position = file.columns.findIndex((column) => column.name === name);
+    if (position < 0) return [];
     return { type: file.columns[position].type, isEmpty: file.statistics(position).nullCount === file.estimatedRows };
   });
   const filled = claims.filter(({ isEmpty }) => !isEmpty);
@@ -38,12 +39,22 @@ function columnType(files: readonly OpenedFile[], name: string): SqlType {
 }
 
 function sameColumns(a: readonly Field[], b: readonly Field[]): boolean {
-  return a.every(({ name, type }, position) => name === b[position].name && identical(type, b[position].type));
+  return (
+    a.length === b.length &&
+    a.every(({ name, type }, position) => name === b[position].name && identical(type, b[position].type))
+  );
 }
 
-/** Takes files with one set of column names, and returns them with equal columns, in the first file's order. */
+/** Every column of any of the files, in the order in which they first appear. */
+export function unitedColumns(files: readonly OpenedFile[]): Field[] {
+  if (files.every((file) => sameColumns(file.columns, files[0].columns))) return [...(files[0]?.columns ?? [])];
+  const names = new Set(files.flatMap(({ columns }) => columns.map(({ name }) => name)));
+  return Array.from(names, (name) => ({ name, type: columnType(files, name) }));
+}
+
+/** Returns the files with equal columns, matched by name. A column that a file lacks is NULL there. */
 export function uniteFiles(files: readonly OpenedFile[]): readonly OpenedFile[] {
   if (files.every((file) => sameColumns(file.columns, files[0].columns))) return files;
-  const columns = files[0].columns.map(({ name }) => ({ name, type: columnType(files, name) }));
+  const columns = unitedColumns(files);
   return files.map((file) => adaptFile(file, columns));
 }

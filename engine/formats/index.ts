@@ -7,8 +7,11 @@ import { NATIVE } from "./native/layout.ts";
 import { readNative } from "./native/read.ts";
 import { NUMBERED, numberingReader } from "./numbered.ts";
 import { parquetFormat } from "./parquet/index.ts";
+import type { TableFormat } from "./table-format.ts";
 
 export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
+
+export const TABLE_FORMATS: readonly TableFormat[] = [];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);

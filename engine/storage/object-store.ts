@@ -35,6 +35,17 @@ export interface ObjectStore {
   delete(key: string): Promise<void>;
 }
 
+/** The last part of a key, or of a folder's prefix. */
+export function lastPart(key: string): string {
+  return key.slice(key.lastIndexOf("/", key.length - 2) + 1).replace(/\/$/, "");
+}
+
+/** The object as it is now, if there is one. */
+export async function findObject(store: ObjectStore, key: string): Promise<ObjectInfo | undefined> {
+  const name = lastPart(key);
+  return (await store.list(key.slice(0, -name.length), (each) => each === name, name)).objects[0];
+}
+
 export function objectChanged(key: string): SqlError {
   return new SqlError(SqlState.serializationFailure, `file "${key}" changed while it was being read`, {
     hint: "Run the query again.",
