@@ -415,3 +415,21 @@ export const ADMISSION_RECHECK_MS = 100;
 export const ADMISSION_FREE_BYTES_MAX = 2 ** 20;
 /** Files whose footers give a Hive-partitioned folder its columns. Over a network each costs a request. */
 export const HIVE_SAMPLED_FILES_MAX = { local: 256, remote: 2 };
+
+/** Bytes in a table's metadata file or manifest, as stored and unpacked. Writers aim at 8 MB. */
+export const TABLE_METADATA_BYTES_MAX = 128 * 2 ** 20;
+
+/** Types inside one another in an Avro or Iceberg schema. */
+export const SCHEMA_DEPTH_MAX = 100;
+
+/** Values in one Avro record. A manifest's has a dozen for each column. */
+export const AVRO_RECORD_VALUES_MAX = 2 ** 20;
+
+/** Records in one Avro file of metadata. A full manifest has some 100,000. */
+export const AVRO_RECORDS_MAX = 2 ** 20;
+
+/** Files of an Iceberg table whose manifests are all read for the planner's estimates, even if a query prunes them. */
+export const ICEBERG_ESTIMATED_FILES_MAX = 2000;
+
+/** Parsed Iceberg manifests, and bitmaps of deleted rows, that a thread keeps. */
+export const ICEBERG_CACHE_BYTES_MAX = 64 * 2 ** 20;

@@ -1,11 +1,11 @@
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import {
+  isWrittenOnce,
   type Listing,
   type ObjectInfo,
   type ObjectStore,
   objectChanged,
   readPastEnd,
-  WRITTEN_ONCE,
 } from "../../engine/storage/object-store.ts";
 import { type Buckets, codeOf } from "./buckets.ts";
 
@@ -39,7 +39,7 @@ export class R2Store implements ObjectStore {
     if (into.length === 0) return;
     const key = this.root + object.key;
     const range = { offset, length: into.length };
-    const onlyIf = object.version === WRITTEN_ONCE ? undefined : { etagMatches: object.version };
+    const onlyIf = isWrittenOnce(object.version) ? undefined : { etagMatches: object.version };
     let isChanged = false;
     const bytes = await this.buckets.find(key, async (bucket) => {
       const found = await bucket.get(key, { range, onlyIf: onlyIf ?? {} }).catch((error: unknown) => {

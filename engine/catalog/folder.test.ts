@@ -198,7 +198,7 @@ describe("faults", () => {
   test.each([
     ["t/2.csv.gz", "0A000"],
     ["t/_delta_log/0.json", "0A000"],
-    ["t/metadata/v1.metadata.json", "0A000"],
+    ["t/metadata/v1.metadata.json", "XX001"],
     [`t/${"loop/".repeat(20)}2.csv`, "54000"],
   ])("a folder with %s is refused rather than read in part", async (key, code) => {
     await expect(new Served({ "t/1.csv": ONE, [key]: ONE }).table("t")).rejects.toMatchObject({ code });

@@ -35,7 +35,6 @@ const HIDDEN = /^([._]|~\$|node_modules$)/;
 
 /** Sub-folders that show a folder to be more than the sum of its files. */
 const TABLE_FORMAT_MARKERS: readonly (readonly [marker: RegExp, kind: string])[] = [
-  [/^metadata$/, "Iceberg table"],
   [/^_delta_log$/, "Delta Lake table"],
   [/^\.hoodie$/, "Hudi table"],
 ];

@@ -1,5 +1,5 @@
 import { decompress as decompressBrotli } from "brotli/decompress";
-import { type Arena, kernels, memory, type Pointer } from "../../wasm/index.ts";
+import { type Arena, kernels, memory, type Pointer, withArena } from "../../wasm/index.ts";
 import { DecodeFailure } from "../../wasm/kernels/compression.ts";
 import { SqlError, SqlState } from "../errors.ts";
 
@@ -34,7 +34,8 @@ const brotli: Decoder = (input, length, output, capacity) => {
   }
 };
 
-function decoderFor(codec: Codec): Decoder {
+function decoderFor(codec: Codec | "deflate"): Decoder {
+  if (codec === "deflate") return kernels.deflateDecode;
   const { snappyDecode, gzipDecode, lz4BlockDecode } = kernels;
   return { snappy: snappyDecode, gzip: gzipDecode, zstd, lz4_raw: lz4BlockDecode, lz4: legacyLz4, brotli }[codec];
 }
@@ -69,4 +70,26 @@ export function decompress(
   const result = decoderFor(codec)(input, inputLength, output, outputLength, scratch);
   if (result === outputLength) return;
   throw new SqlError(SqlState.dataCorrupted, `${codec} data ${describeFailure(result, outputLength)}`);
+}
+
+/** For data that does not say how long it is. Raises XX001, or 54000 beyond `bytesMax`. */
+export function decompressWhole(
+  codec: "snappy" | "gzip" | "deflate" | "zstd",
+  bytes: Uint8Array,
+  bytesMax: number,
+): Uint8Array {
+  for (let guess = 8 * bytes.length + 1024; ; guess *= 4) {
+    const capacity = Math.min(guess, bytesMax);
+    const whole = withArena((arena) => {
+      const output = arena.allocate(capacity);
+      const result = decoderFor(codec)(arena.copyIn(bytes), bytes.length, output, capacity, arena);
+      if (result >= 0) return memory.u8.slice(output, output + result);
+      if (result === DecodeFailure.tooLong) return undefined;
+      throw new SqlError(SqlState.dataCorrupted, `${codec} data ${describeFailure(result, capacity)}`);
+    });
+    if (whole !== undefined) return whole;
+    if (capacity === bytesMax) {
+      throw new SqlError(SqlState.programLimitExceeded, `${codec} data holds more than ${bytesMax} bytes`);
+    }
+  }
 }

@@ -2,6 +2,7 @@ import { ADAPTED, adaptingReader } from "./adapted.ts";
 import { COPIED, readCopied } from "./copy/read.ts";
 import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, Fragment, FragmentReader } from "./format.ts";
+import { deletingReader, ICEBERG, icebergFormat } from "./iceberg/index.ts";
 import { MEMORY, readMemory } from "./memory.ts";
 import { NATIVE } from "./native/layout.ts";
 import { readNative } from "./native/read.ts";
@@ -11,13 +12,14 @@ import type { TableFormat } from "./table-format.ts";
 
 export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
 
-export const TABLE_FORMATS: readonly TableFormat[] = [];
+export const TABLE_FORMATS: readonly TableFormat[] = [icebergFormat];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);
   if (format === COPIED) return readCopied;
   if (format === NATIVE) return readNative;
   if (format === NUMBERED) return numberingReader(readerFor);
+  if (format === ICEBERG) return deletingReader(readerFor);
   if (format === MEMORY) return readMemory;
   const found = FILE_FORMATS.find(({ name }) => name === format);
   if (found === undefined) throw new Error(`no reader for ${format} fragments`);

@@ -1,6 +1,6 @@
 // Finds the relations that a statement names before it is bound, so that binding itself never waits.
 
-import type { RangeVar, TypeName, WithClause } from "libpg-query";
+import type { RangeFunction, RangeVar, TypeName, WithClause } from "libpg-query";
 import { findSource, type ViewBody, type ViewSource } from "../catalog/declarations/declarations.ts";
 import type { Relation, Table, View } from "../catalog/relation.ts";
 import { type CatalogNeed, needsOfType } from "../catalog/system/shipment.ts";
@@ -10,6 +10,7 @@ import { type Location, listOf, namesOf } from "./ast.ts";
 import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
 import { errorAt } from "./error.ts";
+import { type CalledTable, callTableFunction } from "./from/table-function.ts";
 
 /** Parts of a tree that name no relation to read. */
 const SKIPPED = new Set(["A_Const", "ColumnRef", "String", "lockingClause", "intoClause", "withClause"]);
@@ -78,6 +79,8 @@ export class Relations {
   readonly views: View[] = [];
   /** Those that the user needs the right to read. A lasting view reads with the rights of its owner. */
   readonly reads = new Map<Relation, Location>();
+  /** The functions in FROM that stand for a table. */
+  readonly called = new Map<RangeFunction, CalledTable>();
   private readonly provenKeys = new Map<Table, readonly number[]>();
   private readonly found = new Map<string, Relation | undefined>();
   private readonly hints = new Map<string, string>();
@@ -91,13 +94,21 @@ export class Relations {
   async fetch(tree: object, body?: ViewBody): Promise<void> {
     const fetches: Promise<void>[] = [];
     const needs: (CatalogNeed | undefined)[] = [];
-    const written = freeRelations(tree, (key, part) => needs.push(needOfNode(key, part)));
+    const written = freeRelations(tree, (key, part) => {
+      needs.push(needOfNode(key, part));
+      if (key === "RangeFunction") fetches.push(this.fetchCalled(part));
+    });
     for (const name of body?.sources.map(nameOf) ?? written) {
       if (this.found.has(keyOf(name))) continue;
       this.found.set(keyOf(name), undefined);
       fetches.push(this.fetchOne(name));
     }
     await Promise.all([...fetches, this.context.catalog.supply?.(needs)]);
+  }
+
+  private async fetchCalled(range: RangeFunction): Promise<void> {
+    const called = await callTableFunction(range, this.context);
+    if (called !== undefined) this.called.set(range, called);
   }
 
   private async fetchOne(name: RangeVar): Promise<void> {
@@ -111,6 +122,12 @@ export class Relations {
     const alike = all.find((each) => each.name !== relname && each.name.toLowerCase() === relname.toLowerCase());
     if (alike)
       this.hints.set(keyOf(name), `Perhaps you meant "${alike.name}": names keep their case only in double quotes.`);
+  }
+
+  /** Notes that the statement reads it. */
+  noteRead(relation: Relation, location: Location): void {
+    if (this.views.every(({ schema }) => schema === "pg_temp"))
+      this.reads.set(relation, this.views.length === 0 ? location : undefined);
   }
 
   all(): Relation[] {

@@ -11,6 +11,15 @@ export interface ObjectInfo {
 /** The version of an object whose key is never used again for other contents. Such an object is read unchecked. */
 export const WRITTEN_ONCE = "once";
 
+/** The same promise, for a key that may come back in another table: caches tell the two apart by `origin`. */
+export function writtenOnceBy(origin: string): string {
+  return `${WRITTEN_ONCE} ${origin}`;
+}
+
+export function isWrittenOnce(version: string): boolean {
+  return version === WRITTEN_ONCE || version.startsWith(`${WRITTEN_ONCE} `);
+}
+
 /** One level of a store. */
 export interface Listing {
   readonly objects: readonly ObjectInfo[];

@@ -6,12 +6,12 @@ import { getSystemErrorMap, promisify } from "node:util";
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import { FOLDER_SETTLING_MS, FOLDERS_REMEMBERED_MAX } from "../../engine/limits.ts";
 import {
+  isWrittenOnce,
   type Listing,
   type ObjectInfo,
   type ObjectStore,
   objectChanged,
   readPastEnd,
-  WRITTEN_ONCE,
 } from "../../engine/storage/object-store.ts";
 
 const readAt = promisify(fs.read);
@@ -43,7 +43,7 @@ export class DiskStore implements ObjectStore {
       const complete = offset >= 0 && (await fill(file, offset, into));
       // Checked afterwards, to catch a write during the read too.
       const changed =
-        object.version !== WRITTEN_ONCE && versionOf(fs.fstatSync(file, { bigint: true })) !== object.version;
+        !isWrittenOnce(object.version) && versionOf(fs.fstatSync(file, { bigint: true })) !== object.version;
       if (changed) throw objectChanged(object.key);
       if (!complete) throw readPastEnd(object.key);
     } catch (error) {

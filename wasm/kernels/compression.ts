@@ -7,6 +7,7 @@ export const DecodeFailure = { corrupt: -1, tooLong: -2, checksum: -3, needsDict
 export interface CompressionKernels {
   snappyDecode(input: Pointer, length: number, output: Pointer, capacity: number): number;
   gzipDecode(input: Pointer, length: number, output: Pointer, capacity: number): number;
+  deflateDecode(input: Pointer, length: number, output: Pointer, capacity: number): number;
   lz4BlockDecode(input: Pointer, length: number, output: Pointer, capacity: number): number;
   lz4FrameDecode(input: Pointer, length: number, output: Pointer, capacity: number): number;
   lz4HadoopDecode(input: Pointer, length: number, output: Pointer, capacity: number): number;

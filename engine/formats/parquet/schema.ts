@@ -32,8 +32,10 @@ export type Node = { readonly definition: number; readonly leaves: readonly Leaf
   | { readonly kind: "map"; readonly repetition: number; readonly key: Node; readonly value: Node }
 );
 
-interface NamedNode {
+export interface NamedNode {
   readonly name: string;
+  /** What table formats know the field by, whatever its name. */
+  readonly fieldId?: number;
   readonly node: Node;
 }
 
@@ -119,7 +121,7 @@ function mapOf(entry: Element): Node {
 }
 
 function structOf({ children, levels, leaves }: Element): Extract<Node, { kind: "struct" }> {
-  const fields = children.map((child) => ({ name: child.name, node: fieldOf(child) }));
+  const fields = children.map(namedNode);
   return { kind: "struct", fields, definition: levels.definition, leaves };
 }
 
@@ -149,6 +151,10 @@ function fieldOf(element: Element): Node {
   return element.repeated ? listOf(element, occurrenceOf(element)) : occurrenceOf(element);
 }
 
+function namedNode(element: Element): NamedNode {
+  return { name: element.name, fieldId: element.struct.optional(9, asInteger), node: fieldOf(element) };
+}
+
 /** A list of lists may be ragged, which an array cannot be. */
 function typeOf(node: Node): SqlType {
   if (node.kind === "leaf") return node.leaves[0].type;
@@ -158,8 +164,8 @@ function typeOf(node: Node): SqlType {
 export function readSchema(elements: readonly Struct[]): { columns: readonly Column[]; leaves: readonly Leaf[] } {
   const { children, leaves } = readTree(elements);
   const columns = children.map((child): Column => {
-    const node = fieldOf(child);
-    return { name: child.name, node, type: typeOf(node) };
+    const named = namedNode(child);
+    return { ...named, type: typeOf(named.node) };
   });
   return { columns, leaves };
 }

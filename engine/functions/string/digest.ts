@@ -16,6 +16,10 @@ function digestOf(algorithm: Digest, bytes: Uint8Array): Uint8Array {
   return withArena((arena) => bytesAt(digestRows(algorithm, false, bytesVector([bytes], arena), 1, arena), 0).slice());
 }
 
+export function crc32(bytes: Uint8Array): number {
+  return viewOf(digestOf(Digest.crc32, bytes)).getUint32(0);
+}
+
 function withKernel(algorithm: Digest, hex: boolean): ScalarOptions {
   return { total: true, kernel: ({ args, rows, arena }) => digestRows(algorithm, hex, args[0], rows, arena) };
 }

@@ -12,7 +12,7 @@ import { bindFunctions } from "./function.ts";
 import { asLateral, itemOver, laterally, type Source, sourceOf, visible } from "./item.ts";
 import { bindJoin, joined } from "./join.ts";
 import { bindJsonTable } from "./json-table.ts";
-import { bindSample, bindTable } from "./table.ts";
+import { bindSample, bindTable, bindTableFunction } from "./table.ts";
 
 function bindSubselect({ subquery, alias, lateral }: RangeSubselect, scope: Scope): Source {
   const bind = (): Query => scope.bindQuery(nodeAs(subquery, "SelectStmt"));
@@ -28,7 +28,8 @@ function bindSubselect({ subquery, alias, lateral }: RangeSubselect, scope: Scop
 function bindItem(node: Node, scope: Scope): Source {
   if ("RangeVar" in node) return bindTable(node.RangeVar, scope);
   if ("RangeSubselect" in node) return bindSubselect(node.RangeSubselect, scope);
-  if ("RangeFunction" in node) return bindFunctions(node.RangeFunction, scope);
+  if ("RangeFunction" in node)
+    return bindTableFunction(node.RangeFunction, scope) ?? bindFunctions(node.RangeFunction, scope);
   if ("RangeTableSample" in node) return bindSample(node.RangeTableSample, scope);
   if ("JsonTable" in node) return bindJsonTable(node.JsonTable, scope);
   if (!("JoinExpr" in node)) throw notSupportedAt(locationOf(node), "XMLTABLE");

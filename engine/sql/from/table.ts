@@ -1,5 +1,5 @@
 // A name in FROM: a WITH query, a table or a view.
-import type { RangeTableSample, RangeVar } from "libpg-query";
+import type { RangeFunction, RangeTableSample, RangeVar } from "libpg-query";
 import type { Relation, Table } from "../../catalog/relation.ts";
 import { SqlState } from "../../errors.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
@@ -38,8 +38,7 @@ function read(name: RangeVar, scope: Scope): Read {
   if (cte) return required(cte.ctes.get(relname))(scope, location);
   const relation = findRelation(name, scope);
   const { uses, relations } = scope.statement;
-  if (relations.views.every(({ schema }) => schema === "pg_temp"))
-    relations.reads.set(relation, relations.views.length === 0 ? location : undefined);
+  relations.noteRead(relation, location);
   const usesBefore = uses.length;
   const query = relation.kind === "table" ? scanOf(relation, scope) : expandView(relation, scope);
   // A view's levels are not those of the query around it.
@@ -71,6 +70,17 @@ export function bindTable(name: RangeVar, scope: Scope): Source {
   const { plan, columns, ...known } = read(name, scope);
   const traits = { name: alias?.aliasname ?? relname, aliased: alias !== undefined, ...known };
   return sourceOf(itemOver(renamed(columns, alias), traits, scope), () => plan);
+}
+
+/** Undefined for an ordinary function. */
+export function bindTableFunction(range: RangeFunction, scope: Scope): Source | undefined {
+  const { relations } = scope.statement;
+  const called = relations.called.get(range);
+  if (called === undefined) return undefined;
+  relations.noteRead(called.source, undefined);
+  const { plan, columns } = scanOf(called.table, scope);
+  const traits = { name: range.alias?.aliasname ?? called.name, aliased: true };
+  return sourceOf(itemOver(renamed(columns, range.alias), traits, scope), () => plan);
 }
 
 export function bindSample(

@@ -1,11 +1,11 @@
 import { encodeUtf8 } from "../../types/bytes.ts";
 import {
+  isWrittenOnce,
   type Listing,
   type ObjectInfo,
   type ObjectStore,
   objectChanged,
   readPastEnd,
-  WRITTEN_ONCE,
 } from "../object-store.ts";
 
 /** Shared by all stores, so that one cache can serve several. */
@@ -30,7 +30,7 @@ export class MemoryStore implements ObjectStore {
 
   async read({ key, version }: ObjectInfo, offset: number, into: Uint8Array): Promise<void> {
     const object = this.objects.get(key);
-    if (object === undefined || (version !== WRITTEN_ONCE && version !== object.info.version)) throw objectChanged(key);
+    if (object === undefined || (!isWrittenOnce(version) && version !== object.info.version)) throw objectChanged(key);
     if (offset < 0 || offset + into.length > object.info.size) throw readPastEnd(key);
     this.reads.push({ key, offset, length: into.length });
     into.set(object.contents.subarray(offset, offset + into.length));

@@ -2,6 +2,7 @@
 //! The output has 32 spare bytes after `capacity`.
 
 const buffers = @import("compression/buffers.zig");
+const deflate = @import("compression/deflate.zig");
 const gzip = @import("compression/gzip.zig");
 const lz4 = @import("compression/lz4.zig");
 const snappy = @import("compression/snappy.zig");
@@ -28,6 +29,10 @@ export fn snappyDecode(input: [*]const u8, len: usize, output: [*]u8, capacity: 
 
 export fn gzipDecode(input: [*]const u8, len: usize, output: [*]u8, capacity: usize) i32 {
     return run(gzip.decode, input[0..len], output[0..capacity], .{});
+}
+
+export fn deflateDecode(input: [*]const u8, len: usize, output: [*]u8, capacity: usize) i32 {
+    return run(deflate.decode, input[0..len], output[0..capacity], .{});
 }
 
 export fn lz4BlockDecode(input: [*]const u8, len: usize, output: [*]u8, capacity: usize) i32 {

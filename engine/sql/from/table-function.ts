@@ -1,0 +1,110 @@
+// Functions in FROM that stand for a table. Their columns depend on their arguments, so those must be constants.
+import type { FuncCall, Node, RangeFunction } from "libpg-query";
+import type { Relation, Table, TableHistory } from "../../catalog/relation.ts";
+import { SqlError, SqlState } from "../../errors.ts";
+import type { AsOf } from "../../formats/table-format.ts";
+import { parseValue } from "../../types/registry.ts";
+import { INT8, TIMESTAMPTZ } from "../../types/type.ts";
+import { itemsOf, locationOf, namesOf, nodeAs } from "../ast.ts";
+import type { BindContext } from "../context.ts";
+import { errorAt, notSupportedAt } from "../error.ts";
+
+export interface CalledTable {
+  readonly name: string;
+  readonly table: Table;
+  /** What the user needs the right to read. */
+  readonly source: Relation;
+}
+
+/** Each argument's text, by the name of its parameter. */
+type Arguments = Readonly<Record<string, string | undefined>>;
+
+interface TableFunction {
+  /** The first is required. */
+  readonly parameters: readonly string[];
+  open(args: Arguments, context: BindContext): Promise<Omit<CalledTable, "name">>;
+}
+
+/** `events`, `lake.events`, or the folder's path `lake/events`. The search path has no say, so a view means one table. */
+async function withHistory(text: string, { catalog }: BindContext): Promise<Table & { history: TableHistory }> {
+  const path = text.replace(/^\.\/|\/$/g, "");
+  const cut = path.search(/[./]/);
+  const qualified = async (): Promise<Relation | undefined> =>
+    cut < 0 ? undefined : catalog.findRelation(path.slice(0, cut), path.slice(cut + 1).replaceAll("/", "."));
+  const relation = (await catalog.findRelation("public", path)) ?? (await qualified());
+  if (relation === undefined) throw new SqlError(SqlState.undefinedTable, `relation "${text}" does not exist`);
+  if (relation.kind === "table" && relation.history) return relation as Table & { history: TableHistory };
+  throw new SqlError(SqlState.wrongObjectType, `"${text}" is not a table with snapshots`);
+}
+
+function asOfIn({ snapshot_id: id, as_of: time, ref }: Arguments, { environment }: BindContext): AsOf | undefined {
+  if ([id, time, ref].filter((given) => given !== undefined).length > 1) {
+    throw new SqlError(SqlState.invalidParameterValue, "only one of snapshot_id, as_of and ref may be given");
+  }
+  if (id !== undefined) return { id: parseValue(id, INT8, environment) as bigint };
+  if (time !== undefined) return { time: parseValue(time, TIMESTAMPTZ, environment) as bigint };
+  return ref === undefined ? undefined : { ref };
+}
+
+const TABLE_FUNCTIONS = new Map<string, TableFunction>([
+  [
+    "iceberg_scan",
+    {
+      parameters: ["table", "snapshot_id", "as_of", "ref"],
+      async open(args, context) {
+        const [source, asOf] = [await withHistory(args.table ?? "", context), asOfIn(args, context)];
+        return { source, table: asOf ? await source.history.at(asOf) : source };
+      },
+    },
+  ],
+  [
+    "iceberg_snapshots",
+    {
+      parameters: ["table"],
+      async open(args, context) {
+        const source = await withHistory(args.table ?? "", context);
+        return { source, table: await source.history.list() };
+      },
+    },
+  ],
+]);
+
+/** A cast is left to the parameter's own type. */
+function constantText(node: Node | undefined, name: string): string {
+  const cast = nodeAs(node, "TypeCast");
+  if (cast) return constantText(cast.arg, name);
+  const { sval, fval, ival, boolval } = nodeAs(node, "A_Const") ?? {};
+  if (sval) return sval.sval ?? "";
+  if (ival || fval) return String(fval?.fval ?? ival?.ival ?? 0);
+  if (boolval) return String(boolval.boolval ?? false);
+  throw notSupportedAt(node && locationOf(node), `an argument of ${name} that is not a literal`);
+}
+
+function argumentsOf({ args = [], location }: FuncCall, name: string, { parameters }: TableFunction): Arguments {
+  const given = new Map<string, string>();
+  const mismatch = (): SqlError =>
+    errorAt(location, SqlState.undefinedFunction, `function ${name} does not take these arguments`, {
+      hint: `Its parameters are: ${parameters.join(", ")}.`,
+    });
+  for (const [at, node] of args.entries()) {
+    const named = nodeAs(node, "NamedArgExpr");
+    const parameter = named?.name ?? parameters[at];
+    if (!parameters.includes(parameter) || given.has(parameter)) throw mismatch();
+    given.set(parameter, constantText(named?.arg ?? node, name));
+  }
+  if (!given.has(parameters[0])) throw mismatch();
+  return Object.fromEntries(given);
+}
+
+/** Undefined if `range` calls an ordinary function. */
+export async function callTableFunction(range: RangeFunction, context: BindContext): Promise<CalledTable | undefined> {
+  const { functions = [], ordinality, coldeflist } = range;
+  const call = nodeAs(itemsOf(functions[0])[0], "FuncCall");
+  const name = namesOf(call?.funcname).join(".");
+  const found = TABLE_FUNCTIONS.get(name);
+  if (call === undefined || found === undefined) return undefined;
+  if (functions.length > 1 || ordinality || coldeflist) {
+    throw notSupportedAt(call.location, `${name} with ROWS FROM, WITH ORDINALITY or a column definition list`);
+  }
+  return { name, ...(await found.open(argumentsOf(call, name, found), context)) };
+}
