@@ -433,3 +433,28 @@ export const ICEBERG_ESTIMATED_FILES_MAX = 2000;
 
 /** Parsed Iceberg manifests, and bitmaps of deleted rows, that a thread keeps. */
 export const ICEBERG_CACHE_BYTES_MAX = 64 * 2 ** 20;
+
+/** Attempts at a request to a mount, the first pause between them, which doubles, and when no more are started. */
+export const MOUNT_ATTEMPTS_MAX = 5;
+export const MOUNT_BACKOFF_MS = 50;
+export const MOUNT_RETRYING_MS = 20_000;
+
+/** How long a mount's server may be silent during a request. */
+export const MOUNT_IDLE_MS = 15_000;
+
+/** Connections from one thread to one server. */
+export const MOUNT_SOCKETS_MAX = 32;
+
+/** Redirects in a row inside an HTTP mount. */
+export const MOUNT_REDIRECTS_MAX = 5;
+
+/** The longest that a mount's listing is used again, and so that a change may go unseen, and how many are kept. */
+export const MOUNT_LISTING_MS_MAX = 2000;
+export const MOUNT_LISTINGS_KEPT = 4096;
+
+/** How long the catalog waits for a mount's tables, before it shows those that it last knew. */
+export const MOUNT_LISTING_WAIT_MS = 5000;
+
+/** Entries in one folder of a mount, and bytes in one page of a listing. */
+export const MOUNT_FOLDER_ENTRIES_MAX = 1_000_000;
+export const MOUNT_PAGE_BYTES_MAX = 64 * 2 ** 20;

@@ -13,7 +13,7 @@ function command(name: string, summary: string, options: readonly Option[]): Com
 }
 
 command("serve", "serve the files in a folder", SERVER_OPTIONS)
-  .argument("[dir]", "the folder", ".")
+  .argument("[dir]", "the folder, or an s3://, r2:// or HTTP URL", ".")
   .action(async (folder: string, options: ServerOptions) => (await import("./cli/serve.ts")).serve(folder, options));
 
 command("demo", "serve generated sample data", SERVER_OPTIONS).action(async (options: ServerOptions) =>
@@ -22,7 +22,7 @@ command("demo", "serve generated sample data", SERVER_OPTIONS).action(async (opt
 
 command("query", "run SQL on the files in a folder, without a server", QUERY_OPTIONS)
   .argument("<sql>", "one or more statements")
-  .argument("[dir]", "the folder", ".")
+  .argument("[dir]", "the folder, or an s3://, r2:// or HTTP URL", ".")
   .action(async (sql: string, folder: string, options: QueryOptions) =>
     (await import("./cli/query.ts")).query(sql, folder, options),
   );

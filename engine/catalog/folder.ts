@@ -36,10 +36,10 @@ export class FolderCatalog implements Catalog {
     store: ObjectStore,
     formats: readonly FileFormat[] = FILE_FORMATS,
     cacheBytes?: number,
-    { root = "", isRemote = false }: Partial<Omit<Site, "store">> = {},
+    { root = "", isRemote = false }: Partial<Pick<Site, "root" | "isRemote">> = {},
   ) {
-    this.site = { store, root, isRemote };
-    this.layout = new Layout(this.site, formats);
+    this.site = { store, formats, root, isRemote };
+    this.layout = new Layout(this.site);
     this.tables = new Tables(store, cacheBytes);
   }
 
@@ -77,6 +77,16 @@ export class FolderCatalog implements Catalog {
     if (top !== undefined) return top;
     const folder = (await this.layout.entriesNamed(root, schema)).find((entry) => entry.kind === "folder");
     return folder && this.findIn(folder.prefix, name);
+  }
+
+  /** Whether the root itself is a partitioned folder, or a table with a format of its own. */
+  isOneTable(): Promise<boolean> {
+    return this.layout.isTable(this.site.root);
+  }
+
+  /** The root as a table, which it also is if it holds like files. */
+  rootSource(): Promise<TableSource | undefined> {
+    return this.sourceOf({ kind: "folder", prefix: this.site.root });
   }
 
   private async findIn(prefix: string, name: string): Promise<TableSource | undefined> {

@@ -1,7 +1,7 @@
 // What the names in a served folder say: which entries hold data, in what format, and what SQL calls them.
 import { notSupported, SqlError, SqlState } from "../errors.ts";
 import type { FileFormat } from "../formats/format.ts";
-import { TABLE_FORMATS } from "../formats/index.ts";
+import { FILE_FORMATS, TABLE_FORMATS } from "../formats/index.ts";
 import type { Site, StoredTable } from "../formats/table-format.ts";
 import { FOLDER_DEPTH_MAX } from "../limits.ts";
 import { mapFiles } from "../storage/map-files.ts";
@@ -39,6 +39,24 @@ const TABLE_FORMAT_MARKERS: readonly (readonly [marker: RegExp, kind: string])[]
   [/^\.hoodie$/, "Hudi table"],
 ];
 
+function parseName(name: string, formats: readonly FileFormat[]): { stem: string; format?: FileFormat } {
+  const plain = name.replace(COMPRESSION_SUFFIX, "");
+  const dot = plain.lastIndexOf(".");
+  const extension = dot > 0 ? plain.slice(dot).toLowerCase() : "";
+  const format = formats.find(({ extensions }) => extensions.includes(extension));
+  return { stem: format ? plain.slice(0, dot) : name, format };
+}
+
+export function isDataFile(name: string): boolean {
+  return parseName(name, FILE_FORMATS).format !== undefined;
+}
+
+/** The name of a file or folder without its format's extension, as an identifier. */
+export function stemOf(name: string, formats: readonly FileFormat[] = FILE_FORMATS): string {
+  const isTable = TABLE_FORMATS.some(({ extension }) => extension && name.endsWith(extension));
+  return toName(isTable ? name.slice(0, name.lastIndexOf(".")) : parseName(name, formats).stem);
+}
+
 export function keyOf(entry: Entry): string {
   return entry.kind === "file" ? entry.object.key : entry.prefix;
 }
@@ -47,19 +65,15 @@ export class Layout {
   private readonly site: Site;
   private readonly formats: readonly FileFormat[];
 
-  constructor(site: Site, formats: readonly FileFormat[]) {
+  constructor(site: Site) {
     this.site = site;
-    this.formats = formats;
+    this.formats = site.formats;
   }
 
   /** The names that an entry answers to, the shorter first: `orders`, then `orders.csv`. */
   namesOf(entry: Entry): readonly [stem: string, whole: string] {
     const name = lastPart(keyOf(entry));
-    const suffix = TABLE_FORMATS.find(
-      ({ extension }) => entry.kind === "folder" && extension && name.endsWith(extension),
-    );
-    const stem = suffix ? name.slice(0, name.lastIndexOf(".")) : this.parse(name).stem;
-    return [toName(stem), toName(entry.kind === "file" ? name : `${name}/`)];
+    return [stemOf(name, this.formats), toName(entry.kind === "file" ? name : `${name}/`)];
   }
 
   /** In the order of their claim to a shared stem: files by format, then folders. */
@@ -106,6 +120,12 @@ export class Layout {
     return { kind: isPartitioned ? "partitions" : "files", files: [own, ...deeper.map(({ files }) => files)].flat() };
   }
 
+  /** Whether its sub-folders show the folder to be one table. */
+  async isTable(prefix: string): Promise<boolean> {
+    const subfolders = (await this.site.store.list(prefix)).folders.map(lastPart);
+    return subfolders.some((name) => PARTITION_FOLDER.test(name)) || !!(await this.storedTableAt(prefix, subfolders));
+  }
+
   private async storedTableAt(prefix: string, subfolders: readonly string[]): Promise<StoredTable | undefined> {
     for (const format of TABLE_FORMATS) {
       const table = await format.find(this.site, prefix, subfolders);
@@ -119,16 +139,8 @@ export class Layout {
 
   private dataFiles(objects: readonly ObjectInfo[]): DataFile[] {
     return objects.flatMap((object): DataFile[] => {
-      const { format } = this.parse(lastPart(object.key));
+      const { format } = parseName(lastPart(object.key), this.formats);
       return format ? [{ kind: "file", object, format, compressed: COMPRESSION_SUFFIX.test(object.key) }] : [];
     });
-  }
-
-  private parse(name: string): { stem: string; format?: FileFormat } {
-    const plain = name.replace(COMPRESSION_SUFFIX, "");
-    const dot = plain.lastIndexOf(".");
-    const extension = dot > 0 ? plain.slice(dot).toLowerCase() : "";
-    const format = this.formats.find(({ extensions }) => extensions.includes(extension));
-    return { stem: format ? plain.slice(0, dot) : name, format };
   }
 }

@@ -1,4 +1,5 @@
 // Runs a plan: starts each stage's tasks when its rows are first wanted, and carries frames between them.
+import { unlessAborted } from "../abort.ts";
 import type { Environment } from "../environment.ts";
 import { INLINE_ROWS_MAX, INLINE_WORK_MAX } from "../limits.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
@@ -208,7 +209,7 @@ class Execution {
 
 export async function startQuery(logical: LogicalPlan, options: QueryOptions): Promise<Query> {
   const { runner, environment } = options;
-  const plan = await planStages(logical, runner.slots, environment);
+  const plan = await unlessAborted(planStages(logical, runner.slots, environment), options.signal);
   const execution = new Execution(plan, options);
   return {
     frames: execution.frames(),

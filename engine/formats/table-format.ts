@@ -2,7 +2,7 @@
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { ObjectStore } from "../storage/object-store.ts";
 import type { Field } from "../types/type.ts";
-import type { OpenedFile, ScanCounters, Shape } from "./format.ts";
+import type { FileFormat, OpenedFile, ScanCounters, Shape } from "./format.ts";
 
 /** A file of a table, which is opened only when a query needs it. */
 export interface TablePart {
@@ -54,6 +54,7 @@ export interface StoredTable {
 /** Where tables are looked for. */
 export interface Site {
   readonly store: ObjectStore;
+  readonly formats: readonly FileFormat[];
   /** The prefix of the served folder or the mount. No path in a table's metadata may lead out of it. */
   readonly root: string;
   /** Each request crosses a network, so none should be made for the sake of an estimate. */

@@ -1,4 +1,5 @@
 import type { MemoryBudget } from "../../wasm/index.ts";
+import { unlessAborted } from "../abort.ts";
 import type { Activity, Backends } from "../catalog/activity.ts";
 import { type Declarations, findRole } from "../catalog/declarations/declarations.ts";
 import type { Catalog } from "../catalog/relation.ts";
@@ -140,7 +141,7 @@ export class Session {
       if (statements.length > 1 && current.block === "none") current.block = "implicit";
       await this.interruptible(async (signal) => {
         const environment = this.environment(start);
-        const command = await this.command(statement, environment);
+        const command = await unlessAborted(this.command(statement, environment), signal);
         const portal = this.addPortal({ name: "", statement, command, parameters: [], environment });
         await receiver.begin(portal);
         const tag = await portal.run(Infinity, receiver, signal);
@@ -330,11 +331,4 @@ export class Session {
     const least = MESSAGE_LEVELS.indexOf(this.settings.values.client_min_messages);
     if (MESSAGE_LEVELS.indexOf(severity.toLowerCase()) >= least) this.options.notify(severity, fields);
   };
-}
-
-/** For work that cannot be stopped part of the way. */
-async function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  const result = await work;
-  signal.throwIfAborted();
-  return result;
 }

@@ -8,6 +8,7 @@ import { Store } from "../../engine/storage/tables/store.ts";
 import { DiskDevice } from "../host/disk-device.ts";
 import { followLinks } from "../host/disk-store.ts";
 import { type Host, startHost } from "../host/node-host.ts";
+import { isUrl, parseMounts, parseSource, type Source } from "../mounts/spec.ts";
 import type { EngineOptions } from "./options.ts";
 
 const DEFAULT_STORE = ".colonnade";
@@ -27,7 +28,7 @@ export function storeFailure(action: string, path: string, error: unknown): Erro
 }
 
 export function storePathOf(folder: string, { store }: Pick<EngineOptions, "store">): string {
-  return store ?? join(folder, DEFAULT_STORE);
+  return store ?? join(isUrl(folder) ? "." : folder, DEFAULT_STORE);
 }
 
 async function openStore(device: DiskDevice, host: Host, options: EngineOptions, use: StoreUse): Promise<Store> {
@@ -51,6 +52,19 @@ function storePrefix(folder: string, store: string): string {
   return `${path.replaceAll(sep, "/")}/`;
 }
 
+function parseServed(folder: string): Source {
+  try {
+    return parseSource(folder, process.env);
+  } catch (error) {
+    throw new Error(`could not serve the folder: ${(error as Error).message}`);
+  }
+}
+
+async function checkFolder(source: Source | undefined, asGiven?: string): Promise<void> {
+  if (source?.kind !== "disk" || (await stat(source.path).catch(() => undefined))?.isDirectory()) return;
+  throw new Error(`"${asGiven ?? source.path}" is not a folder`);
+}
+
 /** Runs `work` on the files of a folder, and then stops the threads. */
 export async function withDatabase(
   folder: string,
@@ -60,18 +74,22 @@ export async function withDatabase(
 ): Promise<void> {
   const { threads, memory, readOnly, spillDir, spillLimit, workMemory } = options;
   const path = storePathOf(folder, options);
-  const found = await stat(folder).catch(() => undefined);
-  if (!found?.isDirectory()) throw new Error(`"${folder}" is not a folder`);
-  const hidden = storePrefix(folder, path);
+  const [served, mounts] = [parseServed(folder), parseMounts(options.mount ?? [], process.env)];
+  await checkFolder(served, folder);
+  for (const { source } of mounts) await checkFolder(source);
+  const hidden = served.kind === "disk" ? storePrefix(served.path, path) : undefined;
   if ((await stat(path).catch(() => undefined))?.isFile()) throw new Error(`the store "${path}" is not a folder`);
-  const locations = { directory: resolve(folder), store: resolve(path) };
+  const locations = { served, store: resolve(path), mounts };
   const host = await startHost({ locations, threads, memoryBytes: memory, spillDir, spillLimit, workMemory });
   const device = new DiskDevice(locations.store, host.store);
   try {
     const store = await openStore(device, host, options, use).catch((error: unknown) => {
       throw storeFailure("open", path, error);
     });
-    const catalog = new FolderCatalog(hideFolder(host.store, hidden));
+    const visible = hidden === undefined ? host.store : hideFolder(host.store, hidden);
+    const files = new FolderCatalog(visible, undefined, undefined, { isRemote: served.kind !== "disk" });
+    const catalog =
+      mounts.length === 0 ? files : (await import("../mounts/catalog.ts")).withMounts(files, served, mounts, visible);
     await work({ catalog, store, readOnly, runner: host.runner, budget: host.budget }).finally(() => store.close());
   } finally {
     device.release();

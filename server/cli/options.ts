@@ -9,6 +9,8 @@ export interface EngineOptions extends SpillOptions {
   readonly memory: number;
   readonly store?: string;
   readonly readOnly?: boolean;
+  /** Each as NAME=URL. */
+  readonly mount?: readonly string[];
 }
 
 export interface ServerOptions extends EngineOptions {
@@ -49,6 +51,11 @@ function readOnlySwitch(): boolean {
   return process.argv.includes("--read-only") || !/^(0|false|off|no|)$/i.test(process.env.COLONNADE_READ_ONLY ?? "");
 }
 
+/** The variable holds several with spaces between. They are checked later, since Commander's errors repeat secrets. */
+function moreMounts(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.trim().split(/\s+(?=[\w-]+=)/)].filter((each) => each !== "");
+}
+
 /** `--log-level` can also be given as COLONNADE_LOG_LEVEL. */
 function option(flags: string, description: string): Option {
   const made = new Option(flags, description);
@@ -71,6 +78,10 @@ const ENGINE_OPTIONS: readonly Option[] = [
     byteCount(0),
   ),
   option("--store <path>", "folder that keeps own tables and declarations (default: .colonnade in the served folder)"),
+  option(
+    "--mount <name=url>",
+    "show an S3, R2 or HTTP source or an Iceberg catalog as a schema; may be repeated",
+  ).argParser(moreMounts),
   option("--read-only", "refuse every lasting write").argParser(readOnlySwitch),
 ];
 

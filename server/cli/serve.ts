@@ -1,8 +1,8 @@
 import { isIPv6 } from "node:net";
-import { resolve } from "node:path";
 import { destination, pino } from "pino";
 import { LOG_BACKLOG_BYTES_MAX } from "../../engine/limits.ts";
 import { listen } from "../listener.ts";
+import { baseOf, parseSource } from "../mounts/spec.ts";
 import { withDatabase } from "./database.ts";
 import type { ServerOptions } from "./options.ts";
 import { isLoopback, loginPolicy } from "./policy.ts";
@@ -32,7 +32,7 @@ export async function serve(folder: string, options: ServerOptions, advice: read
           : error;
       },
     );
-    log.info({ folder: resolve(folder), host, port, threads, memory }, "listening");
+    log.info({ folder: baseOf(parseSource(folder, process.env)), host, port, threads, memory }, "listening");
     if (!policy.tls && !isLoopback(host))
       log.warn("queries and results are not encrypted: give --tls-cert and --tls-key");
     const address = `${isIPv6(host) ? `[${host}]` : host}:${port}`;

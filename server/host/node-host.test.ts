@@ -25,7 +25,7 @@ beforeAll(async () => {
   const file = parquetWriteBuffer({ columnData: [{ name: "n", data, type: "INT32" }], rowGroupSize: 10_000 });
   writeFileSync(join(directory, "numbers.parquet"), new Uint8Array(file));
   host = await startHost({
-    locations: { directory, store: join(directory, ".store") },
+    locations: { served: { kind: "disk", path: directory }, store: join(directory, ".store"), mounts: [] },
     threads: 3,
     memoryBytes: MEMORY_BYTES,
   });

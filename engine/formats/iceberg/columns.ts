@@ -1,16 +1,16 @@
 // Opens a Parquet file under a table's fields, which are matched by id and never by name.
 import { notSupported } from "../../errors.ts";
 import { namingFile } from "../../storage/naming-file.ts";
-import { type ObjectInfo, type ObjectStore, writtenOnceBy } from "../../storage/object-store.ts";
+import { type ObjectInfo, writtenOnceBy } from "../../storage/object-store.ts";
 import { typeName } from "../../types/registry.ts";
 import { numericShape, type SqlType, sameType } from "../../types/type.ts";
 import { adaptColumns, type ColumnOrigin } from "../adapted.ts";
 import type { OpenedFile } from "../format.ts";
 import { check } from "../parquet/faults.ts";
 import { footerOf } from "../parquet/footer.ts";
-import { ParquetFile } from "../parquet/fragments.ts";
 import type { Column, NamedNode, Node } from "../parquet/schema.ts";
 import type { RemappedField, Remapping } from "../remapping.ts";
+import type { Site } from "../table-format.ts";
 import type { Entry, LoadedTable } from "./manifests.ts";
 import type { MappedField } from "./metadata.ts";
 import { columnsOf, type IcebergField, type IcebergType, sqlTypeOf } from "./schema.ts";
@@ -110,7 +110,7 @@ export function objectOf({ path, size }: Entry, { metadata, resolve }: LoadedTab
 
 /** A file of deletes must have every one of `fields`, which `isComplete` checks. */
 export function openEntry(
-  store: ObjectStore,
+  { store, formats }: Site,
   table: LoadedTable,
   entry: Entry,
   fields: readonly IcebergField[],
@@ -118,7 +118,8 @@ export function openEntry(
 ): Promise<OpenedFile> {
   const object = objectOf(entry, table);
   return namingFile(object.key, async () => {
-    if (entry.format !== "parquet") throw notSupported(`an Iceberg file in the format ${entry.format.toUpperCase()}`);
+    const format = formats.find(({ name }) => name === entry.format);
+    if (format?.name !== "parquet") throw notSupported(`an Iceberg file in the format ${entry.format.toUpperCase()}`);
     const footer = await footerOf(store, object);
     const hasIds = footer.columns.some(({ fieldId }) => fieldId !== undefined);
     const mapping = hasIds ? undefined : table.metadata.nameMapping;
@@ -131,6 +132,6 @@ export function openEntry(
       if (column === undefined || isUnknown) return absentOrigin(field, entry, table);
       return originOf(column, footer.columns.indexOf(column), field, mapping);
     });
-    return adaptColumns(new ParquetFile(footer), columnsOf(fields), origins);
+    return adaptColumns(await format.open(store, object), columnsOf(fields), origins);
   });
 }

@@ -76,7 +76,7 @@ export class IcebergContents implements TableContents {
     const deleteIndex = new DeleteIndex(deletes.flat(), table.metadata);
     return files.map(({ entry, index }) => ({
       index,
-      open: () => openDataFile(site.store, table, entry, deleteIndex.deletesOf(entry), fields),
+      open: () => openDataFile(site, table, entry, deleteIndex.deletesOf(entry), fields),
     }));
   }
 
@@ -111,7 +111,7 @@ export class IcebergContents implements TableContents {
     const entries = (await mapFiles(this.data, (manifest) => entriesOf(store, manifest))).flat();
     if (entries.length === 0) return [];
     const largest = entries.reduce((a, b) => (b.rows > a.rows ? b : a));
-    const sample = await openEntry(store, this.table, largest, this.fields);
+    const sample = await openEntry(this.site, this.table, largest, this.fields);
     return this.fields.map((field, column) => {
       const share = (sample.statistics(column).distinctCount ?? Number.NaN) / largest.rows;
       const parts = entries.map((entry) => {

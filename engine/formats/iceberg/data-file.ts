@@ -2,9 +2,10 @@
 import { notSupported } from "../../errors.ts";
 import type { FilterGroups } from "../../plan/filter-groups.ts";
 import { mapFiles } from "../../storage/map-files.ts";
-import type { ObjectInfo, ObjectStore } from "../../storage/object-store.ts";
+import type { ObjectInfo } from "../../storage/object-store.ts";
 import type { Field } from "../../types/type.ts";
 import { emptyCounters, type Fragment, type OpenedFile } from "../format.ts";
+import type { Site } from "../table-format.ts";
 import { objectOf, openEntry } from "./columns.ts";
 import { POSITION_FIELDS } from "./delete-index.ts";
 import { ICEBERG } from "./index.ts";
@@ -69,7 +70,7 @@ function withDropped(fields: readonly IcebergField[], deletes: readonly Entry[],
 }
 
 async function describeDeletes(
-  store: ObjectStore,
+  site: Site,
   table: LoadedTable,
   { path }: Entry,
   entries: readonly Entry[],
@@ -82,7 +83,7 @@ async function describeDeletes(
   ): Promise<DeleteFile[]> =>
     mapFiles(files, async (entry) => {
       const { key, version } = objectOf(entry, table);
-      const file = await openEntry(store, table, entry, wanted, { isComplete: true });
+      const file = await openEntry(site, table, entry, wanted, { isComplete: true });
       return { identity: `${key}\0${version}`, fragments: file.fragments(filter, 0, emptyCounters()) };
     });
   const equalities = entries.filter(({ content }) => content === Content.equalityDeletes);
@@ -118,20 +119,20 @@ function firstPositions(file: OpenedFile): number[] {
 }
 
 export async function openDataFile(
-  store: ObjectStore,
+  site: Site,
   table: LoadedTable,
   entry: Entry,
   entries: readonly Entry[],
   fields: readonly IcebergField[],
 ): Promise<OpenedFile> {
   const all = withDropped(fields, entries, table);
-  const file = await openEntry(store, table, entry, all);
+  const file = await openEntry(site, table, entry, all);
   if (entries.length === 0) return file;
   const deletes: Deletes = {
     path: entry.path,
     rows: file.estimatedRows,
     dropped: file.columns.slice(fields.length),
-    ...(await describeDeletes(store, table, entry, entries, all)),
+    ...(await describeDeletes(site, table, entry, entries, all)),
   };
   const positions = firstPositions(file);
   return {

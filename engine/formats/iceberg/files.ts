@@ -12,7 +12,7 @@ export type Resolver = (path: string) => string;
 export const icebergCache = new VersionCache(ICEBERG_CACHE_BYTES_MAX);
 
 /** Writers spell one place in several ways: `file:/a`, `file:///a` and `/a`, or `s3a://` and `s3://`. */
-export function splitPath(path: string): { authority: string; parts: string[] } {
+function splitPath(path: string): { authority: string; parts: string[] } {
   const [, scheme = "file", host = "", rest] = /^(?:([a-z][\w+.-]+):(?:\/\/([^/]*))?)?(.*)$/is.exec(path) as string[];
   const isLocal = scheme === "file";
   const parts = `${isLocal ? host : ""}/${rest}`.split("/").filter((part) => part !== "" && part !== ".");
@@ -53,4 +53,23 @@ export async function readMetadata(
 ): Promise<Uint8Array> {
   if (length <= TABLE_METADATA_BYTES_MAX) return readRange(store, object, { start, end: start + length });
   throw new SqlError(SqlState.programLimitExceeded, `it has more than ${TABLE_METADATA_BYTES_MAX} bytes of metadata`);
+}
+
+/** For a catalog's tables, whose paths mean what they say. `base` is the URL or path at which `root` lies. */
+export function amongPlaces(places: readonly { readonly root: string; readonly base: string }[]): Resolver {
+  const homes = places.map(({ root, base }) => ({ root, ...splitPath(base) }));
+  return (path) => {
+    const { authority, parts } = splitPath(path);
+    const home = homes.find(
+      (each) => each.authority === authority && each.parts.every((part, at) => part === parts[at]),
+    );
+    if (home !== undefined && !parts.includes("..")) return home.root + parts.slice(home.parts.length).join("/");
+    throw new SqlError(
+      SqlState.insufficientPrivilege,
+      `path "${path}" leads outside the served folder and the mounts`,
+      {
+        hint: "Say where the catalog's files lie, by adding storage=s3://BUCKET/PREFIX to the options of its URL.",
+      },
+    );
+  };
 }
