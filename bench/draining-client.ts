@@ -39,6 +39,16 @@ export class DrainingClient {
     return this.send(sql, serialize.query(sql));
   }
 
+  /** Runs a statement that `prepare` has named. */
+  execute(name: string, values: readonly string[]): Promise<Drained> {
+    const bind = serialize.bind({ statement: name, values: [...values] });
+    return this.send(name, Buffer.concat([bind, serialize.execute(), serialize.sync()]));
+  }
+
+  prepare(name: string, text: string): Promise<Drained> {
+    return this.send(text, Buffer.concat([serialize.parse({ name, text }), serialize.sync()]));
+  }
+
   async copyIn(sql: string, chunks: AsyncIterable<Buffer>): Promise<void> {
     const done = this.run(sql);
     for await (const chunk of chunks) {

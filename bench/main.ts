@@ -1,4 +1,5 @@
 // `npm run bench -- [PART...]`. Without a part, those run that take a few minutes at most.
+import { measureCommits } from "./commits.ts";
 import { flightsSuite } from "./flights.ts";
 import { measureMemory } from "./memory.ts";
 import { operatorSuite } from "./operators.ts";
@@ -20,6 +21,7 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   weblog: async () => runSuite(await weblogSuite()),
   wire: measureWire,
   concurrency: measureConcurrency,
+  commits: measureCommits,
   tpch: async () => runSuite(await tpchSuite()),
 };
 

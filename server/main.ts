@@ -2,7 +2,14 @@
 // The command line. Each command's code is loaded only when it is run.
 import { createRequire } from "node:module";
 import { Command, type Option } from "commander";
-import { QUERY_OPTIONS, type QueryOptions, SERVER_OPTIONS, type ServerOptions } from "./cli/options.ts";
+import {
+  BACKUP_OPTIONS,
+  type EngineOptions,
+  QUERY_OPTIONS,
+  type QueryOptions,
+  SERVER_OPTIONS,
+  type ServerOptions,
+} from "./cli/options.ts";
 import { loadParser } from "./host/parser.ts";
 
 const { description, version } = createRequire(import.meta.url)("colonnade/package.json");
@@ -25,6 +32,13 @@ command("query", "run SQL on the files in a folder, without a server", QUERY_OPT
   .argument("[dir]", "the folder, or an s3://, r2:// or HTTP URL", ".")
   .action(async (sql: string, folder: string, options: QueryOptions) =>
     (await import("./cli/query.ts")).query(sql, folder, options),
+  );
+
+command("backup", "copy a folder's store, which may be in use; a later backup copies only what is new", BACKUP_OPTIONS)
+  .argument("<target>", "an empty folder, or an earlier backup")
+  .argument("[dir]", "the served folder", ".")
+  .action(async (target: string, folder: string, options: EngineOptions) =>
+    (await import("./cli/backup.ts")).backup(target, folder, options),
   );
 
 await program.parseAsync().catch((error: Error) => program.error(`error: ${error.message}`));

@@ -24,6 +24,7 @@ import { reduceToExtremes } from "./rules/reduce-to-extremes.ts";
 import { restrictRightInputs } from "./rules/restrict-right-inputs.ts";
 import type { OptimizerContext, Rule } from "./rules/rule.ts";
 import { simplifyAggregates } from "./rules/simplify-aggregates.ts";
+import { sortScans } from "./rules/sort-scans.ts";
 import { expressionsOf, hasSubquery, somePlan } from "./walk.ts";
 
 function applyAll(rules: readonly Rule[], plan: LogicalPlan, context: OptimizerContext): LogicalPlan {
@@ -47,6 +48,10 @@ function isOneSidedJoin(node: LogicalPlan): boolean {
   return node.kind === "join" && node.type !== "inner";
 }
 
+function isOutOfOrder(node: LogicalPlan): boolean {
+  return node.kind === "scan" && node.table.sortBy !== undefined;
+}
+
 const RULES: readonly Rule[] = [
   foldConstants,
   inlineCtes,
@@ -58,6 +63,7 @@ const RULES: readonly Rule[] = [
   propagateEmpty,
   simplifyAggregates,
   dropSorts,
+  ifAny(isOutOfOrder, sortScans),
   // Limits go first, since a join that is turned round no longer lets them through.
   ifAny(isJoin, pushLimits, pruneColumns, liftProjects, linkReaders),
   ifAny(isOneSidedJoin, reduceToExtremes, restrictRightInputs, pushSemiJoins),

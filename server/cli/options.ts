@@ -102,6 +102,8 @@ export const SERVER_OPTIONS: readonly Option[] = [
     .default("info"),
 ];
 
+export const BACKUP_OPTIONS = ENGINE_OPTIONS.filter((each) => ["store", "mount", "memory"].includes(each.name()));
+
 export const QUERY_OPTIONS: readonly Option[] = [
   option("--format <format>", "how results are printed").choices(["table", "csv"]).default("table"),
   ...ENGINE_OPTIONS,

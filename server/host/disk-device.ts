@@ -16,6 +16,13 @@ const writeAt = promisify(fs.writev);
 const truncate = promisify(fs.ftruncate);
 const flush = promisify(fs.fdatasync);
 
+const FOLDERS = ["log", "manifests", "tables"];
+
+/** Whether a store's folder may have an entry of this name. */
+export function isStoreEntry(name: string): boolean {
+  return FOLDERS.includes(name) || name.endsWith(".lock") || name === "lost+found";
+}
+
 function after(pieces: readonly Uint8Array[], bytes: number): Uint8Array[] {
   let skipped = bytes;
   return pieces.flatMap((piece) => {
@@ -137,7 +144,7 @@ export class DiskDevice implements StoreDevice {
 
   /** What a crash has left of files that were being written. */
   private removeDrafts(): void {
-    for (const folder of ["log", "manifests", "tables"].map((name) => join(this.folder, name))) {
+    for (const folder of FOLDERS.map((name) => join(this.folder, name))) {
       const names = fs.existsSync(folder) ? fs.readdirSync(folder) : [];
       for (const name of names.filter(isDraftName)) fs.rmSync(join(folder, name), { force: true });
     }

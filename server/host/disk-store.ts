@@ -230,7 +230,7 @@ export function failure(action: string, key: string, error: unknown): SqlError {
   const { errno = 0, code } = error as NodeJS.ErrnoException;
   const message = `could not ${action} "${key}": ${getSystemErrorMap().get(errno)?.[1] ?? code}`;
   if (isMissing(error)) return new SqlError(SqlState.undefinedFile, message);
-  if (code === "ENOSPC" || code === "EDQUOT") return new SqlError(SqlState.diskFull, message);
+  if (code === "ENOSPC" || code === "EDQUOT" || code === "EFBIG") return new SqlError(SqlState.diskFull, message);
   const denied = code === "EACCES" || code === "EPERM";
   return new SqlError(denied ? SqlState.insufficientPrivilege : SqlState.ioError, message);
 }

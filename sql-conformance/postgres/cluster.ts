@@ -26,7 +26,8 @@ export function isPostgresInstalled(): boolean {
   return existsSync(PACKAGE);
 }
 
-export function startCluster(port: number, protection?: Protection): Cluster {
+/** It flushes nothing unless it is `durable`. */
+export function startCluster(port: number, protection?: Protection, { durable = false } = {}): Cluster {
   if (!isPostgresInstalled()) throw new Error("Postgres is not installed: run `npm ci` in sql-conformance/");
   execFileSync(process.execPath, ["scripts/hydrate-symlinks.js"], { cwd: PACKAGE });
   const folder = mkdtempSync(join(tmpdir(), "colonnade-postgres-"));
@@ -48,7 +49,7 @@ export function startCluster(port: number, protection?: Protection): Cluster {
     cpSync(protection.key, join(folder, "data", "server.key"));
     if (asRoot) chownSync(join(folder, "data", "server.key"), NOBODY, NOBODY);
   }
-  const settings = `-p ${port} -h 127.0.0.1 -k '' -c TimeZone=UTC -c fsync=off -c jit=off -c autovacuum=off -c ssl=${Boolean(protection)}`;
+  const settings = `-p ${port} -h 127.0.0.1 -k '' -c TimeZone=UTC -c fsync=${durable} -c jit=off -c autovacuum=off -c ssl=${Boolean(protection)}`;
   run("pg_ctl", "start", "--wait", "--log", join(folder, "log"), "-o", settings);
   return {
     port,

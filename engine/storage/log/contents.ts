@@ -55,7 +55,11 @@ function tableOf({ layout, nextRow, files, detached }: TableRecord, version: num
   };
 }
 
-export function contentsOf({ declarations, tables, sequences }: Snapshot, id: string, log: LogPosition): Contents {
+export function contentsOf(
+  { declarations, tables, sequences }: Snapshot,
+  id: string | undefined,
+  log: LogPosition,
+): Contents {
   return {
     id,
     log,

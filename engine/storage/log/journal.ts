@@ -57,6 +57,11 @@ export class Journal {
     return this.log.sequence === (this.manifest.contents.log?.after ?? 0);
   }
 
+  /** Whether the store is still as a backup made it. */
+  get isBackup(): boolean {
+    return this.manifest.contents.log?.carried !== undefined && this.isCheckpointed;
+  }
+
   /** Resolves once the commit is durable and current. */
   commit(prepare: Prepare): Promise<void> {
     return new Promise((resolve, reject) => {

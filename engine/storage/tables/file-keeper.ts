@@ -1,4 +1,5 @@
 // Names the files of tables, and removes those that nothing needs any more.
+import type { WrittenFile } from "../../formats/written.ts";
 import type { StoreDevice } from "../log/device.ts";
 import { keyIn, type Place } from "../places.ts";
 import { newId } from "./layout.ts";
@@ -17,10 +18,14 @@ export interface Claim {
   release(): void;
 }
 
-export function fileKeysOf({ tables }: Snapshot): string[] {
+export function filesOf({ tables }: Snapshot): WrittenFile[] {
   return [...tables.values()].flatMap(({ rows, detached }) =>
-    [...rows.parts.filter(isFile), ...detached].map(({ file }) => file.key),
+    [...rows.parts.filter(isFile), ...detached].map(({ file }) => file),
   );
+}
+
+export function fileKeysOf(snapshot: Snapshot): string[] {
+  return filesOf(snapshot).map(({ key }) => key);
 }
 
 /** The snapshots that transactions are using. */

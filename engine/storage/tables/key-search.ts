@@ -11,11 +11,12 @@ import { emptyCounters } from "../../formats/format.ts";
 import type { NumberedFragment } from "../../formats/numbered.ts";
 import type { ColumnStatistics, Condition, FilterGroups } from "../../plan/filter-groups.ts";
 import type { SqlType } from "../../types/type.ts";
+import type { ObjectStore } from "../object-store.ts";
 import { boundsOf } from "./frames.ts";
 import type { KeyIndex, KeyIndexes } from "./key-index.ts";
 import { type LayoutKey, positionOf, sameColumns, type TableLayout } from "./layout.ts";
 import { searchSpans } from "./move.ts";
-import { fragmentsOf, mayMatch, statisticsOf } from "./open-part.ts";
+import { fragmentsOf, mayMatch, rowGroupSkipper, statisticsOf } from "./open-part.ts";
 import { type FilePart, type FramePart, isDeleted, isFrame, type Part, type Run } from "./part.ts";
 import { runOn, scanOf } from "./tasks.ts";
 
@@ -23,6 +24,8 @@ import { runOn, scanOf } from "./tasks.ts";
 export interface SearchTools {
   readonly runner: TaskRunner;
   readonly indexes: KeyIndexes;
+  /** Absent where there are no files. */
+  readonly objects?: ObjectStore;
 }
 
 /** Is given a row and the id of a stored row with its key. Returns whether it wants that row's next match. */
@@ -161,9 +164,11 @@ export class KeySearch {
   }
 
   private async probeFile(part: FilePart, filter: FilterGroups | null, probe: Probe): Promise<void> {
-    const { indexes } = this.tools;
-    const { indexName } = this;
-    for (const fragment of fragmentsOf(part, this.layout, filter, 0, emptyCounters()).reverse()) {
+    const { indexes, objects } = this.tools;
+    const { layout, indexName } = this;
+    const skips = objects && (await rowGroupSkipper(part.file, layout, filter, objects));
+    for (const fragment of fragmentsOf(part, layout, filter, 0, emptyCounters()).reverse()) {
+      if (skips?.(fragment.ordinal)) continue;
       const name = `${fragment.ordinal} ${indexName}`;
       const keys = indexes.rowsIn(part.file, name) === 0 ? await this.read(part, fragment) : undefined;
       const start = fragment.firstId - part.first;

@@ -64,8 +64,9 @@ export class Maintenance {
     this.backlogBytes = frameBytesOf(journal.current);
   }
 
-  /** Takes up what an earlier process has left undone. */
+  /** Takes up what an earlier process has left undone. A backup that is only read stays fit to take the next one. */
   resume(): void {
+    if (this.journal.isBackup) return;
     for (const id of this.journal.current.tables.keys()) this.changed.add(id);
     this.schedule();
   }
@@ -95,8 +96,8 @@ export class Maintenance {
 
   /** Puts all that is committed into files and a manifest, and removes the log before that. */
   async checkpoint(): Promise<void> {
-    await this.lanes.frames.run(() => this.apply());
-    await this.sweep();
+    // On a full disk, it is the sweep that lets the next attempt succeed.
+    await this.lanes.frames.run(() => this.apply()).finally(() => this.sweep());
   }
 
   /** Of one table, or of all. */
@@ -134,7 +135,7 @@ export class Maintenance {
     clearTimeout(this.timer);
     try {
       await this.lanes.files.run(async () => {});
-      await this.checkpoint();
+      if (!this.journal.isBackup) await this.checkpoint();
     } finally {
       this.backlogBytes = 0;
       this.account();
@@ -175,7 +176,7 @@ export class Maintenance {
 
   private async apply(): Promise<void> {
     const { journal } = this;
-    if (journal.isCheckpointed) return;
+    if (journal.isCheckpointed && this.backlogBytes === 0) return;
     const cut = await journal.cut();
     const failures: unknown[] = [];
     for (const [id, { rows }] of cut.snapshot.tables) {

@@ -4,13 +4,17 @@ import { constantOf, valueReader } from "../../columnar/values.ts";
 import { adaptColumns, castVector } from "../../formats/adapted.ts";
 import type { OpenedFile, ScanCounters } from "../../formats/format.ts";
 import { MEMORY, type MemoryFragment } from "../../formats/memory.ts";
+import { footerOf } from "../../formats/native/footer.ts";
+import { NATIVE } from "../../formats/native/layout.ts";
 import { NUMBERED, type NumberedFragment } from "../../formats/numbered.ts";
 import { storedFile } from "../../formats/stored-file.ts";
+import type { WrittenFile } from "../../formats/written.ts";
 import { memoize } from "../../memoize.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { verdict } from "../../plan/verdict.ts";
 import { sameType } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
+import { type ObjectStore, WRITTEN_ONCE } from "../object-store.ts";
 import { type ColumnSummary, summaryOf } from "./frames.ts";
 import { type LayoutColumn, restoreValue, sameColumns, type TableLayout } from "./layout.ts";
 import { isFrame, type NewFrame, type NewPart, type Part } from "./part.ts";
@@ -67,6 +71,22 @@ export function statisticsOf(part: NewPart, layout: TableLayout, position: numbe
 export function mayMatch(part: NewPart, layout: TableLayout, filter: FilterGroups | null): boolean {
   const statistics = (column: number): ColumnStatistics => statisticsOf(part, layout, column);
   return verdict(filter, layout.columns, statistics, part.rows) !== "none";
+}
+
+/** Tells which row groups the zone maps in a native file's footer rule out. Undefined where it would not pay. */
+export async function rowGroupSkipper(
+  { format, key, size, rowGroups, columns }: WrittenFile,
+  layout: TableLayout,
+  filter: FilterGroups | null,
+  objects: ObjectStore,
+): Promise<((rowGroup: number) => boolean) | undefined> {
+  if (format !== NATIVE || filter === null || rowGroups.length === 1) return undefined;
+  const { segments } = await footerOf(objects, { key, size, version: WRITTEN_ONCE });
+  const statisticsIn = (rowGroup: number, { id, type }: LayoutColumn): ColumnStatistics =>
+    segments[rowGroup][columns.findIndex((column) => column.id === id && sameType(column.type, type))]?.statistics ??
+    {};
+  return (rowGroup) =>
+    verdict(filter, layout.columns, (at) => statisticsIn(rowGroup, layout.columns[at]), rowGroups[rowGroup]) === "none";
 }
 
 const groupStarts = memoize((rowGroups: readonly number[]) => {

@@ -7,6 +7,7 @@ import {
   KEY_INDEX_MEMORY_SHARE,
   STORE_RECHECK_MS,
 } from "../../limits.ts";
+import type { BackupSource } from "../log/backup.ts";
 import type { StoreDevice } from "../log/device.ts";
 import { Journal, type Prepare } from "../log/journal.ts";
 import { type Recovered, recover } from "../log/recovery.ts";
@@ -58,7 +59,7 @@ export class Store implements Ledger, Disk {
     this.device = device;
     this.recovered = recovered;
     this.options = { delayMs: applyDelayMs, backlogBytesMax, warn };
-    this.tools = { runner, indexes: new KeyIndexes(memoryBytes * KEY_INDEX_MEMORY_SHARE) };
+    this.tools = { runner, objects: device.objects, indexes: new KeyIndexes(memoryBytes * KEY_INDEX_MEMORY_SHARE) };
     this.draftBytesMax = backlogBytesMax / 8;
   }
 
@@ -72,6 +73,10 @@ export class Store implements Ledger, Disk {
 
   get declarations(): Declarations {
     return this.current.declarations;
+  }
+
+  get backupSource(): BackupSource {
+    return { snapshot: this.current, id: this.recovered.manifest.contents.id, device: this.device };
   }
 
   /** Takes in what another process has committed. Rejects if the store is damaged or too new. */
@@ -141,8 +146,7 @@ export class Store implements Ledger, Disk {
     await last?.flush().finally(() => last.close());
     const journal: Journal = new Journal(device, this.recovered, (commits) => maintenance.notice(commits));
     const maintenance = new Maintenance(device, journal, this.tools, this.pins, this.options);
-    // A backup that is only read stays as it is, so that the next one can go into it.
-    if (this.recovered.manifest.contents.log?.carried === undefined || !journal.isCheckpointed) maintenance.resume();
+    maintenance.resume();
     // Its frames would otherwise stay in memory for good.
     this.recovered = { ...this.recovered, snapshot: { ...snapshot, tables: new Map() } };
     this.owned = { journal, maintenance };
