@@ -1,6 +1,5 @@
 // Reads COPY's binary format.
 import { Arena, kernels, Lane, memory, type Pointer } from "../../../wasm/index.ts";
-import { BATCH_ROWS, COPY_FIELDS_MAX } from "../../limits.ts";
 import { compareBytes } from "../../types/bytes.ts";
 import {
   Blocks,
@@ -10,6 +9,7 @@ import {
   type FieldRows,
   lineContext,
   type RowSkipper,
+  rowsPerBatch,
 } from "./input.ts";
 
 export const BINARY_SIGNATURE = Uint8Array.from("PGCOPY\n\xff\r\n\0", (character) => character.charCodeAt(0));
@@ -112,7 +112,7 @@ export class RowReader implements RowSkipper {
 export async function* readBinary(input: CopyInput): AsyncGenerator<FieldRows> {
   const arena = new Arena();
   const blocks = new Blocks(input.data);
-  const rowsMax = Math.min(BATCH_ROWS, Math.ceil(COPY_FIELDS_MAX / input.fields.length));
+  const rowsMax = rowsPerBatch(input);
   try {
     const reader = new RowReader(input, arena);
     const [blockArena, scratch] = [arena.child(), arena.child()];

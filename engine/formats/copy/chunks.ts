@@ -2,7 +2,7 @@
 import { type Arena, memory, type Pointer } from "../../../wasm/index.ts";
 import { COPY_CHUNK_BYTES_MIN, COPY_CHUNK_ROWS_MIN, ROW_GROUP_ROWS } from "../../limits.ts";
 import { RowReader } from "./binary.ts";
-import { Blocks, type CopyInput, type CopyPlace, inBlocks, type RowSkipper } from "./input.ts";
+import { Blocks, type CopyInput, type CopyPlace, inBlocks, type RowSkipper, WORD_BYTES } from "./input.ts";
 import { asUtf8, Splitter } from "./lines.ts";
 
 export interface Chunk {
@@ -39,8 +39,9 @@ export class Chunker {
     return this.blocks.complete;
   }
 
-  /** Fills `buffer` with whole row groups, if they fit. Undefined if there is only the rest, which ends the calls. */
-  async next(buffer: Uint8Array): Promise<Chunk | undefined> {
+  /** Fills `space` with whole row groups, if they fit. Undefined if there is only the rest, which ends the calls. */
+  async next(space: SharedArrayBuffer): Promise<Chunk | undefined> {
+    const buffer = new Uint8Array(space, this.at % WORD_BYTES);
     const start = this.skipper.place;
     let [rows, length] = [0, 0];
     while (!this.stopped && (rows % ROW_GROUP_ROWS !== 0 || length < COPY_CHUNK_BYTES_MIN)) {

@@ -98,13 +98,13 @@ export function readColumn(source: FieldRows, column: number, copy: Copy, defaul
   const { rows, arena } = source;
   const { type } = copy.fields[column];
   const faults: BadField[] = [];
-  const read = fieldReader(source, column, copy, defaultValue, faults);
+  const reader = (): ((row: number) => Value) => fieldReader(source, column, copy, defaultValue, faults);
   const usual = readUsualFields(source, column, copy);
   if (usual === undefined) {
-    const values = Array.from({ length: rows }, (_, row) => read(row));
+    const values = Array.from({ length: rows }, (_, row) => row).map(reader());
     return { vector: vectorOf(values, type, arena), faults };
   }
-  const vector = completed(usual, read, type, source);
+  const vector = usual.left.rows === 0 ? usual.vector : completed(usual, reader(), type, source);
   const hasNulls = kernels.maskCount(vector.validity, rows) < rows;
   return { vector: narrow(withValidity(vector, hasNulls ? vector.validity : 0), rows, arena), faults };
 }

@@ -2,7 +2,7 @@
 import { type Arena, memory, type Pointer } from "../../../wasm/index.ts";
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState, toSqlError } from "../../errors.ts";
-import { COPY_BLOCK_BYTES, LARGE_MESSAGE_BYTES_MAX } from "../../limits.ts";
+import { BATCH_ROWS, COPY_BLOCK_BYTES, COPY_FIELDS_MAX, LARGE_MESSAGE_BYTES_MAX } from "../../limits.ts";
 import type { Encoding } from "../../types/string/encodings.ts";
 import type { Field } from "../../types/type.ts";
 
@@ -69,6 +69,14 @@ export interface FieldRows {
   lineText?(row: number): string;
 }
 
+/** An odd number of cache lines for each column, whose views would otherwise all compete for one set of the cache. */
+export function rowsPerBatch({ fields }: Copy): number {
+  return (Math.min(BATCH_ROWS - 1, Math.floor(COPY_FIELDS_MAX / fields.length)) | 15) - 7;
+}
+
+/** V8 copies to or from shared memory a byte at a time, unless both ends are at the same place in a word. */
+export const WORD_BYTES = 8;
+
 const SHOWN_CHARACTERS_MAX = 100;
 
 /** Data as an error's context quotes it. */
@@ -98,6 +106,8 @@ export class Blocks {
   private readonly source: AsyncIterator<Uint8Array>;
   private pieces: Uint8Array[] = [];
   private bytes = 0;
+  /** Where in a word the next block starts: where its first byte was before. */
+  private phase: number | undefined;
   /** Whether the last block given holds the end of the data. */
   complete = false;
 
@@ -115,7 +125,8 @@ export class Blocks {
       if (done) this.complete = true;
       else this.add(value);
     }
-    const start = arena.allocate(this.bytes);
+    this.phase ??= (this.pieces.at(0)?.byteOffset ?? 0) % WORD_BYTES;
+    const start = arena.allocate(this.phase + this.bytes) + this.phase;
     let end = start;
     for (const piece of this.pieces) {
       memory.u8.set(piece, end);
@@ -127,6 +138,7 @@ export class Blocks {
 
   /** The end of a block, which was not a whole row. */
   keep(rest: Uint8Array): void {
+    if (this.phase !== undefined) this.phase = rest.byteOffset % WORD_BYTES;
     this.add(rest.slice());
   }
 

@@ -1,7 +1,6 @@
 // Reads COPY's text and CSV formats.
 import { Arena, kernels, Lane, memory, type Pointer } from "../../../wasm/index.ts";
 import { COPY_LINE_BYTES, COPY_READER_BYTES, CopyReader, CopyRule, CopyStop } from "../../../wasm/kernels/copy.ts";
-import { BATCH_ROWS, COPY_FIELDS_MAX } from "../../limits.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
 import { toUtf8 } from "../../types/string/encodings.ts";
 import { checkedText } from "../../types/string/utf8.ts";
@@ -14,6 +13,7 @@ import {
   inContext,
   lineContext,
   type RowSkipper,
+  rowsPerBatch,
 } from "./input.ts";
 
 const CHARACTER_BYTES_MAX = 4;
@@ -154,7 +154,7 @@ export async function* readLines(input: CopyInput): AsyncGenerator<FieldRows> {
   try {
     const splitter = new Splitter(input, arena);
     const [blockArena, scratch] = [arena.child(), arena.child()];
-    const rowsMax = Math.min(BATCH_ROWS, Math.ceil(COPY_FIELDS_MAX / input.fields.length));
+    const rowsMax = rowsPerBatch(input);
     let wantsHeader = input.format.header !== false && input.start === undefined;
     while (!blocks.complete) {
       blockArena.reset();

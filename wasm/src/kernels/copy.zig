@@ -32,7 +32,7 @@ inline fn find(text: []const u8, from: usize, marks: anytype) usize {
     return at;
 }
 
-/// Mirrors `CopyReader` in wasm/kernels/copy.ts.
+/// Mirrors `CopyReader` in wasm/kernels/copy.ts. The kernels work on a copy, which stays in registers.
 const Reader = extern struct {
     /// What is left to read.
     input: Bytes,
@@ -56,7 +56,7 @@ const Reader = extern struct {
     /// Set once an escape has spelled a byte that may not be valid text.
     escaped_bytes: u32,
 
-    fn fail(reader: *Reader, stop: Stop) ?Line {
+    inline fn fail(reader: *Reader, stop: Stop) ?Line {
         reader.stop = stop;
         return null;
     }
@@ -115,7 +115,7 @@ const Reader = extern struct {
     }
 
     /// Copies the field at `from` to the heap, and returns where it ends.
-    fn textField(reader: *Reader, line: []const u8, from: usize) usize {
+    inline fn textField(reader: *Reader, line: []const u8, from: usize) usize {
         var at = from;
         while (at < line.len and line[at] != reader.delimiter) {
             at += 1;
@@ -125,7 +125,7 @@ const Reader = extern struct {
     }
 
     /// `text` follows a backslash. Returns how much of it the escape takes.
-    fn unescape(reader: *Reader, text: []const u8) usize {
+    inline fn unescape(reader: *Reader, text: []const u8) usize {
         const start: usize = @intFromBool(text[0] == 'x');
         const base: u8 = if (start == 1) 16 else 8;
         var value: u8 = 0;
@@ -141,7 +141,7 @@ const Reader = extern struct {
     }
 
     /// As `textField`. Null if a quote is left open.
-    fn csvField(reader: *Reader, line: []const u8, from: usize) ?usize {
+    inline fn csvField(reader: *Reader, line: []const u8, from: usize) ?usize {
         var quoted = false;
         var at = from;
         while (at < line.len and (quoted or line[at] != reader.delimiter)) : (at += 1) {
@@ -203,7 +203,9 @@ const Reader = extern struct {
 
 /// Reads up to `rows_max` lines, returns how many, and sets `reader.stop`. `fields` holds `rows_max` for one column
 /// after another. A line that is ragged, or leaves a quote open, is consumed, and listed after the others.
-export fn copySplit(reader: *Reader, rules: [*]const Rule, count: usize, rows_max: usize, fields: lib.Out(Bytes), lines: lib.Out(Line)) usize {
+export fn copySplit(shared: *Reader, rules: [*]const Rule, count: usize, rows_max: usize, fields: lib.Out(Bytes), lines: lib.Out(Line)) usize {
+    var reader = shared.*;
+    defer shared.* = reader;
     for (lines[0..rows_max], 0..) |*line, row| {
         line.* = reader.nextLine() orelse return row;
         if (!reader.split(line.text.slice(), rules[0..count], fields + row, rows_max)) return row;
@@ -213,7 +215,9 @@ export fn copySplit(reader: *Reader, rules: [*]const Rule, count: usize, rows_ma
 }
 
 /// Passes over up to `rows_max` lines, returns how many, and sets `reader.stop`.
-export fn copySkip(reader: *Reader, rows_max: usize) usize {
+export fn copySkip(shared: *Reader, rows_max: usize) usize {
+    var reader = shared.*;
+    defer shared.* = reader;
     for (0..rows_max) |row| _ = reader.nextLine() orelse return row;
     reader.stop = .full;
     return rows_max;
