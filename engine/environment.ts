@@ -1,3 +1,4 @@
+import type { RelationName } from "./catalog/description.ts";
 import type { Shipment } from "./catalog/system/shipment.ts";
 
 /** The two ends of a client's connection. */
@@ -15,6 +16,16 @@ export interface LiveSettings {
   values(): Environment["settings"];
   /** No `text` resets. */
   assign(name: string, text: string | undefined, local: boolean): void;
+}
+
+/** What nextval, currval, lastval and setval do. */
+export interface SessionSequences {
+  next(sequence: RelationName): bigint;
+  /** For a column's default, which needs no privilege on the sequence. */
+  nextDefault(sequence: RelationName): bigint;
+  current(sequence: RelationName): bigint;
+  last(): bigint;
+  set(sequence: RelationName, value: bigint, called: boolean): void;
 }
 
 /** The session's state as a statement sees it. Plain data: it travels with every task. */
@@ -37,9 +48,10 @@ export interface Environment {
   readonly catalog?: Shipment;
   /** Absent if there is no connection. */
   readonly addresses?: Addresses;
-  /** This and the next are not plain data: only a task on the session's own thread has them. False if `pid` is unknown. */
+  /** This and what follows are not plain data: only a task on the session's own thread has them. False if `pid` is unknown. */
   readonly signalBackend?: (pid: number, signal: BackendSignal) => boolean;
   readonly liveSettings?: LiveSettings;
+  readonly sequences?: SessionSequences;
 }
 
 export const DEFAULT_ENVIRONMENT: Environment = {

@@ -458,3 +458,6 @@ export const MOUNT_LISTING_WAIT_MS = 5000;
 /** Entries in one folder of a mount, and bytes in one page of a listing. */
 export const MOUNT_FOLDER_ENTRIES_MAX = 1_000_000;
 export const MOUNT_PAGE_BYTES_MAX = 64 * 2 ** 20;
+
+/** How often a statement that is its own transaction is run before it gives up. Its pauses add up to five seconds. */
+export const WRITE_ATTEMPTS_MAX = 100;

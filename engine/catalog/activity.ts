@@ -1,7 +1,9 @@
 // What is going on in the server and the session, as pg_stat_activity, pg_cursors and their like show it.
 // Instants are timestamptz values.
+
 import type { BackendSignal } from "../environment.ts";
 import type { SqlType } from "../types/type.ts";
+import type { RelationName } from "./description.ts";
 
 export interface Backend {
   readonly pid: number;
@@ -65,7 +67,13 @@ export interface SettingState {
 }
 
 /** Each is called when a statement scans the relation that shows it. One that is absent gives no rows. */
+export interface SequenceState {
+  readonly last: bigint;
+  readonly called: boolean;
+}
+
 export interface Activity {
+  sequenceState?(sequence: RelationName): SequenceState | undefined;
   backends?(): readonly Backend[];
   settings?(): readonly SettingState[];
   cursors?(): readonly OpenCursor[];

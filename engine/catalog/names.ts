@@ -1,7 +1,8 @@
 import { NAME_BYTES_MAX } from "../limits.ts";
 import { encodeUtf8 } from "../types/bytes.ts";
+import type { ColumnNote } from "./description.ts";
 
-function clip(text: string, bytes: number): string {
+export function clip(text: string, bytes: number): string {
   return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(bytes)).read);
 }
 
@@ -27,4 +28,8 @@ export function generatedName(
     const name = joinParts(table, columns.join("_"), `${label}${number || ""}`);
     if (!taken.has(name)) return name;
   }
+}
+
+export function notNullName(table: string, note: ColumnNote): string {
+  return note.notNullName ?? generatedName(table, [note.name], "not_null");
 }

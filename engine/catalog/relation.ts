@@ -5,7 +5,7 @@ import type { AsOf } from "../formats/table-format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
 import type { ViewBody } from "./declarations/declarations.ts";
-import type { Declared, RelationDescription } from "./description.ts";
+import type { Declared, RelationDescription, RelationKind } from "./description.ts";
 import type { CatalogNeed } from "./system/shipment.ts";
 
 /** One version of a table: a statement that holds it sees no later change. */
@@ -20,6 +20,8 @@ export interface Table {
   /** The position of the designated timestamp. Null where one could have been declared, and was not. */
   readonly timestamp?: number | null;
   readonly estimatedRows: number;
+  /** A sequence reads as a table of one row. */
+  readonly isSequence?: boolean;
   /** Certain to have no rows, so that the joins to it need not even be planned. */
   readonly isEmpty?: boolean;
   /** Set if another machine holds the rows. It is then never asked for fragments. */
@@ -51,6 +53,10 @@ export interface View {
 }
 
 export type Relation = Table | View;
+
+export function kindOf(relation: Relation): RelationKind {
+  return relation.kind === "table" && relation.isSequence ? "sequence" : relation.kind;
+}
 
 export function shownColumns(relation: Relation): readonly Field[] {
   return relation.kind === "view" ? relation.columns : relation.columns.filter(({ hidden }) => !hidden);

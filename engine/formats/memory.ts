@@ -1,6 +1,7 @@
 // Tables that live in memory: each fragment carries its rows, as a QMCB frame of all the table's columns.
 
-import { decodeFrame } from "../columnar/qmcb/index.ts";
+import type { Table } from "../catalog/relation.ts";
+import { decodeFrame, frameRows } from "../columnar/qmcb/index.ts";
 import { TEMP_FRAGMENT_BYTES_MIN } from "../limits.ts";
 import type { Fragment, FragmentReader } from "./format.ts";
 
@@ -19,6 +20,18 @@ export const readMemory: FragmentReader = async function* (fragments, _request, 
   }
   scratch.release();
 };
+
+/** A table like `empty`, with these rows. */
+export function holding(empty: Table, frames: readonly Uint8Array[]): Table {
+  const fragments = frames.map(
+    (frame, ordinal): MemoryFragment => ({ format: MEMORY, frame, rows: frameRows(frame), ordinal }),
+  );
+  return {
+    ...empty,
+    estimatedRows: fragments.reduce((sum, { rows }) => sum + rows, 0),
+    fragments: async () => fragments,
+  };
+}
 
 /** A frame in shared memory reaches a worker thread without being copied for each query. */
 export function shareable(frame: Uint8Array): Uint8Array {

@@ -67,14 +67,18 @@ export class Privileges {
     return [READ_ALL_DATA, WRITE_ALL_DATA, ...users].some((role) => this.has(role));
   }
 
-  onRelation(privilege: string, relation: Pick<RelationDescription, "schema" | "name" | "readers">): boolean {
-    const { schema, name, readers = [] } = relation;
+  onRelation(
+    privilege: string,
+    relation: Pick<RelationDescription, "schema" | "name" | "readers" | "grantees">,
+  ): boolean {
+    const { schema, name, readers = [], grantees } = relation;
     if (this.superuser || schema === "pg_temp") return true;
     if (isSystemSchema(schema)) {
       const hidden = SECRET_CATALOGS.includes(name) || (DATA_CATALOGS.includes(name) && !this.has(READ_ALL_DATA));
       return privilege === "SELECT" && !hidden;
     }
     if (privilege === "SELECT") return [READ_ALL_DATA, ...readers].some((role) => this.has(role));
-    return WRITING.includes(privilege) && this.has(WRITE_ALL_DATA);
+    const granted = grantees?.[privilege] ?? [];
+    return granted.some((role) => this.has(role)) || (WRITING.includes(privilege) && this.has(WRITE_ALL_DATA));
   }
 }

@@ -1,10 +1,10 @@
-import type { Activity, SettingState } from "../catalog/activity.ts";
+import type { Activity, SequenceState, SettingState } from "../catalog/activity.ts";
 import type { Declarations } from "../catalog/declarations/declarations.ts";
-import { findDeclaration } from "../catalog/declarations/declarations.ts";
+import { findDeclaration, isSequence } from "../catalog/declarations/declarations.ts";
 import { isView } from "../catalog/declarations/dependencies.ts";
 import { describeRelations } from "../catalog/declarations/describe.ts";
 import { viewOf } from "../catalog/declarations/view.ts";
-import type { Declared, RelationDescription } from "../catalog/description.ts";
+import { type Declared, type RelationDescription, type RelationName, TEMP_SCHEMA } from "../catalog/description.ts";
 import type { Catalog, Glance, Relation } from "../catalog/relation.ts";
 import { SystemCatalog } from "../catalog/system/catalog.ts";
 import { isSystemSchema } from "../catalog/system/layout.ts";
@@ -14,11 +14,13 @@ import type { Environment } from "../environment.ts";
 import { memoize } from "../memoize.ts";
 import type { Authority } from "./authority.ts";
 import { describeSettings } from "./settings/describe.ts";
-import { describeTemp } from "./temp/describe.ts";
-import { TEMP_SCHEMA } from "./temp/table.ts";
+import { accessOf, declarationsOf, ownTable } from "./tables/own.ts";
+import { sequenceTable, stateOf } from "./tables/sequences.ts";
 import type { Transactions } from "./transactions.ts";
 
 const SNAPSHOT_LEVELS = ["repeatable read", "serializable"];
+
+const NO_FILES: readonly RelationDescription[] = [];
 
 const described = memoize((declarations: Declarations) =>
   memoize((files: readonly RelationDescription[]) => describeRelations(files, declarations)),
@@ -28,7 +30,7 @@ const described = memoize((declarations: Declarations) =>
 export class SessionCatalog implements Catalog {
   private readonly system: SystemCatalog;
   private readonly shared: Catalog;
-  private readonly transactions: Transactions;
+  readonly transactions: Transactions;
   private readonly authority: Authority;
 
   constructor(
@@ -40,28 +42,46 @@ export class SessionCatalog implements Catalog {
   ) {
     this.authority = authority;
     const settings = (): SettingState[] => describeSettings(transactions.settings);
-    this.system = new SystemCatalog(this, environment, { ...activity, settings });
+    this.system = new SystemCatalog(this, environment, {
+      ...activity,
+      settings,
+      sequenceState: (name) => this.sequenceState(name),
+    });
     this.shared = shared;
     this.transactions = transactions;
   }
 
   async findRelation(schema: string, name: string): Promise<Relation | undefined> {
-    const { temp, settings, current, declarations } = this.transactions;
+    const { settings, current } = this.transactions;
     if (isSystemSchema(schema)) return this.system.findRelation({ schema, name });
-    if (schema === TEMP_SCHEMA || schema === SHOWN_TEMP_SCHEMA) return temp.get(name);
-    const declared = findDeclaration(declarations, { schema, name });
-    if (declared && isView(declared)) return viewOf(declared);
+    if (schema === TEMP_SCHEMA || schema === SHOWN_TEMP_SCHEMA) return this.findDeclared({ schema: TEMP_SCHEMA, name });
+    const declared = this.findDeclared({ schema, name });
+    if (declared) return declared;
     if (!SNAPSHOT_LEVELS.includes(settings.values.transaction_isolation)) return this.shared.findRelation(schema, name);
     const key = `${schema}\0${name}`;
     if (!current.seen.has(key)) current.seen.set(key, this.shared.findRelation(schema, name));
     return current.seen.get(key);
   }
 
+  private findDeclared(name: RelationName): Relation | undefined {
+    const declared = findDeclaration(declarationsOf(name.schema, this), name);
+    if (declared === undefined) return undefined;
+    if (isView(declared)) return viewOf(declared);
+    const access = accessOf(name.schema, this);
+    if (isSequence(declared)) return sequenceTable(declared, access);
+    return declared.table && access.view(declared.table.id);
+  }
+
+  private sequenceState(name: RelationName): SequenceState | undefined {
+    const sequence = findDeclaration(declarationsOf(name.schema, this), name)?.sequence;
+    return sequence && stateOf(sequence, accessOf(name.schema, this));
+  }
+
   async glance(schema: string, name: string): Promise<Glance | undefined> {
-    if (schema !== TEMP_SCHEMA) return this.shared.glance?.(schema, name);
-    const table = this.transactions.temp.get(name);
-    if (table?.kind !== "table") return undefined;
-    return { bytes: table.contents.reduce((sum, { frame }) => sum + frame.length, 0), shape: async () => table };
+    const own = ownTable({ schema, name }, this);
+    if (own === undefined) return schema === TEMP_SCHEMA ? undefined : this.shared.glance?.(schema, name);
+    const { bytes, estimatedRows } = own.access.view(own.layout.id);
+    return { bytes, shape: async () => ({ columns: own.layout.columns, estimatedRows }) };
   }
 
   supply(needs: readonly (CatalogNeed | undefined)[]): Promise<void> | undefined {
@@ -73,12 +93,12 @@ export class SessionCatalog implements Catalog {
   }
 
   async listUndeclared(): ReturnType<Catalog["listRelations"]> {
-    return this.withTemp(await this.shared.listRelations());
+    return this.shared.listRelations();
   }
 
   private withTemp(lasting: readonly RelationDescription[]): readonly RelationDescription[] {
     const { temp } = this.transactions;
-    return temp.size === 0 ? lasting : [...Array.from(temp.values(), describeTemp), ...lasting];
+    return temp.relations.length === 0 ? lasting : [...described(temp)(NO_FILES), ...lasting];
   }
 
   /** Notes on a folder that has gone are left out. */

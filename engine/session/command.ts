@@ -7,6 +7,7 @@ import { vectorOf } from "../columnar/values.ts";
 import type { Environment } from "../environment.ts";
 import { type ErrorFields, SqlError, SqlState } from "../errors.ts";
 import type { TaskRunner } from "../exec/task.ts";
+import { positioned } from "../sql/error.ts";
 import type { BindContext } from "../sql/index.ts";
 import { type Field, type SqlType, TEXT } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
@@ -15,7 +16,7 @@ import type { Client } from "./client.ts";
 import type { Portal } from "./portal.ts";
 import type { PreparedStatement, Statement } from "./prepared.ts";
 import type { Registry } from "./registry.ts";
-import type { TempStorage } from "./temp/storage.ts";
+import type { DrawnValues } from "./sequences.ts";
 import type { Transactions } from "./transactions.ts";
 
 export type Notify = (severity: "NOTICE" | "WARNING", fields: ErrorFields) => void;
@@ -27,7 +28,7 @@ export interface StatementContext extends BindContext {
   /** Whether the server refuses every lasting write. */
   readonly readOnly: boolean;
   readonly transactions: Transactions;
-  readonly storage: TempStorage;
+  readonly drawn: DrawnValues;
   readonly statements: Registry<PreparedStatement>;
   readonly portals: Registry<Portal>;
   readonly notify: Notify;
@@ -73,6 +74,15 @@ export function utility(tag: string, work: (execution: Execution) => void | Prom
       return { tag };
     },
   };
+}
+
+/** For work whose errors have positions that count bytes, as those that `errorAt` makes do. */
+export async function located({ text }: StatementContext, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    throw positioned(error, text);
+  }
 }
 
 export function textFields(...names: string[]): Field[] {

@@ -1,45 +1,37 @@
-import type { DeleteStmt, Node } from "libpg-query";
+import type { Node } from "libpg-query";
 import { notSupported } from "../errors.ts";
 import { kindOf, type NodeKind, type NodeOf, nodeAs, required } from "../sql/ast.ts";
-import { bindRelation } from "../sql/index.ts";
-import type { Command, StatementContext } from "./command.ts";
-import { analyze } from "./commands/analyze.ts";
+import { type Command, type StatementContext, utility } from "./command.ts";
+import { analyze, checkpoint } from "./commands/analyze.ts";
 import { copy } from "./commands/copy.ts";
-import { createTable, createTableAs, selectInto } from "./commands/create-table.ts";
 import { closeCursor, declareCursor, fetch } from "./commands/cursor.ts";
 import { deallocate, discard, unlisten } from "./commands/discard.ts";
-import { drop, truncate } from "./commands/drop.ts";
+import { drop } from "./commands/drop.ts";
 import { explain } from "./commands/explain.ts";
-import { insert } from "./commands/insert.ts";
 import { lock } from "./commands/lock.ts";
 import { execute, prepare } from "./commands/prepare.ts";
 import { select } from "./commands/query.ts";
 import { set, show } from "./commands/set.ts";
-import { checkChangeable } from "./commands/targets.ts";
 import { transaction } from "./commands/transaction.ts";
 import { checkLasting } from "./declare/access.ts";
 import { alterTable } from "./declare/alter-table.ts";
 import { comment } from "./declare/comment.ts";
 import { createView } from "./declare/create-view.ts";
 import { dropOwned, grant } from "./declare/grant.ts";
-import { alterOwner, rename } from "./declare/rename.ts";
+import { alterOwner, rename, setSchema } from "./declare/rename.ts";
 import { alterRole, alterRoleSet, createRole, dropRole, grantRole } from "./declare/roles.ts";
 import { createSchema } from "./declare/schemas.ts";
+import { createTable, createTableAs, selectInto } from "./tables/create-table.ts";
+import { createIndex } from "./tables/indexes.ts";
+import { alterSequence, createSequence } from "./tables/sequences.ts";
+import { truncate } from "./tables/truncate.ts";
+import { isWrite, write } from "./write/command.ts";
 
 type Maker<Kind extends NodeKind> = (statement: NodeOf<Kind>, context: StatementContext) => Command | Promise<Command>;
-
-/** A reader, or a read-only server, hears why it could never run the command. */
-function unsupportedChange(command: string): (statement: DeleteStmt, context: StatementContext) => Promise<never> {
-  return async ({ relation }, context) => {
-    checkChangeable(await bindRelation(required(relation), context), command, context);
-    throw notSupported(command);
-  };
-}
 
 const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   SelectStmt: (statement, context) => selectInto(statement, context) ?? select(statement, context),
   ExplainStmt: explain,
-  InsertStmt: insert,
   CreateStmt: createTable,
   CreateTableAsStmt: createTableAs,
   ViewStmt: createView,
@@ -56,8 +48,13 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   GrantRoleStmt: grantRole,
   GrantStmt: grant,
   DropOwnedStmt: dropOwned,
-  UpdateStmt: unsupportedChange("UPDATE"),
-  DeleteStmt: unsupportedChange("DELETE"),
+  AlterObjectSchemaStmt: setSchema,
+  CreateSeqStmt: createSequence,
+  AlterSeqStmt: alterSequence,
+  IndexStmt: createIndex,
+  CheckPointStmt: checkpoint,
+  // Only foreign keys can be deferrable, and those are not checked at any time.
+  ConstraintsSetStmt: () => utility("SET CONSTRAINTS", () => {}),
   TruncateStmt: truncate,
   VacuumStmt: analyze,
   LockStmt: lock,
@@ -78,26 +75,20 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
 /** Where the name of the node does not spell the statement. */
 const FEATURES: Partial<Record<NodeKind, string>> = {
   AlterEnumStmt: "ALTER TYPE",
-  AlterObjectSchemaStmt: "ALTER ... SET SCHEMA",
-  AlterSeqStmt: "ALTER SEQUENCE",
-  CheckPointStmt: "CHECKPOINT",
   CompositeTypeStmt: "CREATE TYPE",
-  ConstraintsSetStmt: "SET CONSTRAINTS",
   CreatedbStmt: "CREATE DATABASE",
   CreateEnumStmt: "CREATE TYPE",
   CreateRangeStmt: "CREATE TYPE",
-  CreateSeqStmt: "CREATE SEQUENCE",
   CreateStatsStmt: "CREATE STATISTICS",
   CreateTrigStmt: "CREATE TRIGGER",
   DefineStmt: "defining an aggregate, operator, type or collation",
   DropdbStmt: "DROP DATABASE",
-  IndexStmt: "CREATE INDEX",
   RefreshMatViewStmt: "REFRESH MATERIALIZED VIEW",
   RuleStmt: "CREATE RULE",
 };
 
 /** The nodes of statements that would make a lasting change. */
-const WRITING = /^(Create|Alter|Drop|Define|Composite|Index|Merge|Refresh|Rule)/;
+const WRITING = /^(Create|Alter|Drop|Define|Composite|Refresh|Rule)/;
 
 function featureOf(kind: NodeKind): string {
   const words = kind.replace(/Stmt$/, "").replace(/\B[A-Z]/g, " $&");
@@ -105,6 +96,7 @@ function featureOf(kind: NodeKind): string {
 }
 
 export function commandFor<Kind extends NodeKind>(node: Node, context: StatementContext): Command | Promise<Command> {
+  if (isWrite(node)) return write(node, context);
   const kind = kindOf(node) as Kind;
   const make: Maker<Kind> | undefined = COMMANDS[kind];
   if (make !== undefined) return make(required(nodeAs(node, kind)), context);

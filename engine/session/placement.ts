@@ -2,6 +2,7 @@
 
 import type { Environment } from "../environment.ts";
 import type { TaskRunner } from "../exec/task.ts";
+import { callsSequences } from "../functions/general/sequences.ts";
 import { SET_CONFIG } from "../functions/general/settings.ts";
 import { SIGNAL_FUNCTIONS } from "../functions/general/signals.ts";
 import { isSeeded } from "../functions/number/random.ts";
@@ -10,30 +11,38 @@ import type { LogicalPlan } from "../plan/logical.ts";
 import { expressionsOf, hasVolatile, someExpr, somePlan } from "../plan/walk.ts";
 import type { StatementContext } from "./command.ts";
 import { assign } from "./commands/set.ts";
+import { Sequences } from "./sequences.ts";
 import { signalBackend } from "./signal.ts";
 
 const SESSION_BOUND: readonly FunctionKey[] = ["setseed(float8)", SET_CONFIG, ...SIGNAL_FUNCTIONS.map(keyOf)];
 
-function callsSessionBound(plan: LogicalPlan): boolean {
+export function callsSessionBound(plan: LogicalPlan): boolean {
   return somePlan(plan, (node) =>
     expressionsOf(node).some((root) =>
-      someExpr(root, (expr) => expr.kind === "call" && SESSION_BOUND.includes(expr.function)),
+      someExpr(root, (expr) => callsSequences(expr) || (expr.kind === "call" && SESSION_BOUND.includes(expr.function))),
     ),
   );
 }
 
-/** A seeded sequence of random numbers, the settings and the list of backends live there, so a plan that may use one stays. */
-export function runnerFor(plan: LogicalPlan, environment: Environment, context: StatementContext): TaskRunner {
-  const { runner, transactions } = context;
-  if (!hasVolatile(plan) || !(isSeeded(environment) || callsSessionBound(plan))) return runner;
-  const local: Environment = {
-    ...environment,
+/** With what only the session's own thread has. */
+export function localEnvironment(environment: Environment, context: StatementContext): Environment {
+  const { transactions } = context;
+  const local: Partial<Environment> = {
     signalBackend: (pid, signal) => signalBackend(pid, signal, environment.user, context),
     liveSettings: {
       values: () => transactions.settings.values,
       assign: (name, text, isLocal) => assign(name, text, isLocal, transactions),
     },
+    sequences: new Sequences(context),
   };
+  return Object.assign(local, environment);
+}
+
+/** Seeded random numbers, the settings, sequences and the list of backends live there, so a plan that may use one stays. */
+export function runnerFor(plan: LogicalPlan, environment: Environment, context: StatementContext): TaskRunner {
+  const { runner } = context;
+  if (!hasVolatile(plan) || !(isSeeded(environment) || callsSessionBound(plan))) return runner;
+  const local = localEnvironment(environment, context);
   return {
     slots: 1,
     budget: runner.budget,

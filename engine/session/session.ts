@@ -30,10 +30,11 @@ import {
 } from "./prepared.ts";
 import { RecentStatements } from "./recent-statements.ts";
 import { Registry } from "./registry.ts";
+import type { DrawnValues } from "./sequences.ts";
 import { MESSAGE_LEVELS } from "./settings/definitions.ts";
 import { Settings } from "./settings/settings.ts";
-import { TempStorage } from "./temp/storage.ts";
 import { Transactions } from "./transactions.ts";
+import { changeableTable, targetOf } from "./write/target.ts";
 
 /** What all sessions share. */
 export interface Database {
@@ -86,7 +87,7 @@ export class Session {
   private readonly database: Database;
   private readonly options: SessionOptions;
   private readonly authority: Authority;
-  private readonly storage: TempStorage;
+  private readonly drawn: DrawnValues = { values: new Map() };
   private readonly transactions: Transactions;
   private readonly recent = new RecentStatements();
   private readonly activity: Activity = {
@@ -106,13 +107,11 @@ export class Session {
   constructor(database: Database, options: SessionOptions) {
     this.database = database;
     this.options = options;
-    this.storage = new TempStorage(database.budget);
     const role = findRole(database.store.declarations, options.user);
     this.authority = new Authority(options.user, options.createdRole || role !== undefined, () => this.declarations);
     const requested = [...Object.entries(role?.settings ?? {}), ...options.settings];
     this.transactions = new Transactions(
       Settings.initial(options.user, requested, this.authority.assume, database.serverSettings),
-      this.storage,
       this.portals,
       database.store,
     );
@@ -139,6 +138,7 @@ export class Session {
     for (const statement of statements) {
       const current = this.transactions.begin(start);
       if (statements.length > 1 && current.block === "none") current.block = "implicit";
+      current.alone = true;
       await this.interruptible(async (signal) => {
         const environment = this.environment(start);
         const command = await unlessAborted(this.command(statement, environment), signal);
@@ -190,9 +190,10 @@ export class Session {
     });
   }
 
-  /** Returns the command tag, or undefined if the portal was suspended after `rowsMax` rows. */
-  async execute(portal: Portal, rowsMax: number, client: Client): Promise<string | undefined> {
+  /** Returns the command tag, or undefined if the portal was suspended after `rowsMax` rows. `isLast` if Sync comes next. */
+  async execute(portal: Portal, rowsMax: number, client: Client, isLast = false): Promise<string | undefined> {
     this.startStatement();
+    this.transactions.current.alone = isLast;
     this.checkRunnable(portal.statement);
     const tag = await this.interruptible((signal) => portal.run(rowsMax, client, signal));
     if (tag !== undefined) this.deadline = 0;
@@ -221,13 +222,12 @@ export class Session {
 
   /** Makes the call in progress, if there is one, throw `reason`. */
   interrupt(reason: SqlError): void {
-    this.interruption.abort(reason);
+    if (reason.code !== SqlState.queryCanceled || !this.transactions.isDecided) this.interruption.abort(reason);
   }
 
   close(): void {
     this.portals.removeAll();
     this.transactions.close();
-    this.storage.retain(new Map(), []);
     forgetSeed(this.options);
   }
 
@@ -300,13 +300,14 @@ export class Session {
     const refreshing = this.status === "E" ? undefined : this.database.store.refresh();
     if (refreshing !== undefined) await refreshing;
     this.transactions.startStatement();
-    const { transactions, storage, statements, portals, notify, authority } = this;
+    const { transactions, drawn, statements, portals, notify, authority } = this;
     const { runner, readOnly = false } = this.database;
     const catalog = new SessionCatalog(this.database.catalog, transactions, this.activity, environment, authority);
     const context: StatementContext = {
       text: statement.source,
       catalog,
       provenKey: (table) => provenKey(table, context, this.interruption.signal),
+      writeTarget: (relation, command) => targetOf(changeableTable(relation, command, context), context),
       authority,
       readOnly,
       parameterTypes,
@@ -314,7 +315,7 @@ export class Session {
       runner,
       backends: this.database.backends,
       transactions,
-      storage,
+      drawn,
       statements,
       portals,
       notify,

@@ -1,4 +1,4 @@
-import type { Change, Declarations } from "../catalog/declarations/declarations.ts";
+import { type Change, type Declarations, NO_DECLARATIONS } from "../catalog/declarations/declarations.ts";
 import { Draft } from "../catalog/declarations/draft.ts";
 import type { Relation } from "../catalog/relation.ts";
 import { SqlError, SqlState } from "../errors.ts";
@@ -11,8 +11,7 @@ import type { Isolation } from "../storage/tables/table-transaction.ts";
 import type { Portal } from "./portal.ts";
 import type { Registry } from "./registry.ts";
 import type { Settings } from "./settings/settings.ts";
-import { afterCommit, type TempSchema } from "./temp/schema.ts";
-import type { TempStorage } from "./temp/storage.ts";
+import { beforeCommit } from "./tables/temporary.ts";
 
 const ISOLATIONS: Readonly<Record<string, Isolation | undefined>> = {
   "repeatable read": "transaction",
@@ -22,7 +21,7 @@ const ISOLATIONS: Readonly<Record<string, Isolation | undefined>> = {
 /** All that a rollback undoes. */
 interface State {
   readonly settings: Settings;
-  readonly temp: TempSchema;
+  readonly temp: Declarations;
   readonly draft: Draft;
 }
 
@@ -45,6 +44,12 @@ export interface Transaction {
   block: "none" | "implicit" | "explicit" | "failed";
   /** Whether a query has been bound, after which the modes are fixed. */
   queried: boolean;
+  /** Whether it is known to end with the statement that is running. */
+  alone: boolean;
+  /** Whether its writes are being committed ahead of its end, so that it is too late to cancel them. */
+  decided: boolean;
+  /** The records of the sequences that it has used, which must be durable before it is. */
+  readonly awaited: Set<Promise<void>>;
   /** Above READ COMMITTED, the version of each file table that was seen first. */
   readonly seen: Map<string, Promise<Relation | undefined>>;
   readonly savepoints: Savepoint[];
@@ -53,31 +58,39 @@ export interface Transaction {
 /** A session's state, and its transactions over that state. One begins whenever `current` is needed. */
 export class Transactions {
   settings: Settings;
+  /** The temporary relations. */
+  temp = NO_DECLARATIONS;
   readonly tables: TableAccess;
   readonly tempTables: TableAccess;
   private readonly tempLedger: MemoryLedger;
-  private schema: TempSchema = new Map();
   private draft = Draft.EMPTY;
   private committed: State;
   private open: Transaction | undefined;
-  private readonly storage: TempStorage;
   private readonly portals: Registry<Portal>;
   private readonly store: Store;
 
-  constructor(settings: Settings, storage: TempStorage, portals: Registry<Portal>, store: Store) {
+  constructor(settings: Settings, portals: Registry<Portal>, store: Store) {
     this.store = store;
     this.tempLedger = new MemoryLedger(store.tools.runner);
     this.tables = new TableAccess(store);
     this.tempTables = new TableAccess(this.tempLedger);
     this.settings = settings;
-    this.committed = { settings, temp: this.schema, draft: this.draft };
-    this.storage = storage;
+    this.committed = { settings, temp: this.temp, draft: this.draft };
     this.portals = portals;
   }
 
   /** Unless one is open. */
   begin(start: bigint): Transaction {
-    this.open ??= { start, block: "none", queried: false, seen: new Map(), savepoints: [] };
+    this.open ??= {
+      start,
+      block: "none",
+      queried: false,
+      alone: false,
+      decided: false,
+      awaited: new Set(),
+      seen: new Map(),
+      savepoints: [],
+    };
     return this.open;
   }
 
@@ -96,16 +109,6 @@ export class Transactions {
     return this.open?.block === "explicit" ? "T" : "I";
   }
 
-  get temp(): TempSchema {
-    return this.schema;
-  }
-
-  set temp(schema: TempSchema) {
-    this.schema = schema;
-    const earlier = [this.committed, ...(this.open?.savepoints ?? [])].map(({ temp }) => temp);
-    this.storage.retain(schema, earlier);
-  }
-
   /** The committed ones, at any isolation level, with this transaction's own. */
   get declarations(): Declarations {
     return this.draft.over(this.store.declarations);
@@ -122,11 +125,45 @@ export class Transactions {
     this.tempTables.transaction.startStatement("statement", false);
   }
 
+  commitAfter(record: Promise<void> | undefined): void {
+    if (record !== undefined) this.current.awaited.add(record);
+  }
+
+  /** Whether the running statement is all that the transaction does. */
+  get isAlone(): boolean {
+    const { alone, block } = this.current;
+    const isClean = [this.tables, this.tempTables].every(({ transaction }) => transaction.draft === EMPTY_DRAFT);
+    return alone && block === "none" && isClean && this.draft === Draft.EMPTY;
+  }
+
+  /** Commits what a statement that is alone has written. Its portal stays open, to deliver the result. */
+  async commitWrites(): Promise<void> {
+    const { current, tables } = this;
+    current.decided = true;
+    for (const record of current.awaited) await record;
+    if (tables.transaction.draft !== EMPTY_DRAFT) await tables.commit();
+    tables.transaction.restore(EMPTY_DRAFT);
+  }
+
+  /** For a statement that is alone: forgets its writes, and takes a new snapshot. */
+  startOver(): void {
+    Object.assign(this.current, { queried: false, decided: false });
+    this.tables.transaction.end();
+    this.tempTables.transaction.end();
+    this.startStatement();
+  }
+
+  get isDecided(): boolean {
+    return this.open?.decided ?? false;
+  }
+
   /** A commit that fails rolls back. */
   async commit(): Promise<void> {
     const { draft } = this;
     const { tables, tempTables } = this;
     try {
+      if (this.temp.relations.length > 0) beforeCommit(this);
+      for (const record of this.open?.awaited ?? []) await record;
       // Once they are settled, committing the temporary tables cannot fail.
       if (tempTables.transaction.draft !== EMPTY_DRAFT) await tempTables.settleAll();
       if (draft !== Draft.EMPTY) await tables.commit(({ declarations }) => draft.merge(declarations));
@@ -137,9 +174,8 @@ export class Transactions {
       throw error;
     }
     this.draft = Draft.EMPTY;
-    const { temp } = this.committed;
-    this.committed = { settings: this.settings.committed(), temp: afterCommit(this.schema), draft: this.draft };
-    this.end(temp !== this.committed.temp || temp !== this.schema);
+    this.committed = { settings: this.settings.committed(), temp: this.temp, draft: this.draft };
+    this.end(false);
   }
 
   /** Comes before a commit, which it turns into a rollback if a cursor's query fails. */
@@ -225,13 +261,12 @@ export class Transactions {
     this.tempTables.transaction.restore(savepoint?.tempTables ?? EMPTY_DRAFT);
   }
 
-  /** Counting the tables' memory again is left out where none can have been freed. */
-  private end(recount: boolean): void {
+  private end(undo: boolean): void {
     this.open = undefined;
     this.portals.removeAll((portal) => !portal.held);
     this.tables.transaction.end();
     this.tempTables.transaction.end();
-    if (recount) this.restore(this.committed);
+    if (undo) this.restore(this.committed);
     else this.settings = this.committed.settings;
   }
 }

@@ -1,6 +1,7 @@
-import type { Catalog, Table } from "../catalog/relation.ts";
+import type { Catalog, Relation, Table } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import type { SqlType } from "../types/type.ts";
+import type { TargetTable } from "./write/target.ts";
 
 /** What the binder needs from a session. */
 export interface BindContext {
@@ -16,4 +17,6 @@ export interface BindContext {
   readonly parameterTypes?: readonly (SqlType | undefined)[];
   /** The columns of a declared primary key that holds for this version of the table. It may read every row. */
   provenKey?(table: Table): Promise<readonly string[] | undefined>;
+  /** Rejects if `command` cannot change the relation. */
+  writeTarget?(relation: Relation, command: string): Promise<TargetTable>;
 }

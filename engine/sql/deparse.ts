@@ -1,9 +1,12 @@
 // A column's default or a check constraint as Postgres shows it, from its bound expression.
 import type { Environment } from "../environment.ts";
-import type { CastExpr, Column, ConstantExpr, Expr, InExpr } from "../plan/expr.ts";
+import type { CastExpr, ConstantExpr, Expr, InExpr } from "../plan/expr.ts";
 import { functionName } from "../plan/print-expr.ts";
 import { formatValue, spellType } from "../types/registry.ts";
 import { quoteIdentifier } from "../types/string/identifier.ts";
+import { nodeAs } from "./ast.ts";
+import { keywordOf } from "./expr/call.ts";
+import type { BoundExpression } from "./index.ts";
 
 /** How tightly each kind of operator binds. In the pretty form, only what binds less than its place is bracketed. */
 const Rank = { or: 1, and: 2, not: 3, test: 4, other: 5, sum: 6, product: 7, atom: 8 };
@@ -18,18 +21,27 @@ function rankOf(expr: Expr): number {
 
 const INTEGERS = ["int2", "int4", "int8"];
 
+/** Such as CURRENT_DATE, which is bound as a cast of a call. A cast around the keyword has its syntax too. */
+function keywordFor(expr: Expr, { sources }: BoundExpression): string | undefined {
+  const node = nodeAs(sources.get(expr), "SQLValueFunction");
+  if (node === undefined || sources.has(expr.args[0])) return undefined;
+  return keywordOf(node).toUpperCase() + (node.op?.endsWith("_N") ? `(${node.typmod ?? 0})` : "");
+}
+
 class Deparser {
-  private readonly inputs: readonly Column[];
+  private readonly bound: BoundExpression;
   private readonly environment: Environment;
   private readonly pretty: boolean;
 
-  constructor(inputs: readonly Column[], environment: Environment, pretty: boolean) {
-    this.inputs = inputs;
+  constructor(bound: BoundExpression, environment: Environment, pretty: boolean) {
+    this.bound = bound;
     this.environment = environment;
     this.pretty = pretty;
   }
 
   print(expr: Expr, place = 0): string {
+    const keyword = keywordFor(expr, this.bound);
+    if (keyword !== undefined) return keyword;
     const rank = rankOf(expr);
     return (this.pretty ? rank < place : rank < Rank.atom) ? `(${this.bare(expr)})` : this.bare(expr);
   }
@@ -41,7 +53,7 @@ class Deparser {
     const infix = (symbol: string): string => `${this.print(first, rank)} ${symbol} ${this.print(second, rank + 1)}`;
     switch (expr.kind) {
       case "column":
-        return quoteIdentifier(this.inputs.find(({ id }) => id === expr.id)?.name ?? "");
+        return quoteIdentifier(this.bound.inputs.find(({ id }) => id === expr.id)?.name ?? "");
       case "constant":
         return this.constant(expr);
       case "cast":
@@ -85,7 +97,9 @@ class Deparser {
     if (typeof value === "boolean") return String(value);
     const text = formatValue(value, type, this.environment);
     const isPlain = type.name === "int4" ? /^\d+$/.test(text) : type.name === "numeric" && /^\d+\.\d+$/.test(text);
-    return isPlain ? text : `'${text.replaceAll("'", "''")}'::${spellType(type)}`;
+    return isPlain
+      ? text
+      : `'${text.replaceAll("'", "''")}'::${spellType(type).replace(/^character(?=\[|$)/, "bpchar")}`;
   }
 
   /** Postgres has operators for each pair of integer types, where the binder widens one side. */
@@ -98,13 +112,15 @@ class Deparser {
 
   private membership({ args: [operand], values }: InExpr): string {
     const type = "modifier" in operand.type ? { name: operand.type.name } : operand.type;
-    const elements = values.map((value) => this.constant({ value, type }).replace(/::character$/, "::bpchar"));
+    const elements = values.map((value) => this.constant({ value, type }));
     return `${this.print(operand, Rank.test + 1)} = ANY (ARRAY[${elements.join(", ")}])`;
   }
 }
 
-export function deparse(expr: Expr, inputs: readonly Column[], environment: Environment, pretty = false): string {
+export function deparse(bound: BoundExpression, environment: Environment, pretty = false): string {
+  const { expr } = bound;
   // The conversion to the column's type goes without saying.
-  if (expr.kind === "cast" && !expr.explicit) return deparse(expr.args[0], inputs, environment, pretty);
-  return new Deparser(inputs, environment, pretty).print(expr);
+  const isAdded = expr.kind === "cast" && !expr.explicit && keywordFor(expr, bound) === undefined;
+  if (isAdded) return deparse({ ...bound, expr: expr.args[0] }, environment, pretty);
+  return new Deparser(bound, environment, pretty).print(expr);
 }

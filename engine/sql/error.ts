@@ -19,11 +19,15 @@ export function relocated(error: unknown, location: Location): unknown {
   return error instanceof SqlError ? errorAt(location, error.code, error.message, error.fields) : error;
 }
 
+const converted = new WeakSet<SqlError>();
+
 /** The error as a client sees it, with its position in characters of `text`. */
 export function positioned(thrown: unknown, text: string): SqlError {
   const error = toSqlError(thrown);
   const { position } = error.fields;
-  if (position === undefined) return error;
+  if (position === undefined || converted.has(error)) return error;
   const before = decodeUtf8(encodeUtf8(text).subarray(0, position - 1));
-  return SqlError.from({ ...error.fields, position: [...before].length + 1 });
+  const result = SqlError.from({ ...error.fields, position: [...before].length + 1 });
+  converted.add(result);
+  return result;
 }

@@ -1,5 +1,5 @@
 // Parse analysis: from SQL text to logical plans in which every name is resolved and every type settled.
-import type { InsertStmt, Node, RangeVar, SelectStmt, TypeName } from "libpg-query";
+import type { Node, RangeVar, SelectStmt, TypeName } from "libpg-query";
 import type { Relation } from "../catalog/relation.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { type ColumnFactory, reference } from "../plan/build.ts";
@@ -11,17 +11,18 @@ import type { BindContext } from "./context.ts";
 import { positioned } from "./error.ts";
 import { bindExpressionNode } from "./expr/expression.ts";
 import { addItem, visible } from "./from/item.ts";
-import { bindInsertedRows, type InsertTarget } from "./insert.ts";
 import type { Origin, Query } from "./namespace.ts";
 import { bindQueryNode } from "./query/query.ts";
 import { Relations } from "./relations.ts";
-import { type Clause, Scope, Statement } from "./scope.ts";
+import { type Binders, type Clause, Scope, Statement } from "./scope.ts";
 import { coerceCondition, coerceParameter, coerceStored, orText } from "./typing/coerce.ts";
 import { bindTypeName } from "./typing/type-name.ts";
+import type { Step } from "./write/steps.ts";
+import { bindSteps, bindWriteNode } from "./write/write.ts";
 
 export { type ParsedStatement, parseSql } from "./parse.ts";
 export { findRelation } from "./relations.ts";
-export type { BindContext, InsertTarget };
+export type { BindContext };
 
 interface Bound {
   readonly parameterTypes: readonly SqlType[];
@@ -43,16 +44,29 @@ export interface BoundQuery extends Bound {
   readonly fields: readonly ResultField[];
 }
 
+export interface BoundWrites extends Bound {
+  /** In the order in which they run. */
+  readonly steps: readonly Step[];
+  /** The one that gives the statement its tag and its rows. */
+  readonly main: Step;
+}
+
 export interface BoundExpression extends Bound {
   readonly expr: Expr;
   /** What `expr` calls the columns of the table that it was bound over. */
   readonly inputs: readonly Column[];
+  /** The syntax of each part. */
+  readonly sources: ReadonlyMap<Expr, Node>;
 }
 
 export interface ExpressionOptions {
   readonly clause: Extract<
     Clause,
-    "check constraints" | "COPY FROM WHERE conditions" | "DEFAULT expressions" | "EXECUTE parameters"
+    | `${string} expressions`
+    | "check constraints"
+    | "index predicates"
+    | "COPY FROM WHERE conditions"
+    | "EXECUTE parameters"
   >;
   /** The result gets an assignment cast to this column's type. */
   readonly storedIn?: Field;
@@ -60,10 +74,12 @@ export interface ExpressionOptions {
   readonly table?: { readonly name: string; readonly columns: readonly Field[] };
 }
 
+const BINDERS: Binders = { expression: bindExpressionNode, query: bindQueryNode, write: bindWriteNode };
+
 async function bindStatement<T>(tree: object, context: BindContext, bind: (scope: Scope) => T): Promise<T & Bound> {
   const relations = new Relations(context);
   const attempt = (): T & Bound => {
-    const statement = new Statement(context, relations, { expression: bindExpressionNode, query: bindQueryNode });
+    const statement = new Statement(context, relations, BINDERS);
     const { parameters, columns } = statement;
     const bound = bind(new Scope(statement));
     return {
@@ -96,26 +112,32 @@ export function bindQuery(select: SelectStmt, context: BindContext): Promise<Bou
   return bindStatement(select, context, (scope) => described(scope.bindQuery(select)));
 }
 
-/** The rows that an INSERT adds: all of the target's columns, in its order and of its types. */
-export function bindInsert(insert: InsertStmt, target: InsertTarget, context: BindContext): Promise<BoundQuery> {
-  return bindStatement([insert, target.defaults], context, (scope) =>
-    described(bindInsertedRows(insert, target, scope)),
-  );
+/** INSERT, UPDATE, DELETE or MERGE, or a query with one of them in its WITH. */
+export function bindWrites(node: Node, context: BindContext): Promise<BoundWrites> {
+  return bindStatement(node, context, (scope) => bindSteps(node, scope));
 }
 
-/** An expression outside any query. It can hold no subquery, aggregate, window or set-returning function. */
+function fitted(expr: Expr, { clause, storedIn }: ExpressionOptions, scope: Scope): Expr {
+  if (clause === "check constraints") return coerceCondition(expr, "CHECK", scope);
+  if (clause === "COPY FROM WHERE conditions" || clause === "index predicates")
+    return coerceCondition(expr, "WHERE", scope);
+  if (storedIn === undefined) return orText(expr, scope);
+  if (clause === "EXECUTE parameters") return coerceParameter(expr, storedIn, scope);
+  return coerceStored(expr, storedIn, scope, clause === "transform expressions" ? "expression" : "default expression");
+}
+
+/**
+ * An expression outside any query. It can hold no subquery, aggregate, window or set-returning function.
+ * The ids of the table's columns are their positions.
+ */
 export function bindExpression(node: Node, options: ExpressionOptions, context: BindContext): Promise<BoundExpression> {
-  const { clause, storedIn, table } = options;
+  const { clause, table } = options;
   return bindStatement(node, context, (scope) => {
     const inputs = (table?.columns ?? []).map(({ name, type }) => scope.statement.columns.create(name, type));
     const columns = inputs.map((column) => ({ name: column.name, expr: reference(column) }));
     if (table) scope.namespace = [visible(addItem({ name: table.name, columns }, scope))];
     const expr = scope.within(clause, () => scope.bind(node));
-    if (clause === "check constraints") return { expr: coerceCondition(expr, "CHECK", scope), inputs };
-    if (clause === "COPY FROM WHERE conditions") return { expr: coerceCondition(expr, "WHERE", scope), inputs };
-    if (clause === "EXECUTE parameters" && storedIn) return { expr: coerceParameter(expr, storedIn, scope), inputs };
-    const what = clause === "DEFAULT expressions" ? "default expression" : "expression";
-    return { expr: storedIn ? coerceStored(expr, storedIn, scope, what) : orText(expr, scope), inputs };
+    return { expr: fitted(expr, options, scope), inputs, sources: scope.statement.sources };
   });
 }
 

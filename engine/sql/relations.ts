@@ -1,19 +1,22 @@
 // Finds the relations that a statement names before it is bound, so that binding itself never waits.
 
-import type { RangeFunction, RangeVar, TypeName, WithClause } from "libpg-query";
+import type { InsertStmt, RangeFunction, RangeVar, TypeName, WithClause } from "libpg-query";
 import { findSource, type ViewBody, type ViewSource } from "../catalog/declarations/declarations.ts";
 import type { Relation, Table, View } from "../catalog/relation.ts";
 import { type CatalogNeed, needsOfType } from "../catalog/system/shipment.ts";
 import { SqlState } from "../errors.ts";
 import { findType } from "../types/registry.ts";
-import { type Location, listOf, namesOf } from "./ast.ts";
+import { type Location, listOf, namesOf, required } from "./ast.ts";
 import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
 import { errorAt } from "./error.ts";
 import { type CalledTable, callTableFunction } from "./from/table-function.ts";
+import type { TargetTable } from "./write/target.ts";
 
 /** Parts of a tree that name no relation to read. */
 const SKIPPED = new Set(["A_Const", "ColumnRef", "String", "lockingClause", "intoClause", "withClause"]);
+
+const WRITES = new Set(["InsertStmt", "UpdateStmt", "DeleteStmt", "MergeStmt"]);
 
 type Pending = readonly [tree: object, hidden: readonly string[]];
 
@@ -83,6 +86,7 @@ export class Relations {
   readonly called = new Map<RangeFunction, CalledTable>();
   private readonly provenKeys = new Map<Table, readonly number[]>();
   private readonly found = new Map<string, Relation | undefined>();
+  private readonly targets = new Map<Relation, TargetTable>();
   private readonly hints = new Map<string, string>();
   private readonly context: BindContext;
 
@@ -94,16 +98,27 @@ export class Relations {
   async fetch(tree: object, body?: ViewBody): Promise<void> {
     const fetches: Promise<void>[] = [];
     const needs: (CatalogNeed | undefined)[] = [];
+    const changed = new Map<RangeVar, string>();
     const written = freeRelations(tree, (key, part) => {
       needs.push(needOfNode(key, part));
       if (key === "RangeFunction") fetches.push(this.fetchCalled(part));
+      if (WRITES.has(key)) changed.set(required((part as InsertStmt).relation), key.replace("Stmt", "").toUpperCase());
     });
-    for (const name of body?.sources.map(nameOf) ?? written) {
+    for (const name of body?.sources.map(nameOf) ?? [...written, ...changed.keys()]) {
       if (this.found.has(keyOf(name))) continue;
       this.found.set(keyOf(name), undefined);
       fetches.push(this.fetchOne(name));
     }
     await Promise.all([...fetches, this.context.catalog.supply?.(needs)]);
+    for (const [name, command] of changed) {
+      const relation = this.get(name);
+      this.targets.set(relation, required(await this.context.writeTarget?.(relation, command)));
+    }
+  }
+
+  /** Of a table that the statement changes. */
+  targetOf(table: Table): TargetTable {
+    return required(this.targets.get(table));
   }
 
   private async fetchCalled(range: RangeFunction): Promise<void> {

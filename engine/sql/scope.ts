@@ -5,12 +5,13 @@ import { SqlError, SqlState } from "../errors.ts";
 import { EXPRESSIONS_MAX, NESTING_MAX, QUERY_NESTING } from "../limits.ts";
 import { ColumnFactory } from "../plan/build.ts";
 import type { AggregateCall, Column, ColumnId, Expr, SetCall, SortKey, WindowCall, WindowFrame } from "../plan/expr.ts";
-import type { Output } from "../plan/logical.ts";
+import type { Output, With } from "../plan/logical.ts";
 import { type Location, locationOf, required } from "./ast.ts";
 import type { BindContext } from "./context.ts";
 import type { Origin, Query, RangeItem, Visible } from "./namespace.ts";
 import { Parameters } from "./parameters.ts";
 import type { Relations } from "./relations.ts";
+import type { Step, WriteStep } from "./write/steps.ts";
 
 /** The part of a query being bound, as error messages name it. */
 export type Clause =
@@ -32,7 +33,14 @@ export type Clause =
   | "OFFSET"
   | "VALUES"
   | "the one row of an INSERT"
+  | "UPDATE"
+  | "RETURNING"
+  | "MERGE WHEN conditions"
   | "check constraints"
+  | "column generation expressions"
+  | "index expressions"
+  | "index predicates"
+  | "transform expressions"
   | "DEFAULT expressions"
   | "COPY FROM WHERE conditions"
   | "EXECUTE parameters";
@@ -74,6 +82,7 @@ export interface Binders {
   expression(node: Node, scope: Scope): Expr;
   /** With `keepUntyped`, a bare literal in the select list is left for the caller to type. */
   query(select: SelectStmt, scope: Scope, keepUntyped: boolean): Query;
+  write(node: Node, scope: Scope): WriteStep;
 }
 
 function checkSize(expressions: number): void {
@@ -156,6 +165,12 @@ export class Scope {
   /** Every item of this level, visible or not. */
   readonly items: RangeItem[] = [];
   readonly ctes = new Map<string, CteReader>();
+  /** The nodes that compute those of them that are not steps. */
+  readonly shared: Omit<With, "input">[] = [];
+  /** Only at the top of a statement that writes: its WITH items that run by themselves, and whether each is read. */
+  steps: Map<Step, boolean> | undefined;
+  /** In MERGE's RETURNING, what merge_action() stands for. */
+  mergeAction: Column | undefined;
   /** The names of a plain WITH that are defined later than what is being bound. */
   laterCtes: readonly string[] = [];
   namedWindows: readonly WindowDef[] = [];

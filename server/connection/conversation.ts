@@ -26,6 +26,8 @@ import { wireClient } from "./wire-client.ts";
 /** The messages that are answered with ReadyForQuery. */
 const CYCLE_ENDS: readonly FrontendMessage["type"][] = ["query", "sync", "functionCall"];
 
+const SYNC = "S".charCodeAt(0);
+
 /** A connection after start-up: answers the messages of the simple and the extended protocol, in order. */
 export class Conversation {
   private readonly channel: Channel;
@@ -199,7 +201,8 @@ export class Conversation {
 
   private async execute(portal: Portal, rowsMax: number): Promise<void> {
     this.progress.running(portal.statement?.source ?? "");
-    const tag = await this.session.execute(portal, rowsMax > 0 ? rowsMax : Infinity, this.client);
+    const isLast = this.channel.reader.firstByte === SYNC;
+    const tag = await this.session.execute(portal, rowsMax > 0 ? rowsMax : Infinity, this.client, isLast);
     if (tag === undefined) this.writer.signal("portalSuspended");
     else this.complete(portal, tag);
   }

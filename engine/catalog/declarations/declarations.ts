@@ -1,8 +1,15 @@
 // All that has been declared, at one moment. Never changed. These types are the stored format: see docs/store.md.
 import type { RangeVar } from "libpg-query";
-import type { Environment } from "../../environment.ts";
 import type { Field } from "../../types/type.ts";
-import type { RelationDescription, RelationName, RoleDescription, SchemaDescription } from "../description.ts";
+import type {
+  MadeIn,
+  RelationDescription,
+  RelationKind,
+  RelationName,
+  RoleDescription,
+  SchemaDescription,
+  SequenceDescription,
+} from "../description.ts";
 
 export interface Role extends RoleDescription {
   readonly verifier?: string;
@@ -28,17 +35,41 @@ export interface ViewBody {
   readonly sql: string;
   readonly columns: readonly Field[];
   readonly sources: readonly ViewSource[];
-  /** What its literals are read under. `instant` is a timestamptz value, in decimal. */
-  readonly madeIn: Pick<Environment, "timeZone" | "database" | "searchPath" | "settings"> & {
-    readonly instant: string;
-  };
+  readonly madeIn: MadeIn;
 }
 
-export type Notes = Pick<RelationDescription, "comment" | "columnNotes" | "constraints" | "readers">;
+/** What an own table has besides its notes. Its columns and rows are in the store, under `id`. */
+export interface TableBody {
+  readonly id: string;
+  /** No id is given to a second column. */
+  readonly lastColumnId: number;
+  /** Only a temporary table has one. */
+  readonly onCommit?: "delete" | "drop";
+}
 
-/** A view, or else notes on a file table, which lie dormant while there is no such table. */
+export interface SequenceBody extends SequenceDescription {
+  /** Of its counter in the store. */
+  readonly id: string;
+}
+
+export type Notes = Pick<
+  RelationDescription,
+  "comment" | "columnNotes" | "constraints" | "indexes" | "readers" | "grantees" | "unlogged"
+>;
+
+/** A view, an own table or a sequence; or else notes on a file table, which lie dormant while there is no such table. */
 export interface RelationDeclaration extends RelationName, Notes {
   readonly view?: ViewBody;
+  readonly table?: TableBody;
+  readonly sequence?: SequenceBody;
+}
+
+export interface DeclaredTable extends RelationDeclaration {
+  readonly table: TableBody;
+}
+
+export interface DeclaredSequence extends RelationDeclaration {
+  readonly sequence: SequenceBody;
 }
 
 export interface SchemaDeclaration extends SchemaDescription {
@@ -75,6 +106,33 @@ export function findSchema({ schemas }: Declarations, name: string): SchemaDecla
 
 export function findDeclaration({ relations }: Declarations, name: RelationName): RelationDeclaration | undefined {
   return relations.find((relation) => sameName(relation, name));
+}
+
+export function isOwnTable(relation: RelationDeclaration): relation is DeclaredTable {
+  return relation.table !== undefined;
+}
+
+export function isSequence(relation: RelationDeclaration): relation is DeclaredSequence {
+  return relation.sequence !== undefined;
+}
+
+/** Undefined for notes on a file. */
+export function declaredKind({ view, table, sequence }: RelationDeclaration): RelationKind | undefined {
+  return (view && "view") ?? (table && "table") ?? (sequence && "sequence");
+}
+
+export function ownedSequences({ relations }: Declarations, { schema, name }: RelationName): DeclaredSequence[] {
+  return relations.filter(isSequence).filter((each) => each.schema === schema && each.sequence.ownedBy?.table === name);
+}
+
+export function identitySequence(
+  declarations: Declarations,
+  table: RelationName,
+  column: string,
+): DeclaredSequence | undefined {
+  return ownedSequences(declarations, table).find(
+    ({ sequence: { ownedBy } }) => ownedBy?.identity && ownedBy.column === column,
+  );
 }
 
 /** What a name in a view's query stands for. */

@@ -1,6 +1,7 @@
-import type { RelationName } from "../description.ts";
+import type { ColumnNote, Constraint, RelationName } from "../description.ts";
 import {
   type Declarations,
+  ownedSequences,
   type RelationDeclaration,
   sameName,
   type ViewBody,
@@ -14,8 +15,6 @@ export interface DeclaredView extends RelationDeclaration {
 export interface Dependent {
   readonly view: DeclaredView;
   readonly on: RelationName;
-  /** Which of the lost relations it goes back to. */
-  readonly root: RelationName;
 }
 
 export function isView(relation: RelationDeclaration): relation is DeclaredView {
@@ -30,21 +29,37 @@ export function viewsOf({ relations }: Declarations): DeclaredView[] {
 export function dependentsOf(lost: readonly RelationName[], views: readonly DeclaredView[]): Dependent[] {
   const unseen = new Set(views.filter((view) => !lost.some((name) => sameName(name, view))).reverse());
   const found: Dependent[] = [];
-  const visit = (on: RelationName, root: RelationName): void => {
+  const visit = (on: RelationName): void => {
     for (const view of unseen) {
       if (!view.view.sources.some((source) => sameName(source, on))) continue;
       unseen.delete(view);
-      visit(view, root);
-      found.push({ view, on, root });
+      visit(view);
+      found.push({ view, on });
     }
   };
-  for (const name of lost) visit(name, name);
+  for (const name of lost) visit(name);
   return found.reverse();
 }
 
+/** `lost`, the sequences that they own, and the views that need any of those. */
+export function droppedWith(declarations: Declarations, lost: readonly RelationName[]): RelationName[] {
+  const owned = [...lost, ...lost.flatMap((table) => ownedSequences(declarations, table))];
+  return [...owned, ...dependentsOf(owned, viewsOf(declarations)).map(({ view }) => view)];
+}
+
+/** Also without what is dropped with them, and the foreign keys and defaults that name any of it. */
 export function withoutRelations(declarations: Declarations, lost: readonly RelationName[]): Declarations {
-  const all = [...lost, ...dependentsOf(lost, viewsOf(declarations)).map(({ view }) => view)];
-  const relations = declarations.relations.filter((relation) => !all.some((name) => sameName(name, relation)));
+  const all = droppedWith(declarations, lost);
+  const isLost = (name: RelationName): boolean => all.some((each) => sameName(each, name));
+  const refers = (key: Constraint): boolean => key.kind === "foreign" && isLost(key.references);
+  const draws = (note: ColumnNote): boolean => note.default?.sequences?.some(isLost) ?? false;
+  const relations = declarations.relations.flatMap((relation) => {
+    const { constraints = [], columnNotes = [] } = relation;
+    if (isLost(relation)) return [];
+    if (!constraints.some(refers) && !columnNotes.some(draws)) return [relation];
+    const notes = columnNotes.map((note) => (draws(note) ? { ...note, default: undefined } : note));
+    return [{ ...relation, constraints: constraints.filter((key) => !refers(key)), columnNotes: notes }];
+  });
   return { ...declarations, relations };
 }
 

@@ -1,5 +1,6 @@
 // Small edits of declarations. Each returns new objects.
-import type { ColumnNote, Constraint, KeyConstraint, RelationName } from "../description.ts";
+import type { ColumnNote, KeyConstraint, RelationName } from "../description.ts";
+import { isKey } from "../indexes.ts";
 import {
   type Declarations,
   findDeclaration,
@@ -50,26 +51,21 @@ export function withColumnNote(notes: Notes, note: ColumnNote): Notes {
   return { ...notes, columnNotes: all.filter((each) => !isBlank(each, "name")) };
 }
 
-export function isKey(constraint: Constraint): constraint is KeyConstraint {
-  return constraint.kind === "primary" || constraint.kind === "unique";
-}
-
 export function primaryKeyOf(notes: Notes | undefined): KeyConstraint | undefined {
   return notes?.constraints?.filter(isKey).find(({ kind }) => kind === "primary");
 }
 
-/** The key that a foreign key to these columns rests on. */
-export function keyOn(notes: Notes | undefined, columns: readonly string[]): KeyConstraint | undefined {
-  const matches = (key: KeyConstraint): boolean =>
-    key.columns.length === columns.length && key.columns.every((column) => columns.includes(column));
-  return notes?.constraints?.filter(isKey).find(matches);
-}
-
 /** Edits every list of the roles that were granted something. */
 export function mapGrantees(declarations: Declarations, edit: (roles: readonly string[]) => string[]): Declarations {
+  const onRelation = (relation: RelationDeclaration): RelationDeclaration => {
+    const { readers, grantees } = relation;
+    if (readers === undefined && grantees === undefined) return relation;
+    const others = Object.entries(grantees ?? {}).map(([privilege, roles]) => [privilege, edit(roles)]);
+    return { ...relation, readers: readers && edit(readers), grantees: grantees && Object.fromEntries(others) };
+  };
   return {
     ...declarations,
     schemas: declarations.schemas.map((each) => (each.users ? { ...each, users: edit(each.users) } : each)),
-    relations: declarations.relations.map((each) => (each.readers ? { ...each, readers: edit(each.readers) } : each)),
+    relations: declarations.relations.map(onRelation),
   };
 }

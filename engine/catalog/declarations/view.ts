@@ -1,5 +1,6 @@
 // A view's query is kept as text, which outlasts any release's syntax trees.
 import type { RangeVar, SelectStmt } from "libpg-query";
+import type { Environment } from "../../environment.ts";
 import { memoize } from "../../memoize.ts";
 import { nodeAs, required } from "../../sql/ast.ts";
 import { tokenize } from "../../sql/extensions/tokens.ts";
@@ -7,13 +8,13 @@ import { parseSqlSync } from "../../sql/parse.ts";
 import { freeRelations } from "../../sql/relations.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
-import type { ViewText } from "../description.ts";
+import type { MadeIn, ViewText } from "../description.ts";
 import type { View } from "../relation.ts";
 import { findSource, type ViewBody, type ViewSource } from "./declarations.ts";
 import type { DeclaredView } from "./dependencies.ts";
 
 const WORD = String.raw`(?:"(?:[^"]|"")+"|[\w$\P{ASCII}]+)`;
-const DOTTED_NAME = new RegExp(String.raw`^${WORD}(?:\s*\.\s*${WORD})*`, "u");
+export const DOTTED_NAME = new RegExp(String.raw`^${WORD}(?:\s*\.\s*${WORD})*`, "u");
 
 /** The parser is loaded by now, since some statement has asked for the view. */
 const queryOf = memoize((body: ViewBody): SelectStmt => {
@@ -23,6 +24,16 @@ const queryOf = memoize((body: ViewBody): SelectStmt => {
 export const viewOf = memoize(({ schema, name, view }: DeclaredView): View => {
   return { kind: "view", schema, name, columns: view.columns, query: queryOf(view), body: view };
 });
+
+export function madeIn({ timeZone, database, searchPath, settings, transactionStart }: Environment): MadeIn {
+  const { datestyle, intervalstyle } = settings;
+  return { timeZone, database, searchPath, settings: { datestyle, intervalstyle }, instant: String(transactionStart) };
+}
+
+/** For binding text as it was bound when it was written. */
+export function environmentOf({ instant, ...then }: MadeIn, now: Environment): Environment {
+  return { ...now, ...then, settings: { ...now.settings, ...then.settings }, transactionStart: BigInt(instant) };
+}
 
 /** What follows AS in the text of a CREATE VIEW. */
 export function queryText(statement: string): string {

@@ -108,6 +108,15 @@ export class SystemCatalog {
     if (needs.has("routines")) shipment.routines = routinesParcel();
     if (needs.has("sizes")) shipment.sizes ??= await this.sizes(snapshot);
     if (needs.has("commentedColumns")) shipment.commentedColumns ??= await this.commentedColumns(snapshot);
+    if (needs.has("sequences")) shipment.sequences ??= this.sequences(snapshot);
+  }
+
+  private sequences(snapshot: Snapshot): Shipment["sequences"] {
+    const entries = classesOf(snapshot, "sequence").flatMap(({ oid, description }) => {
+      const state = snapshot.rights.onRelation("SELECT", description) && this.activity.sequenceState?.(description);
+      return state ? [[oid, state] as const] : [];
+    });
+    return new Map(entries);
   }
 
   private async list(): Promise<Listing> {

@@ -1,7 +1,8 @@
 // Constraints, indexes and views as SQL.
 import { quoteIdentifier } from "../../types/string/identifier.ts";
-import type { ForeignKey, RelationName } from "../description.ts";
-import type { Class, TableConstraint } from "./objects.ts";
+import type { ForeignKey, IndexPart, RelationName } from "../description.ts";
+import { spellPart } from "../indexes.ts";
+import type { Class, Indexed, TableConstraint } from "./objects.ts";
 
 /** Says whether a relation's name takes its schema. */
 type Namer = (relation: Class) => string;
@@ -10,8 +11,12 @@ function columnList(columns: readonly string[]): string {
   return `(${columns.map(quoteIdentifier).join(", ")})`;
 }
 
-function nullsClause(key: TableConstraint): string {
-  return key.kind === "unique" && key.nullsNotDistinct ? " NULLS NOT DISTINCT" : "";
+function nullsClause({ nullsNotDistinct }: Pick<Indexed, "nullsNotDistinct">): string {
+  return nullsNotDistinct ? " NULLS NOT DISTINCT" : "";
+}
+
+function includeClause({ included = [] }: Pick<Indexed, "included">): string {
+  return included.length > 0 ? ` INCLUDE ${columnList(included)}` : "";
 }
 
 function foreignKeyDefinition(key: ForeignKey, target: string): string {
@@ -21,28 +26,47 @@ function foreignKeyDefinition(key: ForeignKey, target: string): string {
     key.matchFull ? " MATCH FULL" : "",
     action("UPDATE", key.onUpdate),
     action("DELETE", key.onDelete),
-    key.notValid ? " NOT VALID" : "",
+    key.setColumns ? ` ${columnList(key.setColumns)}` : "",
+    key.deferrable ? " DEFERRABLE" : "",
+    key.deferrable === "deferred" ? " INITIALLY DEFERRED" : "",
+    key.notEnforced ? " NOT ENFORCED" : key.notValid ? " NOT VALID" : "",
   ].join("");
 }
 
 export function constraintDefinition(constraint: TableConstraint, pretty: boolean, nameOf: Namer): string {
   switch (constraint.kind) {
     case "primary":
-      return `PRIMARY KEY ${columnList(constraint.columns)}`;
+      return `PRIMARY KEY ${columnList(constraint.columns)}${includeClause(constraint)}`;
     case "unique":
-      return `UNIQUE${nullsClause(constraint)} ${columnList(constraint.columns)}`;
+      return `UNIQUE${nullsClause(constraint)} ${columnList(constraint.columns)}${includeClause(constraint)}`;
     case "foreign":
       return foreignKeyDefinition(constraint, nameOf(constraint.target as Class));
     case "check":
-      return `CHECK (${(pretty && constraint.prettyCondition) || constraint.condition})`;
+      return `CHECK (${(pretty && constraint.condition.pretty) || constraint.condition.sql})${constraint.notValid ? " NOT VALID" : ""}`;
     case "notNull":
       return `NOT NULL ${quoteIdentifier(constraint.columns[0])}`;
   }
 }
 
-export function indexDefinition(key: TableConstraint, nameOf: Namer): string {
-  const head = `CREATE UNIQUE INDEX ${quoteIdentifier(key.name)} ON ${nameOf(key.table)}`;
-  return `${head} USING btree ${columnList(key.columns)}${nullsClause(key)}`;
+function partDefinition(part: IndexPart, pretty: boolean): string {
+  const { operatorClass, descending = false, nullsFirst = false } = part;
+  const nulls = nullsFirst === descending ? "" : `NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+  return [spellPart(part, pretty), operatorClass, descending && "DESC", nulls].filter(Boolean).join(" ");
+}
+
+export function indexDefinition(index: Indexed, pretty: boolean, nameOf: Namer): string {
+  const { name, unique, table, method, parts, predicate } = index;
+  const head = `CREATE ${unique ? "UNIQUE " : ""}INDEX ${quoteIdentifier(name)} ON ${nameOf(table)} USING ${method}`;
+  const where = predicate ? ` WHERE ${(pretty && predicate.pretty) || predicate.sql}` : "";
+  const list = parts.map((part) => partDefinition(part, pretty)).join(", ");
+  return `${head} (${list})${includeClause(index)}${nullsClause(index)}${where}`;
+}
+
+/** An expression is kept with its sequences' schemas, and shown without those that the reader need not name. */
+export function withShortSequences(sql: string, searchPath: readonly string[]): string {
+  const shorten = (text: string, schema: string): string =>
+    text.replaceAll(`nextval('${quoteIdentifier(schema)}.`, "nextval('");
+  return searchPath.reduce(shorten, sql);
 }
 
 function isOnDefaultPath({ schema }: RelationName): boolean {

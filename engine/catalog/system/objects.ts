@@ -1,5 +1,13 @@
 // The objects of a snapshot. Unlike their descriptions, they have OIDs and refer to each other directly.
-import type { ColumnNote, Constraint, RelationDescription, RoleDescription } from "../description.ts";
+import type {
+  ColumnNote,
+  Constraint,
+  Expression,
+  IndexDescription,
+  RelationDescription,
+  RelationKind,
+  RoleDescription,
+} from "../description.ts";
 import type { FactOf } from "./facts.ts";
 
 export interface Role extends RoleDescription {
@@ -12,30 +20,42 @@ export interface Schema {
   readonly owner: Role;
   readonly comment?: string;
   readonly users?: readonly string[];
-  /** Tables, views and indexes, by name. */
+  /** Relations and indexes, by name. */
   readonly classes: Map<string, Class>;
 }
 
 /** A row of pg_class. */
 export interface Class {
   readonly oid: number;
-  readonly kind: "table" | "view" | "index";
+  readonly kind: RelationKind | "index";
   readonly name: string;
   readonly schema: Schema;
   readonly owner: Role;
   /** For an index, that of its table. */
   readonly description: RelationDescription;
   readonly comment?: string;
-  /** 0 for an index. */
+  /** 0 for an index or a sequence. */
   readonly rowType: number;
   readonly arrayType: number;
   /** By column name. The columns of a primary key are not null. */
   readonly notes: ReadonlyMap<string, ColumnNote>;
   readonly constraints: TableConstraint[];
-  /** What an index enforces. */
-  readonly key?: TableConstraint;
+  readonly indexes: Index[];
+  /** Of an index. */
+  readonly indexed?: Indexed;
   /** Of a relation of pg_catalog or information_schema. */
   readonly fact?: FactOf<"relations">;
+}
+
+export interface Indexed extends IndexDescription {
+  readonly table: Class;
+  readonly primary: boolean;
+  /** Whether it belongs to a constraint. */
+  readonly isKey: boolean;
+}
+
+export interface Index extends Class {
+  readonly indexed: Indexed;
 }
 
 interface NotNull {
@@ -49,7 +69,7 @@ export type TableConstraint = (Constraint | NotNull) & {
   readonly oid: number;
   readonly table: Class;
   /** A key's own index, or that of the key that a foreign key refers to. */
-  index?: Class;
+  index?: Index;
   /** The table that a foreign key refers to. */
   target?: Class;
 };
@@ -59,7 +79,7 @@ export interface ColumnDefault {
   readonly oid: number;
   readonly table: Class;
   readonly column: string;
-  readonly text: string;
+  readonly expression: Expression;
 }
 
 /** A row of pg_proc. Types are OIDs. */

@@ -56,7 +56,7 @@ export class Shapes {
   async learn(needs: Iterable<readonly [Class, Depth]>, signal?: AbortSignal): Promise<void> {
     const wanted = new Map<Class, Depth>();
     for (const [subject, depth] of needs) {
-      const relation = subject.key?.table ?? subject;
+      const relation = subject.indexed?.table ?? subject;
       const settled = wanted.get(relation) ?? this.known.get(relation)?.depth;
       if (relation.fact === undefined && settled !== depth && settled !== "open") wanted.set(relation, depth);
     }
@@ -68,7 +68,7 @@ export class Shapes {
   }
 
   of(subject: Class): Shape {
-    const relation = subject.key?.table ?? subject;
+    const relation = subject.indexed?.table ?? subject;
     return relation.fact ? { columns: systemColumns(relation.fact) } : (this.known.get(relation)?.shape as Shape);
   }
 

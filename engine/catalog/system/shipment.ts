@@ -4,6 +4,7 @@ import type { Environment } from "../../environment.ts";
 import { SNAPSHOTS_KEPT } from "../../limits.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
 import type { SqlType } from "../../types/type.ts";
+import type { SequenceState } from "../activity.ts";
 import type { Routines } from "./objects.ts";
 import { type Listing, Snapshot } from "./snapshot.ts";
 
@@ -14,7 +15,7 @@ export interface Parcel {
 }
 
 /** What a function or a type needs of the catalog. Each includes the names. */
-export type CatalogNeed = "names" | "routines" | "sizes" | "commentedColumns";
+export type CatalogNeed = "names" | "routines" | "sizes" | "commentedColumns" | "sequences";
 
 /** By its name in pg_type. */
 export function needOfType(name: string): CatalogNeed | undefined {
@@ -37,10 +38,15 @@ export interface Shipment {
   sizes?: ReadonlyMap<number, number>;
   /** All the column names of each relation that has a comment on one, by its OID. */
   commentedColumns?: ReadonlyMap<number, readonly string[]>;
+  /** Where each sequence that the user may read stands, by its OID. */
+  sequences?: ReadonlyMap<number, SequenceState>;
 }
 
 export function suppliedNeeds(shipment: Shipment): CatalogNeed[] {
-  return ["names", ...(["routines", "sizes", "commentedColumns"] as const).filter((need) => shipment[need])];
+  return [
+    "names",
+    ...(["routines", "sizes", "commentedColumns", "sequences"] as const).filter((need) => shipment[need]),
+  ];
 }
 
 export function pack(contents: Listing | Routines): Parcel {

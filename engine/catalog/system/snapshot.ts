@@ -1,10 +1,18 @@
 // The database as one statement sees it, with an OID for everything. Any thread makes the same one from a listing.
 
 import { Privileges } from "../../security/privileges.ts";
-import type { ColumnNote, Declared, RelationDescription, RelationName, SchemaDescription } from "../description.ts";
-import { generatedName } from "../names.ts";
+import type {
+  ColumnNote,
+  Declared,
+  IndexDescription,
+  RelationDescription,
+  RelationName,
+  SchemaDescription,
+} from "../description.ts";
+import { indexOfKey, isKey, keyOn } from "../indexes.ts";
+import { notNullName } from "../names.ts";
 import { FACTS, indexBy } from "./facts.ts";
-import type { Class, ColumnDefault, Role, Schema, TableConstraint } from "./objects.ts";
+import type { Class, ColumnDefault, Index, Role, Schema, TableConstraint } from "./objects.ts";
 import { Oid, OidAllocator } from "./oids.ts";
 
 /** Plain data. */
@@ -63,7 +71,7 @@ export class Snapshot {
     for (const relation of relations) this.addParts(relation);
     for (const constraint of this.constraints.values()) this.link(constraint);
     for (const each of this.classes.values()) {
-      if (each.kind !== "index") this.rowTypes.set(each.rowType, each).set(each.arrayType, each);
+      if (each.rowType !== 0) this.rowTypes.set(each.rowType, each).set(each.arrayType, each);
     }
     this.rolesByOid = indexBy([...this.roles.values()], ({ oid }) => oid);
     this.schemasByOid = indexBy([...this.schemas.values()], ({ oid }) => oid);
@@ -130,7 +138,7 @@ export class Snapshot {
       });
       const kind = fact.relkind === "r" ? "table" : "view";
       const description = { kind, schema: schema.name, name } as const;
-      const parts = { notes: NO_NOTES, constraints: [] };
+      const parts = { notes: NO_NOTES, constraints: [], indexes: [] };
       this.addClass({ oid, kind, name, schema, owner, description, rowType, arrayType, fact, ...parts });
     }
   }
@@ -171,55 +179,62 @@ export class Snapshot {
       arrayType: 0,
       notes: notesOf(description),
       constraints: [],
+      indexes: [],
     });
   }
 
   /** Relations have their OIDs by now, so that only another relation can displace one. */
   private addParts(table: Class): void {
-    const { schema, name, constraints = [] } = table.description;
+    const { schema, name, constraints = [], indexes = [] } = table.description;
+    if (table.kind === "sequence") return;
     const take = (...part: string[]): number => this.oids.take(schema, name, ...part);
     Object.assign(table, { rowType: take("type"), arrayType: take("array") });
     if (table.kind === "view") this.rules.set(take("rule"), table);
     const notNulls = [...table.notes.values()]
       .filter(({ notNull }) => notNull)
-      .map(
-        (note) =>
-          ({ kind: "notNull", name: generatedName(name, [note.name], "not_null"), columns: [note.name] }) as const,
-      );
+      .map((note) => ({ kind: "notNull", name: notNullName(name, note), columns: [note.name] }) as const);
     for (const stated of [...notNulls, ...constraints]) {
       const constraint: TableConstraint = { oid: take("constraint", stated.name), table, ...stated };
       this.constraints.set(constraint.oid, constraint);
       table.constraints.push(constraint);
-      if (stated.kind !== "primary" && stated.kind !== "unique") continue;
-      constraint.index = this.addClass({
-        oid: take("index", stated.name),
-        kind: "index",
-        name: stated.name,
-        schema: table.schema,
-        owner: table.owner,
-        description: table.description,
-        rowType: 0,
-        arrayType: 0,
-        notes: NO_NOTES,
-        constraints: [],
-        key: constraint,
-      });
+      if (stated.kind !== "notNull" && isKey(stated))
+        constraint.index = this.addIndex(table, indexOfKey(stated), stated.kind);
     }
-    for (const { name: column, default: text } of table.notes.values()) {
-      if (text !== undefined) this.defaults.push({ oid: take("default", column), table, column, text });
+    for (const index of indexes) this.addIndex(table, index);
+    for (const { name: column, default: expression } of table.notes.values()) {
+      if (expression !== undefined) this.defaults.push({ oid: take("default", column), table, column, expression });
     }
+  }
+
+  private addIndex(table: Class, index: IndexDescription, key?: "primary" | "unique"): Index {
+    const { description, schema, owner } = table;
+    const added: Index = {
+      oid: this.oids.take(description.schema, table.name, "index", index.name),
+      kind: "index",
+      name: index.name,
+      schema,
+      owner,
+      description,
+      comment: index.comment,
+      rowType: 0,
+      arrayType: 0,
+      notes: NO_NOTES,
+      constraints: [],
+      indexes: [],
+      indexed: { table, primary: key === "primary", isKey: key !== undefined, ...index },
+    };
+    table.indexes.push(added);
+    this.addClass(added);
+    return added;
   }
 
   /** A foreign key whose table or key is gone, as when a file is removed, is left out. */
   private link(constraint: TableConstraint): void {
     if (constraint.kind !== "foreign") return;
     const { references, table } = constraint;
-    const matches = ({ kind, columns }: TableConstraint): boolean =>
-      (kind === "primary" || kind === "unique") &&
-      columns.length === references.columns.length &&
-      columns.every((column) => references.columns.includes(column));
     constraint.target = this.findClass(references);
-    constraint.index = constraint.target?.constraints.find(matches)?.index;
+    const key = keyOn(constraint.target?.description, references.columns);
+    constraint.index = constraint.target?.indexes.find(({ name }) => name === key?.name);
     if (constraint.index !== undefined) return;
     this.constraints.delete(constraint.oid);
     table.constraints.splice(table.constraints.indexOf(constraint), 1);

@@ -12,6 +12,7 @@ import { reference } from "../../plan/build.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { filterGroupsToExpr } from "../../plan/filter-groups-to-expr.ts";
 import type { RelationName } from "../description.ts";
+import { indexColumns } from "../indexes.ts";
 import type { Table } from "../relation.ts";
 import { type Contents, encodeFragment, inChunks } from "./contents.ts";
 import { encodeOrReuse } from "./encodings.ts";
@@ -29,7 +30,7 @@ interface Entry {
 }
 
 function attributesOf(relation: Class, { columns }: Shape): Attribute[] {
-  const own = relation.key?.columns.flatMap((name) => columns.find((column) => column.name === name) ?? []) ?? columns;
+  const own = relation.indexed ? indexColumns(relation.indexed, columns) : columns;
   return own.map((column, index) => {
     const { name, type } = column;
     const note = "notNull" in column ? { name, notNull: column.notNull === true } : relation.notes.get(name);

@@ -1,11 +1,19 @@
 // Objects as SQL. Each function gives NULL for an OID of no such object, which is every OID for a kind that we lack.
-import { constraintDefinition, indexDefinition, viewDefinition } from "../../catalog/system/definitions.ts";
+import type { SequenceState } from "../../catalog/activity.ts";
+import { spellPart } from "../../catalog/indexes.ts";
+import {
+  constraintDefinition,
+  indexDefinition,
+  viewDefinition,
+  withShortSequences,
+} from "../../catalog/system/definitions.ts";
 import type { Class } from "../../catalog/system/objects.ts";
 import { isVisible, qualifiedName, requireClass, shortestName } from "../../catalog/system/search.ts";
 import { snapshotOf } from "../../catalog/system/shipment.ts";
 import type { Environment } from "../../environment.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
 import type { Entry } from "../entry.ts";
+import { sequenceNamed } from "../general/sequences.ts";
 import { scalar } from "../scalar.ts";
 import { setReturning } from "../set.ts";
 import type { CallContext } from "../signature.ts";
@@ -21,10 +29,11 @@ function constraint(oid: number, pretty: boolean, { environment }: CallContext):
 }
 
 function index(oid: number, column: number, pretty: boolean, { environment }: CallContext): string | null {
-  const key = snapshotOf(environment).classes.get(oid)?.key;
-  if (key === undefined) return null;
-  if (column === 0) return indexDefinition(key, namer(pretty, environment));
-  return key.columns[column - 1] === undefined ? "" : quoteIdentifier(key.columns[column - 1]);
+  const found = snapshotOf(environment).classes.get(oid)?.indexed;
+  if (found === undefined) return null;
+  if (column === 0) return indexDefinition(found, pretty, namer(pretty, environment));
+  const { parts, included = [] } = found;
+  return [...parts.map((part) => spellPart(part, pretty)), ...included.map(quoteIdentifier)][column - 1] ?? "";
 }
 
 function viewOnPath(found: Class, environment: Environment): string | null {
@@ -49,18 +58,40 @@ function rule(oid: number, pretty: boolean, { environment }: CallContext): strin
 
 /** A pg_node_tree is the expression's text, in the form that is not pretty. */
 function expression(text: string, oid: number, pretty: boolean, { environment }: CallContext): string {
-  const constraints = (pretty && snapshotOf(environment).classes.get(oid)?.constraints) || [];
-  const check = constraints.filter((each) => each.kind === "check").find(({ condition }) => condition === text);
-  return check?.prettyCondition ?? text;
+  const table = pretty ? snapshotOf(environment).classes.get(oid) : undefined;
+  const known = [
+    ...(table?.constraints ?? []).map((each) => (each.kind === "check" ? each.condition : undefined)),
+    ...Array.from(table?.notes.values() ?? [], (note) => note.default),
+    ...(table?.indexes ?? []).map(({ indexed }) => indexed.predicate),
+  ];
+  return withShortSequences(known.find((each) => each?.sql === text)?.pretty ?? text, environment.searchPath);
 }
 
 function userName(oid: number, { environment }: CallContext): string {
   return snapshotOf(environment).rolesByOid.get(oid)?.name ?? `unknown (OID=${oid})`;
 }
 
-function serialSequence(table: string, _column: string, { environment }: CallContext): null {
-  requireClass(table, environment);
-  return null;
+function serialSequence(name: string, column: string, { environment }: CallContext): string | null {
+  const table = requireClass(name, environment);
+  const found = [...table.schema.classes.values()].find(({ description: { sequence } }) => {
+    return sequence?.ownedBy?.table === table.name && sequence.ownedBy.column === column;
+  });
+  return found ? qualifiedName(found) : null;
+}
+
+function stateOf(oid: number, { environment }: CallContext): SequenceState | undefined {
+  return environment.catalog?.sequences?.get(oid);
+}
+
+function lastValue(oid: number, context: CallContext): bigint | null {
+  sequenceNamed(oid, context.environment);
+  const state = stateOf(oid, context);
+  return state?.called ? state.last : null;
+}
+
+function sequenceData(oid: number, context: CallContext): { fields: (bigint | boolean | null)[] }[] {
+  const state = stateOf(oid, context);
+  return [{ fields: [state?.last ?? null, state?.called ?? null] }];
 }
 
 function isPublishable(oid: number, { environment }: CallContext): boolean | null {
@@ -88,7 +119,13 @@ export const DEFINITION_FUNCTIONS: readonly Entry[] = [
   scalar("pg_get_viewdef", ["oid", "int4"], "text", (oid, _, context) => view(oid, context), NAMES),
   scalar("pg_get_ruledef", ["oid"], "text", (oid, context) => rule(oid, false, context), NAMES),
   scalar("pg_get_ruledef", ["oid", "bool"], "text", rule, NAMES),
-  scalar("pg_get_expr", ["pg_node_tree", "oid"], "text", (text) => text, { total: true }),
+  scalar(
+    "pg_get_expr",
+    ["pg_node_tree", "oid"],
+    "text",
+    (text, _, { environment }) => withShortSequences(text, environment.searchPath),
+    { ...STABLE, total: true },
+  ),
   scalar("pg_get_expr", ["pg_node_tree", "oid", "bool"], "text", expression, NAMES),
   scalar("pg_get_userbyid", ["oid"], "name", userName, NAMES),
   scalar("pg_get_serial_sequence", ["text", "text"], "text", serialSequence, NAMES),
@@ -97,9 +134,9 @@ export const DEFINITION_FUNCTIONS: readonly Entry[] = [
   scalar("pg_get_triggerdef", ["oid", "bool"], "text", () => null, STABLE),
   scalar("pg_get_statisticsobjdef_expressions", ["oid"], "text[]", () => null, STABLE),
   scalar("pg_get_replica_identity_index", ["regclass"], "regclass", () => null, NAMES),
-  scalar("pg_sequence_last_value", ["regclass"], "int8", () => null, NAMES),
-  setReturning("pg_get_sequence_data", ["regclass"], "record", () => [{ fields: [null, null] }], {
-    catalog: "names",
+  scalar("pg_sequence_last_value", ["regclass"], "int8", lastValue, { ...STABLE, catalog: "sequences" }),
+  setReturning("pg_get_sequence_data", ["regclass"], "record", sequenceData, {
+    catalog: "sequences",
     outputs: [
       { name: "last_value", type: "int8" },
       { name: "is_called", type: "bool" },

@@ -68,8 +68,8 @@ const LANGUAGES = ["internal", "c", "sql"];
 const KINDS: Readonly<Record<string, ObjectKind>> = {
   table: onRelation(TABLE_PRIVILEGES),
   any_column: onRelation("arwx"),
-  sequence: onRelation("rwU", ({ name }) => {
-    throw new SqlError(SqlState.wrongObjectType, `"${name}" is not a sequence`);
+  sequence: onRelation("rwU", ({ kind, name }) => {
+    if (kind !== "sequence") throw new SqlError(SqlState.wrongObjectType, `"${name}" is not a sequence`);
   }),
   schema: {
     privileges: names("UC"),

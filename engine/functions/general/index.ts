@@ -1,6 +1,7 @@
 import type { Entry } from "../entry.ts";
 import { COMPARISON_FUNCTIONS } from "./comparison.ts";
 import { ROW_COUNT_FUNCTIONS } from "./row-count.ts";
+import { SEQUENCE_FUNCTIONS } from "./sequences.ts";
 import { SESSION_FUNCTIONS } from "./session.ts";
 import { SIGNAL_FUNCTIONS } from "./signals.ts";
 import { TYPE_FUNCTIONS } from "./types.ts";
@@ -8,6 +9,7 @@ import { TYPE_FUNCTIONS } from "./types.ts";
 export const GENERAL_FUNCTIONS: readonly Entry[] = [
   ...ROW_COUNT_FUNCTIONS,
   ...COMPARISON_FUNCTIONS,
+  ...SEQUENCE_FUNCTIONS,
   ...SESSION_FUNCTIONS,
   ...SIGNAL_FUNCTIONS,
   ...TYPE_FUNCTIONS,

@@ -117,7 +117,7 @@ export class CatalogWalk {
   }
 
   private async stillHold(answers: Answers, { transactions, catalog }: StatementContext): Promise<boolean> {
-    if (answers.declarations !== transactions.declarations || transactions.temp.size > 0) return false;
+    if (answers.declarations !== transactions.declarations || transactions.temp.relations.length > 0) return false;
     if (performance.now() < answers.checkedAt + CATALOG_WALK_RECHECK_MS) return true;
     answers.checkedAt = performance.now();
     return answers.shapes.areUnchangedIn(catalog);
@@ -125,8 +125,8 @@ export class CatalogWalk {
 
   private async answerAll({ environment, signal }: Execution, context: StatementContext): Promise<Answers | null> {
     const { catalog, runner, transactions } = context;
-    const { sizes, commentedColumns } = environment.catalog ?? {};
-    if (sizes || commentedColumns || transactions.temp.size > 0) return null;
+    const { sizes, commentedColumns, sequences } = environment.catalog ?? {};
+    if (sizes || commentedColumns || sequences || transactions.temp.relations.length > 0) return null;
     const [declarations, checkedAt, watch] = [transactions.declarations, performance.now(), new Watch()];
     const watched = watch.over(environment, [...STEADY, "catalog"]);
     const optimized = optimize(this.lifted.plan, {

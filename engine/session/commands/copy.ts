@@ -1,20 +1,24 @@
 import type { CopyStmt, Node } from "libpg-query";
-import { shownColumns } from "../../catalog/relation.ts";
+import { Arena } from "../../../wasm/index.ts";
+import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { needsOfType } from "../../catalog/system/shipment.ts";
 import type { Batch } from "../../columnar/batch.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { namesOf, nodeAs, required } from "../../sql/ast.ts";
 import { positioned } from "../../sql/error.ts";
 import { bindExpression, bindRelation } from "../../sql/index.ts";
+import type { TargetTable } from "../../sql/write/target.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { type CopyFormat, type CopySubject, copyFormat, positionsOf } from "../copy/options.ts";
 import { type CopyTarget, copiedRows } from "../copy/rows.ts";
 import { Cursor } from "../cursor/cursor.ts";
 import { ResultBuffer } from "../cursor/result-buffer.ts";
-import type { TableDefinition } from "../temp/table.ts";
-import { intoClauseOf } from "./create-table.ts";
-import { appendRows } from "./insert.ts";
-import { changeableTable } from "./targets.ts";
+import { notesOf } from "../declare/notes.ts";
+import { intoClauseOf } from "../tables/create-table.ts";
+import { isWrite } from "../write/command.ts";
+import { inTurns, Plans } from "../write/plans.ts";
+import { changeableTable, checkChangeable, targetOf } from "../write/target.ts";
+import { TableWriter } from "../write/writer.ts";
 
 /** SQL reaches only the served folder, and changes nothing in it. */
 function refuseServerSide({ filename, is_program, is_from }: CopyStmt): void {
@@ -33,10 +37,25 @@ function formatOf(statement: CopyStmt, subject: CopySubject, { environment, text
   }
 }
 
+/** Generated columns are left out. */
+function copiedPositions({ attlist }: CopyStmt, table: Relation, context: StatementContext): number[] {
+  const columns = shownColumns(table);
+  const { columnNotes = [] } = notesOf(table, context);
+  const isGenerated = (position: number): boolean =>
+    columnNotes.some((note) => note.generated && note.name === columns[position].name);
+  const positions = positionsOf(namesOf(attlist), { name: table.name, columns });
+  const listed = attlist && positions.find(isGenerated);
+  if (listed === undefined) return positions.filter((position) => !isGenerated(position));
+  throw new SqlError(SqlState.invalidColumnReference, `column "${columns[listed].name}" is a generated column`, {
+    detail: "Generated columns cannot be used in COPY.",
+  });
+}
+
 /** What COPY TO reads, and the table if it names one. */
 async function sourceOf(statement: CopyStmt, context: StatementContext): Promise<{ node: Node; table?: CopySubject }> {
-  const { relation, query, attlist } = statement;
+  const { relation, query } = statement;
   if (relation === undefined) {
+    if (query && isWrite(query)) return { node: query };
     const select = nodeAs(query, "SelectStmt");
     if (select === undefined) throw notSupported("COPY of anything but a table or a query");
     if (intoClauseOf(select)) throw notSupported("COPY (SELECT INTO)");
@@ -48,11 +67,9 @@ async function sourceOf(statement: CopyStmt, context: StatementContext): Promise
       hint: "Try the COPY (SELECT ...) TO variant.",
     });
   }
-  const targetList = positionsOf(namesOf(attlist), { name: table.name, columns: shownColumns(table) }).map(
-    (position) => ({
-      ResTarget: { val: { ColumnRef: { fields: [{ String: { sval: table.columns[position].name } }] } } },
-    }),
-  );
+  const targetList = copiedPositions(statement, table, context).map((position) => ({
+    ResTarget: { val: { ColumnRef: { fields: [{ String: { sval: table.columns[position].name } }] } } },
+  }));
   const fromClause = [{ RangeVar: relation }];
   return { node: { SelectStmt: { targetList, fromClause, op: "SETOP_NONE" } }, table };
 }
@@ -61,7 +78,10 @@ async function copyTo(statement: CopyStmt, execution: Execution, context: Statem
   const { client, environment, signal } = execution;
   const { node, table } = await sourceOf(statement, context);
   const query = await context.command({ ...context.statement, node }, undefined);
-  const fields = required(query.fields);
+  const { fields } = query;
+  if (fields === undefined) throw new SqlError(SqlState.featureNotSupported, "COPY query must have a RETURNING clause");
+  // Its rows have yet to be sent, and so it cannot commit by itself.
+  context.transactions.current.alone = false;
   const format = formatOf(statement, table ?? { columns: fields }, context);
   const { frames } = await query.run(execution);
   const cursor = new Cursor(new ResultBuffer(frames, "none", context.runner), false);
@@ -77,32 +97,56 @@ async function copyTo(statement: CopyStmt, execution: Execution, context: Statem
   return rows;
 }
 
-async function targetOf(statement: CopyStmt, table: TableDefinition, context: StatementContext): Promise<CopyTarget> {
-  const { columns } = table;
-  const defaults = await Promise.all(
-    columns.map(async (column, position) => {
-      const node = table.defaults[position];
-      if (node === undefined) return undefined;
-      return (await bindExpression(node, { clause: "DEFAULT expressions", storedIn: column }, context)).expr;
-    }),
-  );
-  const { whereClause: where, attlist } = statement;
-  const condition = where && (await bindExpression(where, { clause: "COPY FROM WHERE conditions", table }, context));
+/** The sequences of the columns at `numbered` are left for the writer. */
+async function copyTarget(
+  { whereClause: where }: CopyStmt,
+  { name, inputs: columns, defaults }: TargetTable,
+  positions: readonly number[],
+  numbered: readonly number[],
+  context: StatementContext,
+): Promise<CopyTarget> {
+  const condition =
+    where && (await bindExpression(where, { clause: "COPY FROM WHERE conditions", table: { name, columns } }, context));
   await context.catalog.supply?.(columns.flatMap(({ type }) => needsOfType(type)));
-  return { columns, defaults, positions: positionsOf(namesOf(attlist), table), condition };
+  return {
+    columns,
+    defaults: defaults.map((expr, at) => (numbered.includes(at) ? undefined : expr)),
+    positions,
+    condition,
+  };
 }
 
 async function copyFrom(statement: CopyStmt, execution: Execution, context: StatementContext): Promise<number> {
-  const { client, environment, signal } = execution;
-  const relation = await bindRelation(required(statement.relation), context);
-  if (relation.kind === "view") throw new SqlError(SqlState.wrongObjectType, `cannot copy to view "${relation.name}"`);
-  const table = changeableTable(relation, "INSERT", context);
-  const target = await targetOf(statement, table.definition, context);
-  const fields = target.positions.map((position) => table.columns[position]);
-  const copy = { fields, format: formatOf(statement, table, context), environment };
-  context.transactions.current.queried = true;
+  const { client, signal } = execution;
+  const table = await bindRelation(required(statement.relation), context);
+  if (table.kind === "view") throw new SqlError(SqlState.wrongObjectType, `cannot copy to view "${table.name}"`);
+  const target = await targetOf(changeableTable(table, "INSERT", context), context);
+  checkChangeable(table, "COPY FROM", ["INSERT"], context);
+  const positions = copiedPositions(statement, table, context);
+  const numbered = [...target.inputs.keys()].filter(
+    (at) => target.sequences[at] && !positions.includes(at) && !statement.whereClause,
+  );
+  const rules = await copyTarget(statement, target, positions, numbered, context);
+  const plans = new Plans(execution, context);
+  const fields = positions.map((position) => table.columns[position]);
+  const copy = {
+    fields,
+    format: formatOf(statement, { name: table.name, columns: target.inputs }, context),
+    environment: plans.environment,
+  };
   const input = { ...copy, table: table.name, data: client.copyIn(copy, signal) };
-  return appendRows(table, copiedRows(input, target, context.notify), context);
+  const [writer, scratch] = [new TableWriter(target, plans), new Arena()];
+  let rows = 0;
+  try {
+    for await (const { batch, contextOf } of inTurns(copiedRows(input, rules, context.notify))) {
+      await writer.insert(writer.complete(batch, scratch, numbered), scratch, contextOf);
+      rows += batch.rows;
+      scratch.reset();
+    }
+  } finally {
+    scratch.release();
+  }
+  return rows;
 }
 
 /** As in Postgres, it takes no parameters, and nothing in it is looked up before it runs. */

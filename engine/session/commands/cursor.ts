@@ -13,7 +13,7 @@ import { type Command, checkBlockIsOpen, type StatementContext, utility } from "
 import type { Movement } from "../cursor/cursor.ts";
 import { type CursorOptions, Portal } from "../portal.ts";
 import { checkSameResult } from "../prepared.ts";
-import { intoClauseOf } from "./create-table.ts";
+import { intoClauseOf } from "../tables/create-table.ts";
 import { queryCommand } from "./query.ts";
 
 /** The bits of the parser's `options`. */

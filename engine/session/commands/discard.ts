@@ -2,6 +2,7 @@ import type { DeallocateStmt, DiscardStmt } from "libpg-query";
 import { SqlError, SqlState } from "../../errors.ts";
 import { required } from "../../sql/ast.ts";
 import { type Command, type StatementContext, utility } from "../command.ts";
+import { discardTemporary } from "../tables/temporary.ts";
 
 function deallocateAll({ statements }: StatementContext): void {
   statements.removeAll((_, name) => name !== "");
@@ -10,6 +11,10 @@ function deallocateAll({ statements }: StatementContext): void {
 export function deallocate({ name }: DeallocateStmt, context: StatementContext): Command {
   if (name === undefined) return utility("DEALLOCATE ALL", () => deallocateAll(context));
   return utility("DEALLOCATE", () => context.statements.remove(context.statements.get(name).name));
+}
+
+function forgetDrawn({ drawn }: StatementContext): void {
+  drawn.values.clear();
 }
 
 async function discardAll(context: StatementContext): Promise<void> {
@@ -23,15 +28,17 @@ async function discardAll(context: StatementContext): Promise<void> {
     .resetAll()
     .with("session_authorization", undefined, false)
     .with("role", undefined, false);
-  transactions.temp = new Map();
+  discardTemporary(transactions);
+  forgetDrawn(context);
   await transactions.commit();
 }
 
-/** No plans or sequences are kept, so there are none to discard. */
+/** A kept plan is never out of date, so there is no need to discard any. */
 export function discard({ target }: DiscardStmt, context: StatementContext): Command {
   return utility(required(target).replace("_", " "), async () => {
     if (target === "DISCARD_ALL") await discardAll(context);
-    if (target === "DISCARD_TEMP") context.transactions.temp = new Map();
+    if (target === "DISCARD_TEMP") discardTemporary(context.transactions);
+    if (target === "DISCARD_SEQUENCES") forgetDrawn(context);
   });
 }
 

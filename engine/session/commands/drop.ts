@@ -1,26 +1,27 @@
-import type { DropStmt, Node, TruncateStmt } from "libpg-query";
-import { type Declarations, findSchema, sameName } from "../../catalog/declarations/declarations.ts";
+import type { DropStmt, RangeVar } from "libpg-query";
 import {
-  type DeclaredView,
-  type Dependent,
-  dependentsOf,
-  viewsOf,
-  withoutRelations,
-} from "../../catalog/declarations/dependencies.ts";
-import type { RelationName } from "../../catalog/description.ts";
-import type { Relation } from "../../catalog/relation.ts";
+  type Declarations,
+  declaredKind,
+  findDeclaration,
+  findSchema,
+  sameName,
+} from "../../catalog/declarations/declarations.ts";
+import { type RelationKind, type RelationName, TEMP_SCHEMA } from "../../catalog/description.ts";
+import { kindOf, type Relation } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { itemsOf, listOf, namesOf, objectKind } from "../../sql/ast.ts";
-import { bindRelation, findRelation } from "../../sql/index.ts";
+import { itemsOf, namesOf, objectKind } from "../../sql/ast.ts";
+import { findRelation } from "../../sql/index.ts";
 import { type Command, checkWritable, notice, type StatementContext, utility } from "../command.ts";
 import { checkDeclaring, checkOwner } from "../declare/access.ts";
 import { type Dependency, mention, reportCascade, restrict } from "../declare/cascade.ts";
-import { checkUnchanged } from "../declare/notes.ts";
+import { allRelations, dependenciesOn, removeRelations } from "../declare/dependents.ts";
+import { dropReferrers, spellConstraint } from "../declare/drop-constraint.ts";
+import { editNotes, isFromFiles, relationAt, unchangedCheck } from "../declare/notes.ts";
 import { missingSchema, schemaExists } from "../declare/schemas.ts";
-import { tempViewsOf, withoutTemporary, withRelation } from "../temp/schema.ts";
-import { TEMP_SCHEMA, TempTable } from "../temp/table.ts";
-import { changeableTable, notA } from "./targets.ts";
+import { findIndex } from "../tables/indexes.ts";
+import { declareIn } from "../tables/own.ts";
+import { notA } from "./targets.ts";
 
 /** Raises `error`, unless the statement says IF EXISTS. */
 function skip(error: SqlError, { missing_ok }: DropStmt, context: StatementContext): undefined {
@@ -28,64 +29,79 @@ function skip(error: SqlError, { missing_ok }: DropStmt, context: StatementConte
   notice(`${error.message}, skipping`, context);
 }
 
-function allViews({ transactions }: StatementContext): DeclaredView[] {
-  return [...viewsOf(transactions.declarations), ...tempViewsOf(transactions.temp)];
+function namesIn({ objects = [] }: DropStmt): RangeVar[] {
+  return objects.map((object) => relationAt(namesOf(itemsOf(object))));
 }
 
-/** `kind` is that of the relations being dropped. */
-function spell(dependents: readonly Dependent[], kind: string, context: StatementContext): Dependency[] {
-  return dependents.map(({ view, on, root }) => [
-    mention("view", view, context),
-    mention(on === root ? kind : "view", on, context),
-  ]);
+/** For a name that stands for nothing of this kind. */
+async function notFound(
+  name: RangeVar,
+  kind: RelationKind | "index",
+  statement: DropStmt,
+  context: StatementContext,
+): Promise<undefined> {
+  const { schemaname = "", relname = "" } = name;
+  const relation = await findRelation(name, context);
+  const other = relation ? kindOf(relation) : (await findIndex(name, context)) && "index";
+  if (other) {
+    const hint = `Use DROP ${other.toUpperCase()} to remove ${other === "index" ? "an" : "a"} ${other}.`;
+    throw notA(kind, { schema: schemaname, name: relname }, hint);
+  }
+  if (schemaname && !(await schemaExists(schemaname, context)))
+    return skip(missingSchema(schemaname), statement, context);
+  const code = kind === "index" ? SqlState.undefinedObject : SqlState.undefinedTable;
+  return skip(new SqlError(code, `${kind} "${relname}" does not exist`), statement, context);
 }
 
-/** Removes the temporary relations that are among `lost`, or that need one of them. */
-function dropTemporary(lost: readonly RelationName[], context: StatementContext): void {
-  const all = [...lost, ...dependentsOf(lost, allViews(context)).map(({ view }) => view)];
-  context.transactions.temp = withoutTemporary(context.transactions.temp, all);
+function requiredBy(dropped: string, owner: string): SqlError {
+  return new SqlError(SqlState.dependentObjectsStillExist, `cannot drop ${dropped} because ${owner} requires it`, {
+    hint: `You can drop ${owner} instead.`,
+  });
 }
 
 async function findDropped(
-  object: Node,
-  kind: Relation["kind"],
+  name: RangeVar,
+  kind: RelationKind,
   statement: DropStmt,
   context: StatementContext,
 ): Promise<Relation | undefined> {
-  const [name, schema] = namesOf(itemsOf(object)).reverse();
-  const relation = await findRelation({ schemaname: schema, relname: name }, context);
-  if (relation === undefined) {
-    if (schema !== undefined && !(await schemaExists(schema, context)))
-      return skip(missingSchema(schema), statement, context);
-    return skip(new SqlError(SqlState.undefinedTable, `${kind} "${name}" does not exist`), statement, context);
-  }
-  if (relation.kind !== kind) {
-    throw notA(kind, relation, `Use DROP ${relation.kind.toUpperCase()} to remove a ${relation.kind}.`);
-  }
+  const relation = await findRelation(name, context);
+  if (relation === undefined || kindOf(relation) !== kind) return notFound(name, kind, statement, context);
   checkOwner(`DROP ${kind.toUpperCase()}`, relation, context);
-  if (kind === "view" || relation.schema === TEMP_SCHEMA) return relation;
-  throw notSupported("DROP on a table that is not temporary");
+  if (isFromFiles(relation, context)) throw notSupported("DROP on a table that is read from files");
+  const owner = findDeclaration(allRelations(context), relation)?.sequence?.ownedBy;
+  if (!owner?.identity) return relation;
+  const table = mention("table", { schema: relation.schema, name: owner.table }, context);
+  throw requiredBy(mention(kind, relation, context), `column ${owner.column} of ${table}`);
 }
 
-async function dropRelations(kind: Relation["kind"], statement: DropStmt, context: StatementContext): Promise<void> {
+async function dropRelations(kind: RelationKind, statement: DropStmt, context: StatementContext): Promise<void> {
   const cascade = statement.behavior === "DROP_CASCADE";
   const dropped: Relation[] = [];
-  for (const object of statement.objects ?? []) {
-    const relation = await findDropped(object, kind, statement, context);
+  for (const name of namesIn(statement)) {
+    const relation = await findDropped(name, kind, statement, context);
     if (relation !== undefined && !dropped.some((other) => sameName(other, relation))) dropped.push(relation);
   }
   const names = dropped.map((relation) => mention(kind, relation, context));
-  const dependencies = spell(dependentsOf(dropped, allViews(context)), kind, context);
+  const dependencies = dependenciesOn(dropped, allRelations(context), context);
   if (!cascade) restrict(names, dependencies);
   reportCascade(dependencies, context);
-  dropTemporary(dropped, context);
-  const lasting = dropped.filter(({ schema }) => schema !== TEMP_SCHEMA);
-  if (lasting.length === 0) return;
-  context.transactions.declare((declarations) => {
-    for (const view of lasting) checkUnchanged(view, declarations);
-    if (!cascade) restrict(names, spell(dependentsOf(lasting, viewsOf(declarations)), kind, context));
-    return withoutRelations(declarations, lasting);
+  const checks = dropped.filter(({ schema }) => schema !== TEMP_SCHEMA).map((each) => unchangedCheck(each, context));
+  removeRelations(dropped, context, (declarations) => {
+    for (const check of checks) check(declarations);
+    if (!cascade) restrict(names, dependenciesOn(dropped, declarations, context));
   });
+}
+
+async function dropIndex(name: RangeVar, statement: DropStmt, context: StatementContext): Promise<void> {
+  const found = await findIndex(name, context);
+  if (found === undefined) return notFound(name, "index", statement, context);
+  const { table, index, isKey } = found;
+  checkOwner("DROP INDEX", { ...table, name: index.name }, context, "index");
+  const spelled = mention("index", { schema: table.schema, name: index.name }, context);
+  if (isKey) throw requiredBy(spelled, spellConstraint({ table, name: index.name }, context));
+  await dropReferrers(index.name, spelled, table, statement.behavior === "DROP_CASCADE", context);
+  editNotes(table, context, ({ indexes }) => ({ indexes: indexes?.filter((each) => each.name !== index.name) }));
 }
 
 function checkDroppable(schema: string, context: StatementContext): void {
@@ -112,33 +128,28 @@ async function dropSchemas(statement: DropStmt, context: StatementContext): Prom
     `schema ${relation.schema}`,
   ];
   const contents = (await context.catalog.listRelations()).filter(isInside);
-  const dependents = dependentsOf(contents.toReversed(), allViews(context));
-  const dependencies = contents.flatMap((relation) => [
-    held(relation.kind, relation),
-    ...spell(
-      dependents.filter(({ root }) => root === relation),
-      relation.kind,
-      context,
-    ),
-  ]);
+  const all = allRelations(context);
+  const found = contents
+    .filter(({ sequence }) => sequence?.ownedBy === undefined)
+    .flatMap((relation) => [held(relation.kind, relation), ...dependenciesOn([relation], all, context, contents)]);
+  const dependencies = found.filter(([dependent], at) => found.findIndex(([other]) => other === dependent) === at);
   if (!cascade) restrict(names, dependencies);
-  if (contents.some(({ kind }) => kind === "table")) throw notSupported("dropping a schema that holds files");
+  if (contents.some((relation) => isFromFiles(relation, context)))
+    throw notSupported("dropping a schema that holds files");
   reportCascade(dependencies, context);
-  dropTemporary(contents, context);
-  const created = schemas.filter((schema) => findSchema(context.transactions.declarations, schema)?.created);
-  context.transactions.declare((declarations: Declarations) => {
+  removeRelations(contents, context);
+  const created = schemas.filter((schema) => findSchema(all, schema)?.created);
+  declareIn(schemas[0], context, (declarations: Declarations) => {
     for (const schema of created) if (!findSchema(declarations, schema)?.created) throw missingSchema(schema);
-    const views = viewsOf(declarations).filter(isInside);
-    if (!cascade)
-      restrict(
-        names,
-        views.map((view) => held("view", view)),
-      );
-    const rest = withoutRelations(declarations, views);
+    const added = declarations.relations.filter(isInside).flatMap((relation) => {
+      const kind = declaredKind(relation);
+      return kind ? [held(kind, relation)] : [];
+    });
+    restrict(names, added);
     return {
-      ...rest,
-      relations: rest.relations.filter((relation) => !isInside(relation)),
-      schemas: rest.schemas.filter(({ name }) => !schemas.includes(name)),
+      ...declarations,
+      relations: declarations.relations.filter((relation) => !isInside(relation)),
+      schemas: declarations.schemas.filter(({ name }) => !schemas.includes(name)),
     };
   });
 }
@@ -146,20 +157,12 @@ async function dropSchemas(statement: DropStmt, context: StatementContext): Prom
 export function drop(statement: DropStmt, context: StatementContext): Command {
   const kind = objectKind(statement.removeType).toLowerCase();
   const tag = `DROP ${kind.toUpperCase()}`;
-  if (kind !== "table" && kind !== "view" && kind !== "schema") throw notSupported(tag);
-  return utility(tag, () => {
+  const isRelation = kind === "table" || kind === "view" || kind === "sequence";
+  if (!isRelation && kind !== "index" && kind !== "schema") throw notSupported(tag);
+  return utility(tag, async () => {
     checkWritable(tag, context);
-    return kind === "schema" ? dropSchemas(statement, context) : dropRelations(kind, statement, context);
-  });
-}
-
-export function truncate({ relations }: TruncateStmt, context: StatementContext): Command {
-  return utility("TRUNCATE TABLE", async () => {
-    checkWritable("TRUNCATE TABLE", context);
-    for (const name of listOf(relations, "RangeVar")) {
-      const relation = await bindRelation({ ...name, location: undefined }, context);
-      const { definition } = changeableTable(relation, "TRUNCATE", context);
-      context.transactions.temp = withRelation(context.transactions.temp, new TempTable(definition));
-    }
+    if (isRelation) await dropRelations(kind, statement, context);
+    else if (kind === "schema") await dropSchemas(statement, context);
+    else for (const name of namesIn(statement)) await dropIndex(name, statement, context);
   });
 }

@@ -1,10 +1,12 @@
-import type { ExplainStmt } from "libpg-query";
+import type { ExplainStmt, Node } from "libpg-query";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { type Cost, costOf } from "../../plan/cost.ts";
 import { type ExplainedNode, explainedLines } from "../../plan/stages/explain.ts";
-import { listOf } from "../../sql/ast.ts";
+import { listOf, required } from "../../sql/ast.ts";
 import { TEXT } from "../../types/type.ts";
 import { type Command, type StatementContext, textFrames } from "../command.ts";
+import { isWrite } from "../write/command.ts";
+import { type Explainable, explainableWrite } from "../write/explain.ts";
 import { optionSwitch, optionText } from "./options.ts";
 import { bindSource } from "./prepare.ts";
 import { runQuery } from "./query.ts";
@@ -72,9 +74,26 @@ function asJson({ root, cost, times }: Report): string[] {
   return [JSON.stringify([{ Plan: jsonNode(root, cost), ...summary }], null, 2)];
 }
 
+async function explainableQuery(node: Node, context: StatementContext): Promise<Explainable> {
+  const query = await bindSource(node, context);
+  if (query === undefined) throw notSupported("EXPLAIN of this kind of statement");
+  return {
+    parameterTypes: query.parameterTypes,
+    async start(execution, analyzed) {
+      const { frames, plan, explain } = await runQuery(query, execution, context, analyzed);
+      return {
+        async finish() {
+          for await (const _ of frames);
+        },
+        explain: async () => ({ root: await explain(analyzed), plan }),
+      };
+    },
+  };
+}
+
 export async function explain(statement: ExplainStmt, context: StatementContext): Promise<Command> {
-  const query = await bindSource(statement.query, context);
-  if (query === undefined) throw notSupported("EXPLAIN of anything but a query");
+  const node = required(statement.query);
+  const query = await (isWrite(node) ? explainableWrite : explainableQuery)(node, context);
   const { format, switches } = optionsOf(statement);
   const analyze = switches.get("analyze") ?? false;
   return {
@@ -82,14 +101,15 @@ export async function explain(statement: ExplainStmt, context: StatementContext)
     parameterTypes: query.parameterTypes,
     async run(execution) {
       const began = performance.now();
-      const running = await runQuery(query, execution, context, analyze);
+      const running = await query.start(execution, analyze);
       const planned = performance.now();
-      if (analyze) for await (const _ of running.frames);
+      if (analyze) await running.finish();
       const times: [string, number][] = [["Planning Time", planned - began]];
       if (analyze) times.push(["Execution Time", performance.now() - planned]);
+      const { root, plan } = await running.explain();
       const report = {
-        root: await running.explain(analyze),
-        cost: (switches.get("costs") ?? true) ? costOf(running.plan) : undefined,
+        root,
+        cost: (switches.get("costs") ?? true) ? costOf(plan) : undefined,
         times: (switches.get("summary") ?? analyze) ? times : [],
       };
       return { frames: textFrames(format === "json" ? asJson(report) : asText(report)), tag: "EXPLAIN" };

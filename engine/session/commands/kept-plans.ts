@@ -74,7 +74,7 @@ function forReuse(query: BoundQuery): ReusedQuery {
   return { optimize: reusingLast(optimizeOnce(query)), walk: CatalogWalk.of(query), ...query };
 }
 
-function sameTypes(a: Kept["declaredTypes"], b: Kept["declaredTypes"]): boolean {
+export function sameTypes(a: Kept["declaredTypes"], b: Kept["declaredTypes"]): boolean {
   if (a === undefined || b === undefined) return a === b;
   return a.length === b.length && a.every((type, at) => (type && b[at] ? sameType(type, b[at]) : type === b[at]));
 }

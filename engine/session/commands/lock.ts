@@ -1,21 +1,26 @@
 import type { LockStmt } from "libpg-query";
-import { notSupported } from "../../errors.ts";
 import { listOf } from "../../sql/ast.ts";
 import { bindRelation } from "../../sql/index.ts";
 import { type Command, checkBlockIsOpen, type StatementContext, utility } from "../command.ts";
 import { checkAllowed } from "../declare/access.ts";
+import { ownTable, pinRows } from "../tables/own.ts";
+import { checkChangeable } from "../write/target.ts";
 
 /** The weakest of Postgres's lock modes, and the one that SELECT takes there. */
 const ACCESS_SHARE = 1;
+/** The weakest that shuts writers out. */
+const SHARE = 5;
 
-/** Reading needs no lock here, so asking for a reader's lock only checks the names and the right to read. */
-export function lock({ relations, mode }: LockStmt, context: StatementContext): Command {
+/** Nothing waits here, so this checks the names and the rights. A lock that shuts writers out makes them conflict instead. */
+export function lock({ relations, mode = ACCESS_SHARE }: LockStmt, context: StatementContext): Command {
   return utility("LOCK TABLE", async () => {
     checkBlockIsOpen("LOCK TABLE", context);
-    if (mode !== ACCESS_SHARE) throw notSupported("LOCK TABLE in a mode other than ACCESS SHARE");
     for (const name of listOf(relations, "RangeVar")) {
       const relation = await bindRelation({ ...name, location: undefined }, context);
-      checkAllowed("SELECT", [[relation, undefined]], context);
+      checkAllowed(mode === ACCESS_SHARE ? "SELECT" : "UPDATE", [[relation, undefined]], context);
+      if (mode < SHARE || ownTable(relation, context) === undefined) continue;
+      checkChangeable(relation, "LOCK TABLE", [], context);
+      pinRows(relation, context);
     }
   });
 }

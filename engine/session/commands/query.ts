@@ -5,16 +5,22 @@ import { constantResult } from "../../exec/constant-plan.ts";
 import { type Query, startQuery } from "../../exec/query.ts";
 import type { Frames } from "../../exec/task.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
+import { hasVolatile } from "../../plan/walk.ts";
 import type { BoundQuery } from "../../sql/index.ts";
 import type { Value } from "../../types/value.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { checkAllowed } from "../declare/access.ts";
-import { runnerFor } from "../placement.ts";
+import { callsSessionBound, runnerFor } from "../placement.ts";
+import { openSequences } from "../sequences.ts";
 import { bindOrReuse, optimizeAnew, type ReusedQuery } from "./kept-plans.ts";
 
 export interface RunnableQuery extends ReusedQuery {
   /** Of an EXECUTE, whose arguments take the place of the parameters from the client. */
   readonly parametersFor?: (execution: Execution) => readonly Value[];
+}
+
+export interface RunningQuery extends Query {
+  readonly plan: LogicalPlan;
 }
 
 function beginReading({ reads }: BoundQuery, context: StatementContext): void {
@@ -28,13 +34,14 @@ function planQuery(query: RunnableQuery, execution: Execution, { catalog }: Stat
   return settleSystemScans(optimize(parameters, execution.environment), new Shapes(catalog), execution.signal);
 }
 
-function startPlan(
+async function startPlan(
   plan: LogicalPlan,
   execution: Execution,
   context: StatementContext,
   analyzed = false,
 ): Promise<Query> {
   const { environment, signal } = execution;
+  if (hasVolatile(plan) && callsSessionBound(plan)) await openSequences(context);
   return startQuery(plan, { environment, runner: runnerFor(plan, environment, context), signal, analyzed });
 }
 
@@ -43,13 +50,13 @@ export async function runQuery(
   execution: Execution,
   context: StatementContext,
   analyzed = false,
-): Promise<Query & { readonly plan: LogicalPlan }> {
+): Promise<RunningQuery> {
   beginReading(query, context);
   const plan = await planQuery(query, execution, context);
   return { plan, ...(await startPlan(plan, execution, context, analyzed)) };
 }
 
-async function* streamed(frames: readonly Uint8Array[]): Frames {
+export async function* streamed(frames: readonly Uint8Array[]): Frames {
   for (const frame of frames) yield frame;
 }
 

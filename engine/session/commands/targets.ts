@@ -1,14 +1,18 @@
-// The relations that a statement makes or changes. Only temporary tables have rows that can change.
+// The relations that a statement makes.
 import type { RangeVar } from "libpg-query";
-import type { Relation } from "../../catalog/relation.ts";
+import { type RelationDeclaration, sameName } from "../../catalog/declarations/declarations.ts";
+import { type RelationKind, type RelationName, TEMP_SCHEMA } from "../../catalog/description.ts";
+import { isSystemSchema } from "../../catalog/system/layout.ts";
 import { SHOWN_TEMP_SCHEMA } from "../../catalog/system/snapshot.ts";
-import { notSupported, SqlError, SqlState } from "../../errors.ts";
+import { SqlError, SqlState } from "../../errors.ts";
 import { TABLE_COLUMNS_MAX } from "../../limits.ts";
 import { required } from "../../sql/ast.ts";
 import type { Field } from "../../types/type.ts";
-import type { StatementContext } from "../command.ts";
-import { checkAllowed, checkDeclaring, checkLasting } from "../declare/access.ts";
-import { TEMP_SCHEMA, type TempTable } from "../temp/table.ts";
+import { notice, type StatementContext } from "../command.ts";
+import { checkDeclaring, denied } from "../declare/access.ts";
+import { type Check, reserveName } from "../declare/notes.ts";
+import { checkSchemaExists, creationSchema } from "../declare/schemas.ts";
+import { declareIn } from "../tables/own.ts";
 
 const TEMP_SCHEMA_NAMES = [TEMP_SCHEMA, SHOWN_TEMP_SCHEMA];
 
@@ -16,26 +20,65 @@ export function isTemporary({ schemaname = "", relpersistence }: RangeVar): bool
   return relpersistence === "t" || TEMP_SCHEMA_NAMES.includes(schemaname);
 }
 
-export function temporaryName({ schemaname = TEMP_SCHEMA, relname }: RangeVar): string {
-  if (TEMP_SCHEMA_NAMES.includes(schemaname)) return required(relname);
-  throw new SqlError(SqlState.invalidTableDefinition, "cannot create temporary relation in non-temporary schema");
+/** Where the user may make it, and a check that the schema is still there. */
+export async function placeFor(
+  target: RangeVar,
+  command: string,
+  context: StatementContext,
+): Promise<[RelationName, Check]> {
+  const name = required(target.relname);
+  if (isTemporary(target)) {
+    if (TEMP_SCHEMA_NAMES.includes(target.schemaname ?? TEMP_SCHEMA)) return [{ schema: TEMP_SCHEMA, name }, () => {}];
+    throw new SqlError(SqlState.invalidTableDefinition, "cannot create temporary relation in non-temporary schema");
+  }
+  const schema = await creationSchema(target, context);
+  const checkSchema = await checkSchemaExists(schema, context);
+  if (schema !== TEMP_SCHEMA) checkDeclaring(command, `permission denied for schema ${schema}`, context);
+  if (!isSystemSchema(schema)) return [{ schema, name }, checkSchema];
+  throw denied(
+    `permission denied to create "${schema}.${name}"`,
+    "System catalog modifications are currently disallowed.",
+  );
 }
 
-export function newTableName(target: RangeVar, command: string, context: StatementContext): string {
-  if (isTemporary(target)) return temporaryName(target);
-  checkDeclaring(command, `permission denied for schema ${target.schemaname ?? "public"}`, context);
-  throw new SqlError(SqlState.featureNotSupported, "creating a permanent table is not supported", {
-    hint: "Use CREATE TEMPORARY TABLE.",
-  });
+/** Undefined, with a notice, if the name is taken and the statement says IF NOT EXISTS. */
+export async function reserveUnlessTaken(
+  name: RelationName,
+  ifNotExists: boolean | undefined,
+  context: StatementContext,
+): Promise<Check | undefined> {
+  try {
+    return await reserveName(name, context);
+  } catch (error) {
+    if (!(ifNotExists && error instanceof SqlError && error.code === SqlState.duplicateTable)) throw error;
+    notice(`${error.message}, skipping`, context, error.code);
+    return undefined;
+  }
 }
 
-/** False, with a notice, if the name is taken and the statement says IF NOT EXISTS. */
-export function claimName(name: string, ifNotExists: boolean | undefined, context: StatementContext): boolean {
-  if (!context.transactions.temp.has(name)) return true;
-  const message = `relation "${name}" already exists`;
-  if (!ifNotExists) throw new SqlError(SqlState.duplicateTable, message);
-  context.notify("NOTICE", { code: SqlState.duplicateTable, message: `${message}, skipping` });
-  return false;
+/** A free name, and what declares a relation under it. */
+export interface Claim extends RelationName {
+  declare(relation: Omit<RelationDeclaration, keyof RelationName>): void;
+}
+
+export async function claimName(
+  target: RangeVar,
+  command: string,
+  ifNotExists: boolean | undefined,
+  context: StatementContext,
+): Promise<Claim | undefined> {
+  const [name, checkSchema] = await placeFor(target, command, context);
+  const checkName = await reserveUnlessTaken(name, ifNotExists, context);
+  if (checkName === undefined) return undefined;
+  const declare: Claim["declare"] = (relation) =>
+    declareIn(name.schema, context, (declarations) => {
+      checkSchema(declarations);
+      checkName(declarations);
+      // Notes on a file that had this name do not pass on.
+      const others = declarations.relations.filter((dormant) => !sameName(dormant, name));
+      return { ...declarations, relations: [...others, { ...name, ...relation }] };
+    });
+  return { ...name, declare };
 }
 
 /** The first of `fields` take `names`. */
@@ -59,23 +102,6 @@ export function checkColumns(columns: readonly Field[]): void {
   }
 }
 
-export function notA(kind: Relation["kind"], { name }: Relation, hint?: string): SqlError {
-  return new SqlError(SqlState.wrongObjectType, `"${name}" is not a ${kind}`, { hint });
-}
-
-/** For a command that has the name of its privilege, such as INSERT. */
-export function checkChangeable(relation: Relation, command: string, context: StatementContext): void {
-  if (relation.schema === TEMP_SCHEMA) return;
-  checkLasting(command, context);
-  checkAllowed(command, [[relation, undefined]], context);
-  throw notSupported(`${command} on a ${relation.kind} that is not temporary`);
-}
-
-/** The table as it is now. */
-export function changeableTable(relation: Relation, command: string, context: StatementContext): TempTable {
-  checkChangeable(relation, command, context);
-  const current = context.transactions.temp.get(relation.name);
-  if (current === undefined) throw new SqlError(SqlState.undefinedTable, `relation "${relation.name}" does not exist`);
-  if (current.kind === "table") return current;
-  throw command === "INSERT" ? notSupported("INSERT into a view") : notA("table", current);
+export function notA(kind: RelationKind | "index", { name }: RelationName, hint?: string): SqlError {
+  return new SqlError(SqlState.wrongObjectType, `"${name}" is not ${kind === "index" ? "an" : "a"} ${kind}`, { hint });
 }

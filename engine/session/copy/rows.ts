@@ -3,7 +3,6 @@
 import { memory } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { filledMask, intersectMasks, selectionOf } from "../../columnar/mask.ts";
-import { encodeFrame } from "../../columnar/qmcb/index.ts";
 import { flatten } from "../../columnar/reshape.ts";
 import type { Vector } from "../../columnar/vector.ts";
 import type { Environment } from "../../environment.ts";
@@ -19,7 +18,13 @@ import type { BoundExpression } from "../../sql/index.ts";
 import type { Field } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
 import type { Notify } from "../command.ts";
-import type { NewRows } from "../commands/insert.ts";
+import type { RowContext } from "../write/writer.ts";
+
+/** Values for all of a table's columns, valid until the next are asked for. */
+interface NewRows {
+  readonly batch: Batch;
+  readonly contextOf: RowContext;
+}
 
 export interface CopyTarget {
   readonly columns: readonly Field[];
@@ -126,18 +131,11 @@ function* tableRows(source: FieldRows, input: CopyInput, target: CopyTarget, rej
     }
     selection = { rows: passed.rows, indices };
   }
-  const contextOf = (index: number): string => {
+  const contextOf: RowContext = (index, withText) => {
     const row = memory.i32[selection.indices / 4 + index];
-    return lineContext(table, source.lineNumber(row), source.lineText?.(row));
+    return lineContext(table, source.lineNumber(row), withText ? source.lineText?.(row) : undefined);
   };
-  if (batch.rows > 0)
-    yield {
-      frame: encodeFrame(
-        columns.map(({ name }) => name),
-        batch,
-      ),
-      contextOf,
-    };
+  if (batch.rows > 0) yield { batch, contextOf };
   if (error !== undefined) throw error;
 }
 

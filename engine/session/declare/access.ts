@@ -1,6 +1,7 @@
 // The checks that come before reading, and before any change that lasts.
 import { findDeclaration } from "../../catalog/declarations/declarations.ts";
-import type { Relation } from "../../catalog/relation.ts";
+import { TEMP_SCHEMA } from "../../catalog/description.ts";
+import { kindOf, type Relation } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import type { Privileges } from "../../security/privileges.ts";
@@ -8,10 +9,9 @@ import type { Location } from "../../sql/ast.ts";
 import { errorAt, positioned } from "../../sql/error.ts";
 import { currentUser } from "../authority.ts";
 import { checkWritable, type StatementContext } from "../command.ts";
-import { TEMP_SCHEMA } from "../temp/table.ts";
 
 /** As they are now, which may be after the statement was bound. */
-function privilegesOf({ authority, transactions }: StatementContext): Privileges {
+export function privilegesOf({ authority, transactions }: StatementContext): Privileges {
   return authority.privileges(currentUser(transactions.settings.values));
 }
 
@@ -26,14 +26,15 @@ export function checkAllowed(
 ): void {
   const privileges = privilegesOf(context);
   if (privileges.superuser) return;
-  for (const [{ kind, schema, name }, location] of relations) {
+  for (const [relation, location] of relations) {
+    const { schema, name } = relation;
     if (!privileges.onSchema("USAGE", schema)) {
       const error = errorAt(location, SqlState.insufficientPrivilege, `permission denied for schema ${schema}`);
       throw positioned(error, context.text);
     }
     const declared = findDeclaration(context.transactions.declarations, { schema, name });
     if (privileges.onRelation(privilege, declared ?? { schema, name })) continue;
-    throw denied(`permission denied for ${kind} ${name}`);
+    throw denied(`permission denied for ${kindOf(relation)} ${name}`);
   }
 }
 
@@ -53,8 +54,8 @@ export function checkDeclaring(command: string, refusal: string, context: Statem
 
 /** `noun` is what Postgres calls the relation when it refuses this command. */
 export function checkOwner(command: string, relation: Relation, context: StatementContext, noun?: string): void {
-  const { kind, schema, name } = relation;
+  const { schema, name } = relation;
   if (schema === TEMP_SCHEMA) checkWritable(command, context);
-  else checkDeclaring(command, `must be owner of ${noun ?? kind} ${name}`, context);
+  else checkDeclaring(command, `must be owner of ${noun ?? kindOf(relation)} ${name}`, context);
   if (isSystemSchema(schema)) throw denied(`permission denied: "${name}" is a system catalog`);
 }

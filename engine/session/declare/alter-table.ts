@@ -1,85 +1,103 @@
-import type { AlterTableCmd, AlterTableStmt, Constraint } from "libpg-query";
-import { withColumnNote } from "../../catalog/declarations/edit.ts";
-import { generatedName } from "../../catalog/names.ts";
-import type { Relation, Table } from "../../catalog/relation.ts";
+import type { AlterTableCmd, AlterTableStmt } from "libpg-query";
+import { kindOf, type Relation, type Table } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { listOf, namesOf, nodeAs, objectKind, required } from "../../sql/ast.ts";
-import { positioned } from "../../sql/error.ts";
-import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
-import { checkSupported } from "../commands/table-definition.ts";
-import { notA } from "../commands/targets.ts";
+import { itemsOf, listOf, nodeAs, objectKind, required } from "../../sql/ast.ts";
+import { type Command, checkWritable, type Execution, located, type StatementContext, utility } from "../command.ts";
+import {
+  type Alteration,
+  addColumn,
+  alterDefault,
+  alterExpression,
+  alterIdentity,
+  dropIdentity,
+  makeIdentity,
+} from "../tables/alter-column.ts";
+import { dropColumn } from "../tables/drop-column.ts";
+import { withOptions } from "../tables/options.ts";
+import { currentTable, ownTable } from "../tables/own.ts";
+import { retypeColumn } from "../tables/retype.ts";
 import { checkOwner } from "./access.ts";
-import { addForeignKey, addKey, checkForeignKey, findReferenced } from "./add-constraint.ts";
-import { dropConstraint, dropNotNull, missingConstraint } from "./drop-constraint.ts";
-import { checkColumn, editConstraint, editNotes, findAltered, notesOf } from "./notes.ts";
+import { addConstraints, setNotNull, validateConstraint } from "./add-constraint.ts";
+import { dropConstraint, dropNotNull } from "./drop-constraint.ts";
+import { checkColumn, editNotes, findAltered } from "./notes.ts";
+import { checkKind } from "./rename.ts";
 import { checkNewOwner } from "./role-names.ts";
-import { verifyForeignKey, verifyNotNull } from "./verify.ts";
 
-async function setNotNull(column: string, table: Table, context: StatementContext, signal: AbortSignal): Promise<void> {
-  checkColumn(table, column);
-  await verifyNotNull(table, column, context, signal);
-  editNotes(table, context, (notes) => withColumnNote(notes, { name: column, notNull: true }));
+type Subtype = NonNullable<AlterTableCmd["subtype"]>;
+
+/** `label` is how Postgres's errors spell it. */
+type Action = { readonly label: string } & (
+  | {
+      onAny(command: AlterTableCmd, table: Table, context: StatementContext, signal: AbortSignal): void | Promise<void>;
+    }
+  | { onOwn(alteration: Alteration): void | Promise<void> }
+);
+
+function changeOptions({ command, own: { access, layout } }: Alteration): void {
+  const options = listOf(itemsOf(command.def), "DefElem");
+  access.define(withOptions(layout, options, command.subtype === "AT_ResetRelOptions"));
 }
 
-function addConstraint(
-  syntax: Constraint,
-  table: Table,
-  context: StatementContext,
-  signal: AbortSignal,
-): Promise<void> {
-  const { contype, conname, keys, skip_validation } = syntax;
-  checkSupported(syntax);
-  if (contype === "CONSTR_FOREIGN") return addForeignKey(syntax, table, context, signal);
-  if (contype === "CONSTR_CHECK") throw notSupported("ALTER TABLE ... ADD CHECK");
-  if (contype !== "CONSTR_NOTNULL") return addKey(syntax, table, context, signal);
-  const [column] = namesOf(keys);
-  if (skip_validation) throw notSupported("NOT NULL with NOT VALID");
-  if (conname && conname !== generatedName(table.name, [column], "not_null"))
-    throw notSupported("naming a NOT NULL constraint");
-  return setNotNull(column, table, context, signal);
+function changePersistence({ command, table, context }: Alteration): void {
+  editNotes(table, context, () => ({ unlogged: command.subtype === "AT_SetUnLogged" || undefined }));
 }
 
-async function validate(name: string, table: Table, context: StatementContext, signal: AbortSignal): Promise<void> {
-  const key = notesOf(table, context).constraints?.find((constraint) => constraint.name === name);
-  if (key === undefined) throw missingConstraint(name, table);
-  if (key.kind === "check") return;
-  if (key.kind !== "foreign") {
-    throw new SqlError(SqlState.wrongObjectType, `cannot validate constraint "${name}" of relation "${table.name}"`, {
-      detail: "This operation is not supported for this type of constraint.",
-    });
-  }
-  const referenced = await findReferenced({ schemaname: key.references.schema, relname: key.references.name }, context);
-  checkForeignKey(key, table, referenced, context);
-  await verifyForeignKey(table, key, referenced, context, signal);
-  editConstraint(table, name, context, (old) => ({ ...old, notValid: undefined }));
-}
-
-interface Action {
-  /** As Postgres's errors spell it. */
-  readonly label: string;
-  run(command: AlterTableCmd, table: Table, context: StatementContext, signal: AbortSignal): void | Promise<void>;
+/** It tunes what Postgres has and this engine does not, and changes no answer. Dumps have these. */
+function tuning(label: string): Action {
+  return {
+    label,
+    onOwn({ command, table }) {
+      if (label.startsWith("ALTER COLUMN")) checkColumn(table, command.name);
+    },
+  };
 }
 
 /** In the order in which they are carried out, whatever the order in the statement. */
-const ACTIONS: Partial<Record<NonNullable<AlterTableCmd["subtype"]>, Action>> = {
-  AT_DropConstraint: { label: "DROP CONSTRAINT", run: dropConstraint },
+const ACTIONS: Partial<Record<Subtype, Action>> = {
+  AT_DropConstraint: { label: "DROP CONSTRAINT", onAny: dropConstraint },
+  AT_DropIdentity: { label: "ALTER COLUMN ... DROP IDENTITY", onOwn: dropIdentity },
+  AT_DropExpression: { label: "ALTER COLUMN ... DROP EXPRESSION", onOwn: alterExpression },
   AT_DropNotNull: {
     label: "ALTER COLUMN ... DROP NOT NULL",
-    run({ name = "" }, table, context) {
-      checkColumn(table, name);
-      dropNotNull(table, name, context);
-    },
+    onAny: ({ name }, table, context) => dropNotNull(table, checkColumn(table, name).name, context),
   },
-  AT_SetNotNull: { label: "ALTER COLUMN ... SET NOT NULL", run: ({ name = "" }, ...rest) => setNotNull(name, ...rest) },
+  AT_DropColumn: { label: "DROP COLUMN", onOwn: dropColumn },
+  AT_AlterColumnType: { label: "ALTER COLUMN ... SET DATA TYPE", onOwn: retypeColumn },
+  AT_AddColumn: { label: "ADD COLUMN", onOwn: addColumn },
+  AT_SetExpression: { label: "ALTER COLUMN ... SET EXPRESSION", onOwn: alterExpression },
+  AT_SetNotNull: {
+    label: "ALTER COLUMN ... SET NOT NULL",
+    onAny: ({ name = "" }, ...rest) => setNotNull({ name }, ...rest),
+  },
   AT_AddConstraint: {
     label: "ADD CONSTRAINT",
-    run: ({ def }, ...rest) => addConstraint(required(nodeAs(def, "Constraint")), ...rest),
+    onAny: ({ def }, ...rest) => addConstraints([required(nodeAs(def, "Constraint"))], ...rest),
   },
-  AT_ValidateConstraint: { label: "VALIDATE CONSTRAINT", run: ({ name = "" }, ...rest) => validate(name, ...rest) },
+  AT_ColumnDefault: { label: "ALTER COLUMN ... SET DEFAULT", onOwn: alterDefault },
+  AT_AddIdentity: { label: "ALTER COLUMN ... ADD IDENTITY", onOwn: makeIdentity },
+  AT_SetIdentity: { label: "ALTER COLUMN ... SET", onOwn: alterIdentity },
+  AT_ValidateConstraint: {
+    label: "VALIDATE CONSTRAINT",
+    onAny: ({ name = "" }, ...rest) => validateConstraint(name, ...rest),
+  },
+  AT_SetRelOptions: { label: "SET", onOwn: changeOptions },
+  AT_ResetRelOptions: { label: "RESET", onOwn: changeOptions },
+  AT_SetLogged: { label: "SET LOGGED", onOwn: changePersistence },
+  AT_SetUnLogged: { label: "SET UNLOGGED", onOwn: changePersistence },
+  AT_SetStatistics: tuning("ALTER COLUMN ... SET STATISTICS"),
+  AT_SetStorage: tuning("ALTER COLUMN ... SET STORAGE"),
+  AT_SetCompression: tuning("ALTER COLUMN ... SET COMPRESSION"),
+  AT_SetOptions: tuning("ALTER COLUMN ... SET"),
+  AT_ClusterOn: tuning("CLUSTER ON"),
+  AT_DropCluster: tuning("SET WITHOUT CLUSTER"),
+  AT_ReplicaIdentity: tuning("REPLICA IDENTITY"),
+  AT_EnableTrigAll: tuning("ENABLE TRIGGER ALL"),
+  AT_DisableTrigAll: tuning("DISABLE TRIGGER ALL"),
 };
 
-/** A foreign key comes after the keys, since it may refer to one of them. */
+/** DROP DEFAULT comes first, and a foreign key after the keys, since it may refer to one of them. */
 function rankOf({ subtype, def }: AlterTableCmd): number {
+  if (subtype === "AT_ColumnDefault" && def === undefined) return -1;
   const isForeignKey = nodeAs(def, "Constraint")?.contype === "CONSTR_FOREIGN";
   return 2 * Object.keys(ACTIONS).indexOf(required(subtype)) + Number(isForeignKey);
 }
@@ -87,23 +105,27 @@ function rankOf({ subtype, def }: AlterTableCmd): number {
 async function perform(
   command: AlterTableCmd,
   relation: Relation,
+  execution: Execution,
   context: StatementContext,
-  signal: AbortSignal,
 ): Promise<void> {
   const subtype = required(command.subtype);
   if (subtype === "AT_ChangeOwner") return checkNewOwner(command.newowner, context);
   const action = ACTIONS[subtype];
   if (action === undefined) {
-    throw notSupported(
-      `ALTER TABLE ... ${subtype
-        .slice("AT_".length)
-        .replace(/\B[A-Z]/g, " $&")
-        .toUpperCase()}`,
-    );
+    const words = subtype.slice("AT_".length).replace(/\B[A-Z]/g, " $&");
+    throw notSupported(`ALTER TABLE ... ${words.toUpperCase()}`);
   }
-  if (relation.kind === "table") return action.run(command, relation, context, signal);
-  const message = `ALTER action ${action.label} cannot be performed on relation "${relation.name}"`;
-  throw new SqlError(SqlState.wrongObjectType, message, { detail: "This operation is not supported for views." });
+  if (relation.kind !== "table" || relation.isSequence) {
+    const message = `ALTER action ${action.label} cannot be performed on relation "${relation.name}"`;
+    throw new SqlError(SqlState.wrongObjectType, message, {
+      detail: `This operation is not supported for ${kindOf(relation)}s.`,
+    });
+  }
+  const own = ownTable(relation, context);
+  const table = own ? currentTable(relation, context) : relation;
+  if ("onAny" in action) return action.onAny(command, table, context, execution.signal);
+  if (own === undefined) throw notSupported(`ALTER TABLE ... ${action.label} on a table that is read from files`);
+  return action.onOwn({ command, table, own, execution, context });
 }
 
 export function alterTable(
@@ -111,19 +133,17 @@ export function alterTable(
   context: StatementContext,
 ): Command {
   const tag = `ALTER ${objectKind(objtype)}`;
-  if (objtype !== "OBJECT_TABLE" && objtype !== "OBJECT_VIEW") throw notSupported(tag);
-  return utility(tag, async ({ signal }) => {
-    checkWritable(tag, context);
-    const relation = await findAltered(name, missing_ok, context);
-    if (relation === undefined) return;
-    checkOwner(tag, relation, context);
-    if (objtype === "OBJECT_VIEW" && relation.kind !== "view") throw notA("view", relation);
-    try {
+  if (!["ALTER TABLE", "ALTER VIEW", "ALTER SEQUENCE"].includes(tag)) throw notSupported(tag);
+  return utility(tag, (execution) =>
+    located(context, async () => {
+      checkWritable(tag, context);
+      const relation = await findAltered(name, missing_ok, context);
+      if (relation === undefined) return;
+      checkOwner(tag, relation, context);
+      checkKind(tag, relation);
       for (const command of listOf(cmds, "AlterTableCmd").sort((a, b) => rankOf(a) - rankOf(b))) {
-        await perform(command, relation, context, signal);
+        await perform(command, relation, execution, context);
       }
-    } catch (error) {
-      throw positioned(error, context.text);
-    }
-  });
+    }),
+  );
 }

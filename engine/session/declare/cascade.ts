@@ -1,9 +1,8 @@
 // What is said when other objects depend on those being dropped.
-import type { RelationName } from "../../catalog/description.ts";
+import { type RelationName, TEMP_SCHEMA } from "../../catalog/description.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { notice, type StatementContext } from "../command.ts";
-import { TEMP_SCHEMA } from "../temp/table.ts";
 
 /** Both as messages name them. */
 export type Dependency = readonly [dependent: string, on: string];

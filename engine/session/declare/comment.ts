@@ -1,13 +1,15 @@
-import type { CommentStmt, RangeVar } from "libpg-query";
+import type { CommentStmt } from "libpg-query";
 import { editSchema, withColumnNote } from "../../catalog/declarations/edit.ts";
+import { type RelationKind, TEMP_SCHEMA } from "../../catalog/description.ts";
+import { kindOf } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { itemsOf, namesOf, objectKind, required } from "../../sql/ast.ts";
 import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
 import { notA } from "../commands/targets.ts";
-import { TEMP_SCHEMA } from "../temp/table.ts";
+import { findIndex } from "../tables/indexes.ts";
 import { checkDeclaring, checkOwner } from "./access.ts";
-import { checkColumn, editConstraint, editNotes, findTarget } from "./notes.ts";
+import { checkColumn, editConstraint, editNotes, findTarget, relationAt } from "./notes.ts";
 import { editRole } from "./roles.ts";
 import { checkSchemaExists } from "./schemas.ts";
 
@@ -18,15 +20,10 @@ type Commenter = (
   context: StatementContext,
 ) => void | Promise<void>;
 
-function relationAt(path: readonly string[]): RangeVar {
-  const [relname, schemaname, catalogname] = path.toReversed();
-  return { relname, schemaname, catalogname };
-}
-
-function onRelation(kind: "table" | "view"): Commenter {
+function onRelation(kind: RelationKind): Commenter {
   return async (path, comment, context) => {
     const relation = await findTarget(relationAt(path), context);
-    if (relation.kind !== kind) throw notA(kind, relation);
+    if (kindOf(relation) !== kind) throw notA(kind, relation);
     checkOwner("COMMENT", relation, context);
     editNotes(relation, context, (notes) => ({ ...notes, comment }));
   };
@@ -35,6 +32,18 @@ function onRelation(kind: "table" | "view"): Commenter {
 const COMMENTERS: Partial<Record<NonNullable<CommentStmt["objtype"]>, Commenter>> = {
   OBJECT_TABLE: onRelation("table"),
   OBJECT_VIEW: onRelation("view"),
+  OBJECT_SEQUENCE: onRelation("sequence"),
+
+  async OBJECT_INDEX(path, comment, context) {
+    const found = await findIndex(relationAt(path), context);
+    if (found === undefined) throw notA("index", await findTarget(relationAt(path), context));
+    const { table, index, isKey } = found;
+    checkOwner("COMMENT", table, context);
+    if (isKey) return editConstraint(table, index.name, context, (key) => ({ ...key, indexComment: comment }));
+    editNotes(table, context, ({ indexes }) => ({
+      indexes: indexes?.map((each) => (each.name === index.name ? { ...each, comment } : each)),
+    }));
+  },
 
   async OBJECT_COLUMN(path, comment, context) {
     if (path.length < 2) throw new SqlError(SqlState.syntaxError, "column name must be qualified");

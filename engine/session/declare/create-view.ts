@@ -8,9 +8,9 @@ import {
 } from "../../catalog/declarations/declarations.ts";
 import { type DeclaredView, dependentsOf, viewsOf } from "../../catalog/declarations/dependencies.ts";
 import { editRelation } from "../../catalog/declarations/edit.ts";
-import { queryText } from "../../catalog/declarations/view.ts";
-import type { Relation } from "../../catalog/relation.ts";
-import { isSystemSchema } from "../../catalog/system/layout.ts";
+import { madeIn, queryText } from "../../catalog/declarations/view.ts";
+import { TEMP_SCHEMA } from "../../catalog/description.ts";
+import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { namesOf, nodeAs, required } from "../../sql/ast.ts";
 import { bindQuery, findRelation } from "../../sql/index.ts";
@@ -19,13 +19,11 @@ import { spellType } from "../../types/registry.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { type Field, identicalType } from "../../types/type.ts";
 import { type Command, checkWritable, notice, type StatementContext, utility } from "../command.ts";
-import { intoClauseOf } from "../commands/create-table.ts";
-import { checkColumns, claimName, isTemporary, notA, renamed, temporaryName } from "../commands/targets.ts";
-import { tempView, tempViewsOf, withRelation } from "../temp/schema.ts";
-import { TEMP_SCHEMA } from "../temp/table.ts";
-import { checkDeclaring, denied } from "./access.ts";
-import { alreadyExists, checkUnchanged, reserveName } from "./notes.ts";
-import { checkSchemaExists, creationSchema } from "./schemas.ts";
+import { checkColumns, isTemporary, notA, placeFor, renamed } from "../commands/targets.ts";
+import { intoClauseOf } from "../tables/create-table.ts";
+import { declareIn } from "../tables/own.ts";
+import { hasWritingCte } from "../write/command.ts";
+import { alreadyExists, reserveName, unchangedCheck } from "./notes.ts";
 
 type Read = readonly [written: RangeVar, relation: Relation];
 
@@ -38,7 +36,9 @@ async function readsOf(select: SelectStmt, context: StatementContext): Promise<R
   return [...reads.values()];
 }
 
-function sourceOf([{ schemaname }, { schema, name, columns }]: Read): ViewSource {
+function sourceOf([{ schemaname }, relation]: Read): ViewSource {
+  const { schema, name } = relation;
+  const columns = relation.kind === "table" && "layout" in relation ? shownColumns(relation) : relation.columns;
   const fields = columns.map((column) => ({ name: column.name, type: column.type }));
   return { schema, name, written: { schema: schemaname, name }, foundIn: schema, columns: fields };
 }
@@ -56,20 +56,19 @@ async function defineBody(statement: ViewStmt, context: StatementContext): Promi
   if (statement.options) throw notSupported("a view option");
   if (statement.withCheckOption !== "NO_CHECK_OPTION") throw notSupported("WITH CHECK OPTION");
   if (intoClauseOf(select)) throw new SqlError(SqlState.featureNotSupported, "views must not contain SELECT INTO");
+  if (hasWritingCte(select)) {
+    throw new SqlError(SqlState.featureNotSupported, "views must not contain data-modifying statements in WITH");
+  }
   const reads = await readsOf(select, context);
   const { fields } = await bindQuery(select, { ...context, parameterTypes: undefined });
   const columns = renamed(fields, namesOf(statement.aliases), "CREATE VIEW specifies more column names than columns");
   checkColumns(columns);
-  const { timeZone, database, searchPath, settings, transactionStart } = context.environment;
-  const { datestyle, intervalstyle } = settings;
-  const madeIn = {
-    timeZone,
-    database,
-    searchPath,
-    settings: { datestyle, intervalstyle },
-    instant: String(transactionStart),
+  const body = {
+    sql: sqlOf(statement, select, context),
+    columns,
+    sources: reads.map(sourceOf),
+    madeIn: madeIn(context.environment),
   };
-  const body = { sql: sqlOf(statement, select, context), columns, sources: reads.map(sourceOf), madeIn };
   return [body, reads.map(([, relation]) => relation)];
 }
 
@@ -97,37 +96,21 @@ function checkNoCycle(made: DeclaredView, views: readonly DeclaredView[]): void 
   throw new SqlError(SqlState.invalidObjectDefinition, message);
 }
 
-function addTemporary(made: DeclaredView, replace: boolean, context: StatementContext): void {
-  const { transactions } = context;
-  const old = replace ? transactions.temp.get(made.name) : undefined;
-  if (old?.kind === "table") throw notA("view", old);
-  if (old) checkReplaceable(old.columns, made.view);
-  else claimName(made.name, false, context);
-  checkNoCycle(made, tempViewsOf(transactions.temp));
-  transactions.temp = withRelation(transactions.temp, tempView({ ...old?.declaration, ...made }));
-}
-
-async function addLasting(
-  made: DeclaredView,
+async function addView(
+  target: RangeVar,
+  view: ViewBody,
   reads: readonly Relation[],
   replace: boolean,
   context: StatementContext,
 ): Promise<void> {
-  const { schema, name, view } = made;
-  const checkSchema = await checkSchemaExists(schema, context);
-  checkDeclaring("CREATE VIEW", `permission denied for schema ${schema}`, context);
-  if (isSystemSchema(schema)) {
-    throw denied(
-      `permission denied to create "${schema}.${name}"`,
-      "System catalog modifications are currently disallowed.",
-    );
-  }
+  const [{ schema, name }, checkSchema] = await placeFor(target, "CREATE VIEW", context);
+  const made = { schema, name, view };
   const existing = replace ? await context.catalog.findRelation(schema, name) : undefined;
   if (existing?.kind === "table") throw notA("view", existing);
   const checkName = existing ? undefined : await reserveName(made, context);
-  context.transactions.declare((declarations: Declarations) => {
-    checkSchema(declarations);
-    for (const relation of reads) checkUnchanged(relation, declarations);
+  const checkReads = schema === TEMP_SCHEMA ? [] : reads.map((relation) => unchangedCheck(relation, context));
+  declareIn(schema, context, (declarations: Declarations) => {
+    for (const check of [checkSchema, ...checkReads]) check(declarations);
     checkNoCycle(made, viewsOf(declarations));
     const old = findDeclaration(declarations, made);
     if (old?.view) {
@@ -152,8 +135,6 @@ export function createView(statement: ViewStmt, context: StatementContext): Comm
     const [view, reads] = await defineBody(statement, context);
     const readsTemporary = reads.some(({ schema }) => schema === TEMP_SCHEMA);
     if (readsTemporary && !isTemporary(target)) notice(`view "${target.relname}" will be a temporary view`, context);
-    const schema = readsTemporary || isTemporary(target) ? TEMP_SCHEMA : await creationSchema(target, context);
-    if (schema === TEMP_SCHEMA) addTemporary({ schema, name: temporaryName(target), view }, replace, context);
-    else await addLasting({ schema, name: required(target.relname), view }, reads, replace, context);
+    await addView(readsTemporary ? { ...target, relpersistence: "t" } : target, view, reads, replace, context);
   });
 }

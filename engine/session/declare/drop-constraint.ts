@@ -1,14 +1,14 @@
 import type { AlterTableCmd } from "libpg-query";
 import { type Declarations, findDeclaration, type Notes, sameName } from "../../catalog/declarations/declarations.ts";
-import { editRelation, keyOn, primaryKeyOf, withColumnNote } from "../../catalog/declarations/edit.ts";
+import { editRelation, primaryKeyOf, withColumnNote } from "../../catalog/declarations/edit.ts";
 import type { Constraint, RelationName } from "../../catalog/description.ts";
-import { generatedName } from "../../catalog/names.ts";
+import { keyOn } from "../../catalog/indexes.ts";
 import type { Table } from "../../catalog/relation.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { notice, type StatementContext } from "../command.ts";
-import { TEMP_SCHEMA } from "../temp/table.ts";
+import { declarationsOf, declareIn } from "../tables/own.ts";
 import { type Dependency, mention, reportCascade, restrict } from "./cascade.ts";
-import { editNotes, notesOf } from "./notes.ts";
+import { editNotes, notesOf, notNullNamed } from "./notes.ts";
 
 interface Referrer {
   readonly table: RelationName;
@@ -17,8 +17,11 @@ interface Referrer {
 
 export function dropNotNull(table: Table, column: string, context: StatementContext): void {
   editNotes(table, context, (notes) => {
+    if (notes.columnNotes?.some(({ name, identity }) => name === column && identity)) {
+      throw new SqlError(SqlState.syntaxError, `column "${column}" of relation "${table.name}" is an identity column`);
+    }
     if (!primaryKeyOf(notes)?.columns.includes(column))
-      return withColumnNote(notes, { name: column, notNull: undefined });
+      return withColumnNote(notes, { name: column, notNull: undefined, notNullName: undefined });
     throw new SqlError(SqlState.invalidTableDefinition, `column "${column}" is in a primary key`);
   });
 }
@@ -28,7 +31,7 @@ export function missingConstraint(name: string, table: Table): SqlError {
 }
 
 /** The foreign keys that rest on the table's key of this name. */
-function referrersOf(name: string, table: Table, declarations: Declarations): Referrer[] {
+export function referrersOf(name: string, table: Table, declarations: Declarations): Referrer[] {
   const notes = findDeclaration(declarations, table);
   const restsOnKey = (key: Constraint): boolean =>
     key.kind === "foreign" && sameName(key.references, table) && keyOn(notes, key.references.columns)?.name === name;
@@ -41,27 +44,44 @@ function without(name: string, notes: Notes): Notes {
   return { ...notes, constraints: notes.constraints?.filter((constraint) => constraint.name !== name) };
 }
 
-/** A foreign key whose own file has gone holds nothing up, and goes without a word. */
-async function dropReferrers(name: string, table: Table, cascade: boolean, context: StatementContext): Promise<void> {
-  const { transactions, catalog } = context;
-  const present = await catalog.listRelations();
-  const dormant = transactions.declarations.relations.filter(
-    (relation) => !present.some((each) => sameName(each, relation)),
+export function spellConstraint({ table, name }: Referrer, context: StatementContext): string {
+  return `constraint ${name} on ${mention("table", table, context)}`;
+}
+
+function withoutKeys(declarations: Declarations, referrers: readonly Referrer[]): Declarations {
+  return referrers.reduce(
+    (rest, { table, name }) => editRelation(rest, table, (old) => without(name, old)),
+    declarations,
   );
+}
+
+export function dropForeignKeys(referrers: readonly Referrer[], schema: string, context: StatementContext): void {
+  declareIn(schema, context, (declarations) => withoutKeys(declarations, referrers));
+}
+
+/**
+ * Before the index of this name goes, as part of what messages call `dropped`.
+ * A foreign key whose own file has gone holds nothing up, and goes without a word.
+ */
+export async function dropReferrers(
+  name: string,
+  dropped: string,
+  table: Table,
+  cascade: boolean,
+  context: StatementContext,
+): Promise<void> {
+  const now = declarationsOf(table.schema, context);
+  const present = await context.catalog.listRelations();
+  const dormant = now.relations.filter((relation) => !present.some((each) => sameName(each, relation)));
   const index = mention("index", { schema: table.schema, name }, context);
-  const spell = (referrer: Referrer): string =>
-    `constraint ${referrer.name} on ${mention("table", referrer.table, context)}`;
   const dependenciesIn = (declarations: Declarations): Dependency[] =>
     referrersOf(name, table, declarations)
       .filter((referrer) => !dormant.some((relation) => sameName(relation, referrer.table)))
-      .map((referrer) => [spell(referrer), index]);
-  if (cascade) reportCascade(dependenciesIn(transactions.declarations), context);
-  transactions.declare((declarations) => {
-    if (!cascade) restrict([spell({ table, name })], dependenciesIn(declarations));
-    return referrersOf(name, table, declarations).reduce(
-      (rest, referrer) => editRelation(rest, referrer.table, (old) => without(referrer.name, old)),
-      declarations,
-    );
+      .map((referrer) => [spellConstraint(referrer, context), index]);
+  if (cascade) reportCascade(dependenciesIn(now), context);
+  declareIn(table.schema, context, (declarations) => {
+    if (!cascade) restrict([dropped], dependenciesIn(declarations));
+    return withoutKeys(declarations, referrersOf(name, table, declarations));
   });
 }
 
@@ -70,15 +90,12 @@ export async function dropConstraint(
   table: Table,
   context: StatementContext,
 ): Promise<void> {
-  const { constraints = [], columnNotes = [] } = notesOf(table, context);
-  if (constraints.some((constraint) => constraint.name === name)) {
-    if (table.schema !== TEMP_SCHEMA) await dropReferrers(name, table, behavior === "DROP_CASCADE", context);
+  if (notesOf(table, context).constraints?.some((constraint) => constraint.name === name)) {
+    await dropReferrers(name, spellConstraint({ table, name }, context), table, behavior === "DROP_CASCADE", context);
     editNotes(table, context, (notes) => without(name, notes));
     return;
   }
-  const strict = columnNotes.find(
-    (note) => note.notNull && generatedName(table.name, [note.name], "not_null") === name,
-  );
+  const strict = notNullNamed(name, table, context);
   if (strict !== undefined) dropNotNull(table, strict.name, context);
   else if (missing_ok) notice(`${missingConstraint(name, table).message}, skipping`, context);
   else throw missingConstraint(name, table);

@@ -1,18 +1,39 @@
 // One way to read and edit what is said of a relation, be it temporary or lasting.
 import type { RangeVar } from "libpg-query";
-import { type Declarations, findDeclaration, type Notes } from "../../catalog/declarations/declarations.ts";
+import {
+  type Declarations,
+  declaredKind,
+  findDeclaration,
+  type Notes,
+  type RelationDeclaration,
+} from "../../catalog/declarations/declarations.ts";
 import { concurrentChange } from "../../catalog/declarations/draft.ts";
-import { editRelation, isKey, replaced } from "../../catalog/declarations/edit.ts";
-import type { Constraint, RelationDescription, RelationName } from "../../catalog/description.ts";
-import type { Relation } from "../../catalog/relation.ts";
+import { editRelation, replaced } from "../../catalog/declarations/edit.ts";
+import {
+  type ColumnNote,
+  type Constraint,
+  type RelationDescription,
+  type RelationName,
+  TEMP_SCHEMA,
+} from "../../catalog/description.ts";
+import { isKey } from "../../catalog/indexes.ts";
+import { generatedName, notNullName } from "../../catalog/names.ts";
+import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { required } from "../../sql/ast.ts";
 import { bindRelation, findRelation } from "../../sql/index.ts";
+import type { Field } from "../../types/type.ts";
 import { notice, type StatementContext } from "../command.ts";
-import { describeTemp, withNotes } from "../temp/describe.ts";
-import { withRelation } from "../temp/schema.ts";
-import { TEMP_SCHEMA } from "../temp/table.ts";
+import { declarationsOf, declareIn } from "../tables/own.ts";
 import { checkSchemaExists } from "./schemas.ts";
+
+/** For a change to make: it fails if another transaction has upset what was found out before. */
+export type Check = (declarations: Declarations) => void;
+
+export function relationAt(path: readonly string[]): RangeVar {
+  const [relname, schemaname, catalogname] = path.toReversed();
+  return { relname, schemaname, catalogname };
+}
 
 /** The relation that a command is about. */
 export async function findTarget(name: RangeVar, context: StatementContext): Promise<Relation> {
@@ -32,40 +53,55 @@ export async function findAltered(
   return undefined;
 }
 
-export function notesOf({ schema, name }: RelationName, { transactions }: StatementContext): Notes {
-  if (schema === TEMP_SCHEMA) return describeTemp(required(transactions.temp.get(name)));
-  return findDeclaration(transactions.declarations, { schema, name }) ?? {};
+export function notesOf(name: RelationName, context: StatementContext): Notes {
+  return findDeclaration(declarationsOf(name.schema, context), name) ?? {};
 }
 
-/** For a change to call: it fails if another transaction has made, replaced or dropped a view of this name. */
-export function checkUnchanged(relation: Relation, declarations: Declarations): void {
-  const { view } = findDeclaration(declarations, relation) ?? {};
-  const seen = relation.kind === "view" ? relation.body : undefined;
-  if (view === seen || JSON.stringify(view) === JSON.stringify(seen)) return;
-  throw concurrentChange(`Another transaction has changed "${relation.name}".`);
+export function isFromFiles(name: RelationName, context: StatementContext): boolean {
+  const declared = findDeclaration(declarationsOf(name.schema, context), name);
+  return declared === undefined || declaredKind(declared) === undefined;
 }
 
-/** `edit` is part of a change, and so must keep to the rules for one. */
+/** That the name still stands for the same view, or for an own table or a sequence that is the same in every way. */
+export function unchangedCheck(name: RelationName, context: StatementContext): Check {
+  const essence = (declarations: Declarations): object | undefined => {
+    const declared = findDeclaration(declarations, name);
+    return (declared?.table ?? declared?.sequence) ? declared : declared?.view;
+  };
+  const seen = essence(declarationsOf(name.schema, context));
+  return (declarations) => {
+    const now = essence(declarations);
+    if (now === seen || JSON.stringify(now) === JSON.stringify(seen)) return;
+    throw concurrentChange(`Another transaction has changed "${name.name}".`);
+  };
+}
+
+/** `edit` is part of a change, and so must keep to the rules for one. What it leaves out stays as it is. */
 export function editNotes(
-  relation: Relation,
-  { transactions }: StatementContext,
-  edit: (notes: Notes, declarations: Declarations) => Notes,
+  relation: RelationName,
+  context: StatementContext,
+  edit: (notes: Notes, declarations: Declarations) => Partial<RelationDeclaration>,
 ): void {
-  if (relation.schema === TEMP_SCHEMA) {
-    const current = required(transactions.temp.get(relation.name));
-    const notes = edit(describeTemp(current), transactions.declarations);
-    transactions.temp = withRelation(transactions.temp, withNotes(current, notes));
-    return;
-  }
-  transactions.declare((declarations) => {
-    checkUnchanged(relation, declarations);
+  const check = unchangedCheck(relation, context);
+  declareIn(relation.schema, context, (declarations) => {
+    check(declarations);
     return editRelation(declarations, relation, (old) => edit(old, declarations));
   });
 }
 
-export function checkColumn({ name, columns }: Relation, column: string): void {
-  if (columns.some((each) => each.name === column)) return;
-  throw new SqlError(SqlState.undefinedColumn, `column "${column}" of relation "${name}" does not exist`);
+export function missingColumn({ name }: RelationName, column: string | undefined): SqlError {
+  return new SqlError(SqlState.undefinedColumn, `column "${column}" of relation "${name}" does not exist`);
+}
+
+export function checkColumn(relation: Relation, name: string | undefined): Field {
+  const column = shownColumns(relation).find((each) => each.name === name);
+  if (column === undefined) throw missingColumn(relation, name);
+  return { name: column.name, type: column.type };
+}
+
+/** The column whose NOT NULL constraint has this name. */
+export function notNullNamed(name: string, table: RelationName, context: StatementContext): ColumnNote | undefined {
+  return notesOf(table, context).columnNotes?.find((note) => note.notNull && notNullName(table.name, note) === name);
 }
 
 export function editConstraint(
@@ -81,8 +117,8 @@ export function editConstraint(
   });
 }
 
-/** How many of the relations, and of those of their constraints for which `counts` holds, have this name. */
-export function uses(
+/** How many of the relations, of their indexes, and of those of their constraints for which `counts` holds, have this name. */
+function uses(
   relations: readonly (RelationName & Notes)[],
   { schema, name }: RelationName,
   counts: (constraint: Constraint) => boolean = () => true,
@@ -92,31 +128,44 @@ export function uses(
     if (relation.schema !== schema) continue;
     if (relation.name === name) found++;
     for (const constraint of relation.constraints ?? []) if (constraint.name === name && counts(constraint)) found++;
+    for (const index of relation.indexes ?? []) if (index.name === name) found++;
   }
   return found;
 }
 
-export function listUndeclared({ catalog }: StatementContext): Promise<readonly RelationDescription[]> {
+async function filesIn(schema: string, { catalog }: StatementContext): Promise<readonly RelationDescription[]> {
+  if (schema === TEMP_SCHEMA) return [];
   return catalog.listUndeclared?.() ?? catalog.listRelations();
 }
 
-export function alreadyExists(name: string): SqlError {
-  return new SqlError(SqlState.duplicateTable, `relation "${name}" already exists`);
+/** The name that Postgres would give a constraint, an index or a sequence of the table. */
+export async function freeName(
+  table: RelationName,
+  columns: readonly string[],
+  label: string,
+  context: StatementContext,
+): Promise<string> {
+  const { schema } = table;
+  const lists = [await filesIn(schema, context), declarationsOf(schema, context).relations];
+  const has = (name: string): boolean => lists.some((relations) => uses(relations, { schema, name }) > 0);
+  return generatedName(table.name, columns, label, { has });
 }
 
-/**
- * Checks that no table, view or key's index has this name, dormant ones aside.
- * Returns a check for the change to make, that no other transaction has taken it since.
- */
+export function alreadyExists(name: string, where = ""): SqlError {
+  return new SqlError(SqlState.duplicateTable, `relation "${name}" already exists${where}`);
+}
+
+/** Checks that no relation or index has this name, dormant ones aside. */
 export async function reserveName(
   { schema, name }: RelationName,
   context: StatementContext,
-): Promise<(declarations: Declarations) => void> {
+  where = "",
+): Promise<Check> {
   const count = ({ relations }: Declarations): number => uses(relations, { schema, name }, isKey);
-  const dormant = count(context.transactions.declarations);
-  const present = await (dormant === 0 ? listUndeclared(context) : context.catalog.listRelations());
-  if (uses(present, { schema, name }, isKey) > 0) throw alreadyExists(name);
+  const dormant = count(declarationsOf(schema, context));
+  const present = await (dormant === 0 ? filesIn(schema, context) : context.catalog.listRelations());
+  if (uses(present, { schema, name }, isKey) > 0) throw alreadyExists(name, where);
   return (declarations) => {
-    if (count(declarations) > dormant) throw alreadyExists(name);
+    if (count(declarations) > dormant) throw alreadyExists(name, where);
   };
 }

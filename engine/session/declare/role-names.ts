@@ -1,7 +1,7 @@
 import type { Node, RoleSpec } from "libpg-query";
 import type { Declarations } from "../../catalog/declarations/declarations.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { EVERYONE } from "../../security/privileges.ts";
+import { DEFAULT_OWNER, EVERYONE } from "../../security/privileges.ts";
 import { listOf } from "../../sql/ast.ts";
 import { currentUser } from "../authority.ts";
 import type { StatementContext } from "../command.ts";
@@ -25,10 +25,14 @@ export function checkRoleExists(name: string, declarations: Declarations, { auth
   if (!authority.exists(name, declarations)) throw missingRole(name);
 }
 
+/** The owner goes by any name that is no role's. These are the ones that dumps give it. */
+const OWNER_ALIASES = ["postgres", DEFAULT_OWNER];
+
 /** Every lasting object belongs to all superusers alike, so there is nothing to record. */
 export function checkNewOwner(role: RoleSpec | undefined, context: StatementContext): void {
   const { authority, transactions } = context;
   const name = roleNamed(role, context);
+  if (OWNER_ALIASES.includes(name) && !authority.exists(name)) return;
   checkRoleExists(name, transactions.declarations, context);
   if (!authority.privileges(name).superuser) {
     throw notSupported("an owner who is not a superuser");

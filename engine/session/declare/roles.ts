@@ -174,7 +174,9 @@ export function renameRole(from: string, name: string, context: StatementContext
 /** Grants on what lies dormant hold nothing up. */
 async function checkHoldsNothing(name: string, context: StatementContext): Promise<void> {
   const { schemas = [] } = (await context.catalog.declared?.()) ?? {};
-  const relations = (await context.catalog.listRelations()).filter(({ readers }) => readers?.includes(name));
+  const relations = (await context.catalog.listRelations()).filter(({ readers = [], grantees = {} }) =>
+    [readers, ...Object.values(grantees)].some((roles) => roles.includes(name)),
+  );
   const held = [
     ...schemas.filter(({ users }) => users?.includes(name)).map((schema) => `schema ${schema.name}`),
     ...relations.map((relation) => mention(relation.kind, relation, context)),

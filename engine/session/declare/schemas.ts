@@ -3,10 +3,10 @@ import type { CreateSchemaStmt, RangeVar } from "libpg-query";
 import { type Declarations, findSchema } from "../../catalog/declarations/declarations.ts";
 import { concurrentChange } from "../../catalog/declarations/draft.ts";
 import { editSchema } from "../../catalog/declarations/edit.ts";
+import { TEMP_SCHEMA } from "../../catalog/description.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { type Command, notice, type StatementContext, utility } from "../command.ts";
-import { TEMP_SCHEMA } from "../temp/table.ts";
 import { checkDeclaring } from "./access.ts";
 import { checkNewOwner, roleNamed } from "./role-names.ts";
 

@@ -2,8 +2,9 @@
 import { withArena } from "../../../wasm/index.ts";
 import { findDeclaration } from "../../catalog/declarations/declarations.ts";
 import { primaryKeyOf } from "../../catalog/declarations/edit.ts";
-import type { ForeignKey, KeyConstraint } from "../../catalog/description.ts";
-import type { Table } from "../../catalog/relation.ts";
+import type { CheckConstraint, ForeignKey, IndexDescription } from "../../catalog/description.ts";
+import { indexOfKey, spellPart } from "../../catalog/indexes.ts";
+import type { Catalog, Table } from "../../catalog/relation.ts";
 import { decodeFrame } from "../../columnar/qmcb/index.ts";
 import { valueReader } from "../../columnar/values.ts";
 import { SqlError, SqlState } from "../../errors.ts";
@@ -15,16 +16,22 @@ import { bindQuery, parseSql } from "../../sql/index.ts";
 import { formatValue, isOrdered } from "../../types/registry.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
 import type { StatementContext } from "../command.ts";
+import { ownTable, pinRows } from "../tables/own.ts";
 
 /** The first row as text, if there is one. The query knows the tables by their names in `tables`. */
 async function firstRow(
   text: string,
   tables: Readonly<Record<string, Table>>,
-  { environment, runner }: StatementContext,
+  context: StatementContext,
   signal: AbortSignal,
 ): Promise<(string | null)[] | undefined> {
+  const { environment, runner } = context;
   const [{ node }] = await parseSql(`${text} LIMIT 1`);
-  const catalog = { findRelation: async (_: string, name: string) => tables[name], listRelations: async () => [] };
+  const catalog = {
+    findRelation: async (_: string, name: string) => tables[name],
+    listRelations: async () => [],
+    supply: (needs) => context.catalog.supply?.(needs),
+  } satisfies Catalog;
   const { plan, columns, fields } = await bindQuery(required(nodeAs(node, "SelectStmt")), {
     text,
     catalog,
@@ -67,6 +74,8 @@ async function find(
   context: StatementContext,
   signal: AbortSignal,
 ): ReturnType<typeof firstRow> {
+  pinRows(table, context);
+  if (ownTable(table, context) && table.estimatedRows === 0) return undefined;
   const known = findings(table);
   if (!known.has(text)) known.set(text, await firstRow(text, { own: table }, context, signal));
   return known.get(text);
@@ -84,25 +93,44 @@ export async function verifyNotNull(
   throw new SqlError(SqlState.notNullViolation, message, { schema: table.schema, table: table.name, column });
 }
 
-export async function verifyKey(
+export async function verifyCheck(
   table: Table,
-  key: KeyConstraint,
+  check: CheckConstraint,
   context: StatementContext,
   signal: AbortSignal,
 ): Promise<void> {
-  const columns = qualified("own", key.columns);
-  const compared = key.nullsNotDistinct ? "true" : allSet(columns);
-  const query = `SELECT ${columns} FROM own WHERE ${compared} GROUP BY ${columns} HAVING count(*) > 1 ORDER BY ${columns}`;
+  if (!(await find(`SELECT 1 FROM own WHERE NOT (${check.condition.sql})`, table, context, signal))) return;
+  const message = `check constraint "${check.name}" of relation "${table.name}" is violated by some row`;
+  throw new SqlError(SqlState.checkViolation, message, {
+    schema: table.schema,
+    table: table.name,
+    constraint: check.name,
+  });
+}
+
+export async function verifyUnique(
+  table: Table,
+  index: IndexDescription,
+  context: StatementContext,
+  signal: AbortSignal,
+): Promise<void> {
+  const parts = index.parts.map(({ column = "", expression }) =>
+    expression ? `(${expression.sql})` : `own.${quoteIdentifier(column)}`,
+  );
+  const compared = `(${index.predicate?.sql ?? true}) AND ${index.nullsNotDistinct || allSet(parts)}`;
+  const positions = parts.map((_, at) => at + 1);
+  const query = `SELECT ${parts} FROM own WHERE ${compared} GROUP BY ${positions} HAVING count(*) > 1 ORDER BY ${positions}`;
   const row = await find(query, table, context, signal);
-  if (row !== undefined) {
-    throw new SqlError(SqlState.uniqueViolation, `could not create unique index "${key.name}"`, {
-      detail: `${spellKey(key.columns.map(quoteIdentifier), row)} is duplicated.`,
-      schema: table.schema,
-      table: table.name,
-      constraint: key.name,
-    });
-  }
-  for (const column of key.kind === "primary" ? key.columns : []) await verifyNotNull(table, column, context, signal);
+  if (row === undefined) return;
+  throw new SqlError(SqlState.uniqueViolation, `could not create unique index "${index.name}"`, {
+    detail: `${spellKey(
+      index.parts.map((part) => spellPart(part, true)),
+      row,
+    )} is duplicated.`,
+    schema: table.schema,
+    table: table.name,
+    constraint: index.name,
+  });
 }
 
 export async function verifyForeignKey(
@@ -112,6 +140,7 @@ export async function verifyForeignKey(
   context: StatementContext,
   signal: AbortSignal,
 ): Promise<void> {
+  if (ownTable(table, context) && table.estimatedRows === 0) return;
   const columns = qualified("own", key.columns);
   const checked = key.matchFull ? columns.map((column) => allSet([column])).join(" OR ") : allSet(columns);
   const equal = qualified("other", key.references.columns).map((column, i) => `${column} = ${columns[i]}`);
@@ -136,12 +165,14 @@ export async function provenKey(
   context: StatementContext,
   signal: AbortSignal,
 ): Promise<readonly string[] | undefined> {
+  if (table.primaryKey) return undefined;
   const key = primaryKeyOf(findDeclaration(context.transactions.declarations, table));
   const isUsable = (name: string): boolean =>
     table.columns.some((column) => column.name === name && isOrdered(column.type));
   if (!key?.columns.every(isUsable)) return undefined;
   try {
-    await verifyKey(table, key, context, signal);
+    await verifyUnique(table, indexOfKey(key), context, signal);
+    for (const column of key.columns) await verifyNotNull(table, column, context, signal);
     return key.columns;
   } catch (error) {
     const broken: SqlState[] = [SqlState.uniqueViolation, SqlState.notNullViolation];

@@ -1,6 +1,6 @@
-import type { BoolExpr, Node } from "libpg-query";
+import type { BoolExpr, MergeSupportFunc, Node } from "libpg-query";
 import { SqlState } from "../../errors.ts";
-import { not } from "../../plan/build.ts";
+import { not, reference } from "../../plan/build.ts";
 import type { Expr } from "../../plan/expr.ts";
 import { BOOL } from "../../types/type.ts";
 import { kindOf, locationOf, type NodeKind, type NodeOf, nodeAs, required } from "../ast.ts";
@@ -37,6 +37,13 @@ function bindConnective({ boolop, args = [] }: BoolExpr, scope: Scope): Expr {
   return { kind: boolop === "AND_EXPR" ? "and" : "or", type: BOOL, args: operands };
 }
 
+function bindMergeAction({ location }: MergeSupportFunc, scope: Scope): Expr {
+  const column = scope.levels().find(({ mergeAction }) => mergeAction)?.mergeAction;
+  if (column !== undefined) return reference(column);
+  const message = "MERGE_ACTION() can only be used in the RETURNING list of a MERGE command";
+  throw errorAt(location, SqlState.syntaxError, message);
+}
+
 const BINDERS: { readonly [Kind in NodeKind]?: (node: NodeOf<Kind>, scope: Scope) => Expr } = {
   A_ArrayExpr: bindArray,
   A_Const: bindLiteral,
@@ -60,6 +67,7 @@ const BINDERS: { readonly [Kind in NodeKind]?: (node: NodeOf<Kind>, scope: Scope
   JsonParseExpr: bindJsonParse,
   JsonScalarExpr: bindJsonScalar,
   JsonSerializeExpr: bindJsonSerialize,
+  MergeSupportFunc: bindMergeAction,
   MinMaxExpr: bindExtreme,
   NullTest: bindNullTest,
   ParamRef: ({ number = 0, location }, scope) => scope.statement.parameters.reference(number, location),

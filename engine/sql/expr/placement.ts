@@ -47,6 +47,9 @@ const OVER_ROWS: readonly Clause[] = [
   "window definitions",
   "VALUES",
   "the one row of an INSERT",
+  "UPDATE",
+  "RETURNING",
+  "MERGE WHEN conditions",
 ];
 
 export function checkPlacement(kind: CallKind, clause: Clause, location: Location): void {

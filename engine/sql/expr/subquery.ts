@@ -14,6 +14,10 @@ import { compareRows, type Operator, operatorAt } from "./operator.ts";
 
 const PLACES_WITHOUT_SUBQUERIES: Readonly<Record<string, string>> = {
   "check constraints": "check constraint",
+  "column generation expressions": "column generation expression",
+  "index expressions": "index expression",
+  "index predicates": "index predicate",
+  "transform expressions": "transform expression",
   "DEFAULT expressions": "DEFAULT expression",
   "COPY FROM WHERE conditions": "COPY FROM WHERE condition",
   "EXECUTE parameters": "EXECUTE parameter",

@@ -1,5 +1,6 @@
 // A view means what it meant when it was made, whatever has become of the files and of the reader's settings.
 import type { ViewSource } from "../../catalog/declarations/declarations.ts";
+import { environmentOf } from "../../catalog/declarations/view.ts";
 import type { View } from "../../catalog/relation.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { reference } from "../../plan/build.ts";
@@ -55,11 +56,7 @@ export function expandView(view: View, scope: Scope): Query {
     throw new SqlError(SqlState.invalidRecursion, `infinite recursion detected in rules for relation "${view.name}"`);
   }
   relations.views.push(view);
-  if (view.body) {
-    const { instant, ...madeIn } = view.body.madeIn;
-    const settings = { ...environment.settings, ...madeIn.settings };
-    statement.environment = { ...environment, ...madeIn, settings, transactionStart: BigInt(instant) };
-  }
+  if (view.body) statement.environment = environmentOf(view.body.madeIn, environment);
   try {
     return bindBody(view, scope);
   } catch (error) {

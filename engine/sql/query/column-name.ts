@@ -17,6 +17,7 @@ const KEYWORDS: Partial<Record<NodeKind, string>> = {
   JsonParseExpr: "json",
   JsonScalarExpr: "json_scalar",
   JsonSerializeExpr: "json_serialize",
+  MergeSupportFunc: "merge_action",
   RowExpr: "row",
 };
 

@@ -46,11 +46,12 @@ interface Clauses {
   readonly limit: Limiter;
 }
 
-function bindCondition(node: Node | undefined, clause: "WHERE" | "HAVING", scope: Scope): Expr {
+export function bindCondition(node: Node | undefined, clause: "WHERE" | "HAVING", scope: Scope): Expr {
   return node ? scope.within(clause, () => coerceCondition(scope.bind(node), clause, scope)) : TRUE;
 }
 
-/** Files cannot change under a statement, so FOR UPDATE has nothing to lock. It is refused where Postgres refuses it. */
+/** A statement reads a snapshot, and writers that collide fail, so FOR UPDATE takes no lock.
+ * It is refused where Postgres refuses it. */
 function checkLocking(select: SelectStmt, scope: Scope): void {
   const [locking] = listOf(select.lockingClause, "LockingClause");
   if (locking === undefined) return;

@@ -14,7 +14,7 @@ import { outputOf, projected } from "./nodes.ts";
 import { withPinned } from "./pinned.ts";
 import { expanded, setCallsIn } from "./set-calls.ts";
 
-export function checkRowLengths(rows: readonly (readonly Expr[])[], scope: Scope): void {
+export function checkRowLengths(rows: readonly (readonly (Expr | undefined)[])[], scope: Scope): void {
   const odd = rows.find((row) => row.length !== rows[0].length);
   if (odd) throw errorAt(scope.locate(odd[0]), SqlState.syntaxError, "VALUES lists must all be the same length");
 }

@@ -1,18 +1,21 @@
 import type { CommonTableExpr, SelectStmt, WithClause } from "libpg-query";
 import { SqlState } from "../../errors.ts";
-import type { LogicalPlan, With } from "../../plan/logical.ts";
-import { listOf, nodeAs } from "../ast.ts";
-import { errorAt, notSupportedAt } from "../error.ts";
+import type { LogicalPlan } from "../../plan/logical.ts";
+import { hasVolatile } from "../../plan/walk.ts";
+import { listOf, nodeAs, required } from "../ast.ts";
+import { errorAt } from "../error.ts";
 import type { Query } from "../namespace.ts";
 import { freeRelations } from "../relations.ts";
-import type { Scope } from "../scope.ts";
+import { Scope } from "../scope.ts";
+import { newSlot, type Step, scanOf } from "../write/steps.ts";
 import { bindRecursive } from "./recursive.ts";
 import { namedColumns, sharedScan } from "./shared.ts";
 
 interface Definition {
   readonly name: string;
   readonly cte: CommonTableExpr;
-  readonly select: SelectStmt;
+  /** Absent if it writes. */
+  readonly select: SelectStmt | undefined;
   /** The names without a schema that it reads. */
   readonly reads: readonly string[];
 }
@@ -24,8 +27,7 @@ function definitionsOf({ ctes, recursive }: WithClause): Definition[] {
       throw errorAt(location, SqlState.duplicateAlias, `WITH query name "${name}" specified more than once`);
     }
     const select = nodeAs(cte.ctequery, "SelectStmt");
-    if (select === undefined) throw notSupportedAt(location, "a data-modifying statement in WITH");
-    const reads = recursive ? freeRelations(select).filter(({ schemaname }) => schemaname === undefined) : [];
+    const reads = recursive ? freeRelations(cte).filter(({ schemaname }) => schemaname === undefined) : [];
     return { name, cte, select, reads: reads.map(({ relname = "" }) => relname) };
   });
 }
@@ -51,32 +53,81 @@ function bindPlain({ cte, select }: Definition, scope: Scope): Query {
   return { plan, columns: namedColumns(columns, cte) };
 }
 
-function define(definition: Definition, scope: Scope): Omit<With, "input"> {
-  const { name, cte, select, reads } = definition;
+/** Later plans read its result from a slot. */
+function defineStep(step: Step, { name, cte }: Definition, steps: Map<Step, boolean>, scope: Scope): void {
+  const named = namedColumns(step.columns, cte);
+  steps.set(step, false);
+  scope.ctes.set(name, (_, location) => {
+    if (step.command !== "SELECT" && step.returning === undefined) {
+      throw errorAt(location, SqlState.featureNotSupported, `WITH query "${name}" does not have a RETURNING clause`);
+    }
+    steps.set(step, true);
+    const columns = named.map((column) => scope.statement.columns.create(column.name, column.type));
+    return { plan: scanOf(step.output, columns), columns };
+  });
+}
+
+function defineWrite(definition: Definition, scope: Scope): void {
+  const { name, cte, reads } = definition;
+  const { steps, statement } = scope;
+  if (steps === undefined) {
+    const message = "WITH clause containing a data-modifying statement must be at the top level";
+    throw errorAt(cte.location, SqlState.featureNotSupported, message);
+  }
+  if (reads.includes(name)) {
+    const message = `recursive query "${name}" must not contain data-modifying statements`;
+    throw errorAt(cte.location, SqlState.invalidRecursion, message);
+  }
+  defineStep(statement.binders.write(required(cte.ctequery), new Scope(statement, scope)), definition, steps, scope);
+}
+
+function defineQuery(definition: Definition, select: SelectStmt, scope: Scope): void {
+  const { name, cte, reads } = definition;
   const { plan, columns } = reads.includes(name)
     ? bindRecursive(cte, select, scope, bindWith)
     : bindPlain(definition, scope);
+  // Each plan of a statement that writes would compute it for itself, and they must all see the same rows.
+  if (scope.steps && hasVolatile(plan)) {
+    const output = newSlot(name, columns);
+    defineStep({ command: "SELECT", plan: withShared(plan, scope), columns, output }, definition, scope.steps, scope);
+    return;
+  }
   const id = scope.statement.newSharedId();
   scope.ctes.set(name, () => sharedScan(id, columns, scope));
   const choice = cte.ctematerialized;
   const materialized =
     choice === "CTEMaterializeAlways" ? "always" : choice === "CTEMaterializeNever" ? "never" : "default";
-  return { kind: "with", id, name, materialized, definition: plan };
+  scope.shared.push({ kind: "with", id, name, materialized, definition: plan });
+}
+
+/** Puts the queries of a WITH clause in scope. Each will be a plan node around the next, and so counts as nesting. */
+export function defineWith(clause: WithClause | undefined, scope: Scope): void {
+  if (clause === undefined) return;
+  scope.statement.descend(clause.ctes?.length);
+  const definitions = inDependencyOrder(definitionsOf(clause));
+  for (const [at, definition] of definitions.entries()) {
+    scope.laterCtes = definitions.slice(at).map(({ name }) => name);
+    if (definition.select) defineQuery(definition, definition.select, scope);
+    else defineWrite(definition, scope);
+  }
+  scope.laterCtes = [];
+}
+
+function within(nodes: Scope["shared"], plan: LogicalPlan): LogicalPlan {
+  return nodes.reduceRight<LogicalPlan>((input, node) => ({ ...node, input }), plan);
+}
+
+/** For a plan that runs by itself: with all the WITH queries that are in scope. */
+export function withShared(plan: LogicalPlan, scope: Scope): LogicalPlan {
+  return scope.levels().reduce((inner, { shared }) => within(shared, inner), plan);
 }
 
 /** Binds a query's body with the queries of its WITH clause in scope. */
 export function bindWith(clause: WithClause | undefined, scope: Scope, bindBody: () => Query): Query {
   if (clause === undefined) return bindBody();
-  // Each becomes a plan node around the next.
-  const depth = clause.ctes?.length;
-  scope.statement.descend(depth);
-  const definitions = inDependencyOrder(definitionsOf(clause));
-  const nodes = definitions.map((definition, i) => {
-    scope.laterCtes = definitions.slice(i).map(({ name }) => name);
-    return define(definition, scope);
-  });
-  scope.laterCtes = [];
+  const first = scope.shared.length;
+  defineWith(clause, scope);
   const { plan, columns } = bindBody();
-  scope.statement.ascend(depth);
-  return { plan: nodes.reduceRight<LogicalPlan>((input, node) => ({ ...node, input }), plan), columns };
+  scope.statement.ascend(clause.ctes?.length);
+  return { plan: within(scope.shared.splice(first), plan), columns };
 }

@@ -47,8 +47,7 @@ export class Sequences {
   }
 
   /** Up to `wanted` values, each `increment` after the other. It stops at the limit, where none is left unless it cycles. */
-  async take(id: string, options: SequenceOptions, wanted: number): Promise<{ first: bigint; count: number }> {
-    await this.ledger.own();
+  take(id: string, options: SequenceOptions, wanted: number): { first: bigint; count: number } {
     const { increment, min, max } = options;
     const first = nextValue(this.state(id), options);
     if (first === undefined) return { first: 0n, count: 0 };
@@ -58,17 +57,25 @@ export class Sequences {
     const known = this.live.get(id);
     if (known?.increment === increment && known.last + increment === first && known.spare >= count) {
       this.live.set(id, { ...known, last, spare: known.spare - count });
-      await known.recorded;
     } else {
       const spare = least(count > SEQUENCE_VALUES_AHEAD ? 8n * count : SEQUENCE_VALUES_AHEAD, left - count);
-      await this.record(id, { last, called: true }, spare, increment);
+      this.record(id, { last, called: true }, spare, increment);
     }
     return { first, count: Number(count) };
   }
 
-  async set(id: string, last: bigint, called: boolean): Promise<void> {
+  set(id: string, last: bigint, called: boolean): void {
+    this.record(id, { last, called }, 0n, 0n);
+  }
+
+  /** Comes before `take`, which must start from what another process has left. */
+  async open(): Promise<void> {
     await this.ledger.own();
-    await this.record(id, { last, called }, 0n, 0n);
+  }
+
+  /** Resolves once no crash can take back what `take` and `set` have done so far. A commit that used them waits for it. */
+  recorded(id: string): Promise<void> | undefined {
+    return this.live.get(id)?.recorded;
   }
 
   forget(ids: readonly string[]): void {
@@ -81,14 +88,14 @@ export class Sequences {
     await Promise.all(ahead.map(([id, state]) => this.record(id, state, 0n, 0n)));
   }
 
-  private async record(id: string, { last, called }: SequenceState, spare: bigint, increment: bigint): Promise<void> {
+  private record(id: string, { last, called }: SequenceState, spare: bigint, increment: bigint): Promise<void> {
     const recorded = this.ledger.commit(() => ({ sequences: [[id, { last: last + spare * increment, called }]] }));
     this.live.set(id, { last, called, spare, increment, recorded });
-    try {
-      await recorded;
-    } catch (error) {
-      if (this.live.get(id)?.recorded === recorded) this.live.delete(id);
-      throw error;
-    }
+    recorded.catch(() => {
+      // The values that are out stay out, and the next call tries to record them again.
+      const known = this.live.get(id);
+      if (known?.recorded === recorded) this.live.set(id, { ...known, spare: 0n });
+    });
+    return recorded;
   }
 }

@@ -1,6 +1,8 @@
 // Tables, views and their columns.
 import { modifierOf } from "../../../types/registry.ts";
+import { partNames } from "../../indexes.ts";
 import { viewDefinition } from "../definitions.ts";
+import { FACTS } from "../facts.ts";
 import type { Class } from "../objects.ts";
 import { Oid } from "../oids.ts";
 import {
@@ -20,7 +22,8 @@ import { collationOf, typeFactOf } from "./types.ts";
 const BY_KIND = {
   table: { relkind: "r", relam: Oid.heap, relreplident: "d" },
   view: { relkind: "v", relhasrules: true, relreplident: "n" },
-  index: { relkind: "i", relam: Oid.btree, relreplident: "n" },
+  index: { relkind: "i", relreplident: "n" },
+  sequence: { relkind: "S", relreplident: "n" },
 };
 
 /** Postgres enforces a foreign key by triggers at both ends, and psql looks for the keys only where it sees those. */
@@ -28,13 +31,13 @@ function tablesWithTriggers({ constraints }: Snapshot): Set<Class> {
   return new Set([...constraints.values()].flatMap(({ table, target }) => (target ? [table, target] : [])));
 }
 
-function hasIndex({ constraints }: Class): boolean {
-  return constraints.some(({ kind }) => kind === "primary" || kind === "unique");
+function hasIndex({ indexes }: Class): boolean {
+  return indexes.length > 0;
 }
 
 /** `relpages` stays 0: DuckDB reads a table that has pages by `ctid` ranges. */
 function classRow(relation: Class, hasTriggers: boolean): Row {
-  const { oid, kind, name, schema, owner, rowType, constraints, key, fact, description } = relation;
+  const { oid, kind, name, schema, owner, rowType, constraints, indexed, fact, description } = relation;
   return {
     oid,
     relname: name,
@@ -46,8 +49,9 @@ function classRow(relation: Class, hasTriggers: boolean): Row {
     reltuples: kind === "view" ? -1 : glanced(relation, ({ estimatedRows = -1 }) => estimatedRows),
     relhasindex: hasIndex(relation),
     relisshared: fact?.relisshared ?? false,
-    relpersistence: description.schema === "pg_temp" ? "t" : "p",
-    relnatts: key?.columns.length ?? glanced(relation, ({ columns }) => columns.length),
+    relpersistence: description.schema === "pg_temp" ? "t" : description.unlogged ? "u" : "p",
+    relam: indexed && FACTS.accessMethods().find(({ amname }) => amname === indexed.method)?.oid,
+    relnatts: (indexed && partNames(indexed).length) ?? glanced(relation, ({ columns }) => columns.length),
     relchecks: constraints.filter((constraint) => constraint.kind === "check").length,
     relhastriggers: hasTriggers,
     relispopulated: true,
@@ -68,6 +72,8 @@ const ATTRIBUTE_CELLS = {
   attstorage: ({ type }) => typeFactOf(type).typstorage,
   attnotnull: ({ note }) => note?.notNull,
   atthasdef: ({ note }) => note?.default !== undefined,
+  attidentity: ({ note }) => note?.identity?.[0] ?? "",
+  attgenerated: ({ note }) => note?.generated?.[0] ?? "",
   attcollation: ({ type, relation }) => collationOf(type, relation),
 } satisfies Record<string, (attribute: Attribute) => unknown>;
 
@@ -83,11 +89,11 @@ export const CLASSES: Providers = {
     perColumn: ATTRIBUTE_CELLS,
   },
   pg_attrdef: listed(({ defaults }) =>
-    defaults.map(({ oid, table, column, text }) => ({
+    defaults.map(({ oid, table, column, expression }) => ({
       oid,
       adrelid: table.oid,
       adnum: glanced(table, (shape) => columnNumber(shape, column)),
-      adbin: text,
+      adbin: expression.sql,
     })),
   ),
   pg_rewrite: listed(({ rules }) =>

@@ -1,12 +1,21 @@
-// Constraints, and the indexes that stand for keys.
+// Constraints and indexes.
 
 import type { Shape } from "../../../formats/format.ts";
 import { TEXT } from "../../../types/type.ts";
 import type { ForeignKey, ReferentialAction } from "../../description.ts";
 import { indexDefinition } from "../definitions.ts";
 import { FACTS, type FactOf, typeFactsByName } from "../facts.ts";
-import type { Class, TableConstraint } from "../objects.ts";
-import { columnNumber, columnNumbers, Deferred, listed, type Providers, type Row } from "../provider.ts";
+import type { Class, Index, TableConstraint } from "../objects.ts";
+import {
+  classesOf,
+  columnNumber,
+  columnNumbers,
+  Deferred,
+  glanced,
+  listed,
+  type Providers,
+  type Row,
+} from "../provider.ts";
 import { listRoutines } from "../routines.ts";
 import { qualifiedName } from "../search.ts";
 import type { Snapshot } from "../snapshot.ts";
@@ -22,10 +31,6 @@ const ACTIONS: Readonly<Record<ReferentialAction, string>> = {
   "SET DEFAULT": "d",
 };
 
-export function keysOf({ constraints }: Snapshot): TableConstraint[] {
-  return [...constraints.values()].filter(({ kind }) => kind === "primary" || kind === "unique");
-}
-
 function typesOf(shape: Shape, names: readonly string[]): FactOf<"types">[] {
   return names.map((name) => typeFactOf(shape.columns[columnNumber(shape, name) - 1]?.type ?? TEXT));
 }
@@ -36,9 +41,11 @@ function comparedAs({ oid, typname, typcategory }: FactOf<"types">): number {
   return typeFactsByName().get(other)?.oid ?? oid;
 }
 
-function operatorClassOf(type: FactOf<"types">): number {
+function operatorClassOf(type: FactOf<"types">, name: string | undefined): number {
   const intype = comparedAs(type);
-  return FACTS.operatorClasses().find(({ opcintype, opcdefault }) => opcdefault && opcintype === intype)?.oid ?? 0;
+  const classes = FACTS.operatorClasses();
+  const named = classes.find(({ opcname }) => opcname === name);
+  return (named ?? classes.find(({ opcintype, opcdefault }) => opcdefault && opcintype === intype))?.oid ?? 0;
 }
 
 function equalityOf(left: FactOf<"types">, right: FactOf<"types">): number {
@@ -58,6 +65,10 @@ function foreignKeyCells(key: ForeignKey, table: Class, target: Class): Row {
     });
   return {
     convalidated: !key.notValid,
+    conenforced: !key.notEnforced,
+    condeferrable: key.deferrable !== undefined,
+    condeferred: key.deferrable === "deferred",
+    confdelsetcols: key.setColumns && columnNumbers(table, key.setColumns),
     confrelid: target.oid,
     confupdtype: ACTIONS[key.onUpdate ?? "NO ACTION"],
     confdeltype: ACTIONS[key.onDelete ?? "NO ACTION"],
@@ -77,7 +88,7 @@ function constraintRow(constraint: TableConstraint): Row {
     connamespace: table.schema.oid,
     contype: KINDS[kind],
     conenforced: true,
-    convalidated: true,
+    convalidated: !(kind === "check" && constraint.notValid),
     conrelid: table.oid,
     conindid: index?.oid,
     confupdtype: " ",
@@ -86,43 +97,53 @@ function constraintRow(constraint: TableConstraint): Row {
     conislocal: true,
     connoinherit: index !== undefined,
     conkey: columns.length > 0 ? columnNumbers(table, columns) : null,
-    conbin: kind === "check" ? constraint.condition : null,
+    conbin: kind === "check" ? constraint.condition.sql : null,
     ...(kind === "foreign" && foreignKeyCells(constraint, table, target as Class)),
   };
 }
 
-function indexRow(key: TableConstraint): Row {
-  const { kind, table, columns, index } = key;
-  const perType = (cell: (type: FactOf<"types">) => number): Deferred =>
-    new Deferred("open", [table], (shape) => typesOf(shape, columns).map(cell));
+function indexRow({ oid, indexed }: Index): Row {
+  const { table, parts, included = [], unique, primary, nullsNotDistinct, predicate } = indexed;
+  const perPart = (cell: (type: FactOf<"types">, at: number) => number): Deferred =>
+    new Deferred("open", [table], (shape) =>
+      parts.map(({ column = "", type }, at) => cell(type ? typeFactOf(type) : typesOf(shape, [column])[0], at)),
+    );
+  const columns = [...parts.map(({ column }) => column), ...included];
+  const expressions = parts.flatMap(({ expression }) => expression?.sql ?? []);
   return {
-    indexrelid: index?.oid,
+    indexrelid: oid,
     indrelid: table.oid,
     indnatts: columns.length,
-    indnkeyatts: columns.length,
-    indisunique: true,
-    indnullsnotdistinct: kind === "unique" && key.nullsNotDistinct,
-    indisprimary: kind === "primary",
+    indnkeyatts: parts.length,
+    indisunique: unique,
+    indnullsnotdistinct: nullsNotDistinct,
+    indisprimary: primary,
     indimmediate: true,
     indisvalid: true,
     indisready: true,
     indislive: true,
-    indkey: columnNumbers(table, columns),
-    indcollation: perType(({ typcollation }) => typcollation),
-    indclass: perType(operatorClassOf),
-    indoption: columns.map(() => 0),
+    indkey: glanced(table, (shape) => columns.map((name) => (name === undefined ? 0 : columnNumber(shape, name)))),
+    indcollation: perPart(({ typcollation }) => typcollation),
+    indclass: perPart((type, at) => operatorClassOf(type, parts[at].operatorClass)),
+    indoption: parts.map(({ descending = false, nullsFirst = false }) => Number(descending) + 2 * Number(nullsFirst)),
+    indexprs: expressions.length > 0 ? expressions.join(", ") : null,
+    indpred: predicate?.sql,
   };
+}
+
+function allIndexes(snapshot: Snapshot): Index[] {
+  return classesOf(snapshot, "table").flatMap(({ indexes }) => indexes);
 }
 
 export const CONSTRAINTS: Providers = {
   pg_constraint: listed(({ constraints }) => Array.from(constraints.values(), constraintRow)),
-  pg_index: listed((snapshot) => keysOf(snapshot).map(indexRow)),
+  pg_index: listed((snapshot) => allIndexes(snapshot).map(indexRow)),
   pg_indexes: listed((snapshot) =>
-    keysOf(snapshot).map((key) => ({
-      schemaname: key.table.schema.name,
-      tablename: key.table.name,
-      indexname: key.name,
-      indexdef: indexDefinition(key, qualifiedName),
+    allIndexes(snapshot).map(({ schema, name, indexed }) => ({
+      schemaname: schema.name,
+      tablename: indexed.table.name,
+      indexname: name,
+      indexdef: indexDefinition(indexed, false, qualifiedName),
     })),
   ),
 };

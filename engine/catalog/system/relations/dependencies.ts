@@ -1,5 +1,6 @@
 // pg_depend. As in Postgres, what is built in has no rows.
-import type { Class, TableConstraint } from "../objects.ts";
+import { columnsUsed } from "../../indexes.ts";
+import type { Class, ColumnDefault, TableConstraint } from "../objects.ts";
 import { Oid } from "../oids.ts";
 import { classesOf, columnNumber, glanced, listed, type Providers, type Row } from "../provider.ts";
 import type { Snapshot } from "../snapshot.ts";
@@ -36,6 +37,28 @@ function ofConstraint(constraint: TableConstraint): Row[] {
   return [...own, ...referred, depends(self, [Oid.pgClass, index.oid], "n")];
 }
 
+function ofIndex({ oid, indexed }: Class): Row[] {
+  if (indexed === undefined || indexed.isKey) return [];
+  return columnsUsed(indexed).map((column) => onColumn([Oid.pgClass, oid], indexed.table, column, "a"));
+}
+
+function ofSequence({ oid, schema, description }: Class): Row[] {
+  const owner = description.sequence?.ownedBy;
+  const table = owner && schema.classes.get(owner.table);
+  const owned = table ? [onColumn([Oid.pgClass, oid], table, owner.column, owner.identity ? "i" : "a")] : [];
+  return [depends([Oid.pgClass, oid], [Oid.pgNamespace, schema.oid], "n"), ...owned];
+}
+
+function ofDefault({ oid, table, column, expression }: ColumnDefault, snapshot: Snapshot): Row[] {
+  const self: Address = [Oid.pgAttrdef, oid];
+  const sequences = (expression.sequences ?? []).flatMap((name) => snapshot.findClass(name) ?? []);
+  return [
+    onColumn(self, table, column, table.notes.get(column)?.generated ? "i" : "a"),
+    ...expression.columns.map((used) => onColumn(self, table, used, "n")),
+    ...sequences.map((sequence) => depends(self, [Oid.pgClass, sequence.oid], "n")),
+  ];
+}
+
 /** A view depends on whole relations here, where in Postgres it depends on their columns. */
 function ofRule(rule: number, view: Class, snapshot: Snapshot): Row[] {
   const read = (view.description.reads ?? []).flatMap((name) => snapshot.findClass(name) ?? []);
@@ -49,7 +72,9 @@ export const DEPENDENCIES: Providers = {
   pg_depend: listed((snapshot) => [
     ...classesOf(snapshot, "table", "view").flatMap((relation) => (relation.fact ? [] : ofRelation(relation))),
     ...[...snapshot.constraints.values()].flatMap(ofConstraint),
-    ...snapshot.defaults.map(({ oid, table, column }) => onColumn([Oid.pgAttrdef, oid], table, column, "a")),
+    ...classesOf(snapshot, "index").flatMap(ofIndex),
+    ...classesOf(snapshot, "sequence").flatMap(ofSequence),
+    ...snapshot.defaults.flatMap((each) => ofDefault(each, snapshot)),
     ...[...snapshot.rules].flatMap(([rule, view]) => ofRule(rule, view, snapshot)),
   ]),
 };

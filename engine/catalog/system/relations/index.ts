@@ -6,6 +6,7 @@ import { DATABASE } from "./database.ts";
 import { DEPENDENCIES } from "./dependencies.ts";
 import { FUNCTIONS } from "./functions.ts";
 import { ROLES } from "./roles.ts";
+import { SEQUENCES } from "./sequences.ts";
 import { SETTINGS } from "./settings.ts";
 import { STANDARD_CONSTRAINTS } from "./standard-constraints.ts";
 import { STANDARD_ROUTINES } from "./standard-routines.ts";
@@ -23,6 +24,7 @@ export const PROVIDERS: Providers = {
   ...DEPENDENCIES,
   ...FUNCTIONS,
   ...ROLES,
+  ...SEQUENCES,
   ...SETTINGS,
   ...STATISTICS,
   ...TYPES,

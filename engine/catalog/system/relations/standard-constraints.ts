@@ -25,7 +25,8 @@ function keyColumns(constraint: TableConstraint, snapshot: Snapshot): Row[] {
   return (index ? columns : []).map((column, at) => ({
     column_name: column,
     ordinal_position: at + 1,
-    position_in_unique_constraint: referred && (index?.key?.columns.indexOf(referred[at]) ?? 0) + 1,
+    position_in_unique_constraint:
+      referred && (index?.indexed.parts.findIndex((part) => part.column === referred[at]) ?? 0) + 1,
     ...tableNamed(table, snapshot),
   }));
 }
@@ -42,9 +43,9 @@ export const STANDARD_CONSTRAINTS: Providers = {
   table_constraints: perConstraint((constraint, snapshot) => [
     {
       constraint_type: TYPES[constraint.kind],
-      is_deferrable: "NO",
-      initially_deferred: "NO",
-      enforced: "YES",
+      is_deferrable: yesOrNo(constraint.kind === "foreign" && constraint.deferrable !== undefined),
+      initially_deferred: yesOrNo(constraint.kind === "foreign" && constraint.deferrable === "deferred"),
+      enforced: yesOrNo(!(constraint.kind === "foreign" && constraint.notEnforced)),
       nulls_distinct: constraint.kind === "unique" ? yesOrNo(!constraint.nullsNotDistinct) : null,
       ...tableNamed(constraint.table, snapshot),
     },
@@ -61,7 +62,7 @@ export const STANDARD_CONSTRAINTS: Providers = {
     index ? [tableNamed(target, snapshot)] : [],
   ),
   check_constraints: perConstraint((constraint) => {
-    if (constraint.kind === "check") return [{ check_clause: constraint.condition }];
+    if (constraint.kind === "check") return [{ check_clause: constraint.condition.sql }];
     const { kind, columns } = constraint;
     return kind === "notNull" ? [{ check_clause: `${quoteIdentifier(columns[0])} IS NOT NULL` }] : [];
   }),

@@ -2,10 +2,11 @@
 
 import { EVERYONE } from "../../../security/privileges.ts";
 import { PRIVILEGES } from "../../../types/catalog/acl.ts";
-import { viewDefinition } from "../definitions.ts";
+import type { SequenceDescription } from "../../description.ts";
+import { viewDefinition, withShortSequences } from "../definitions.ts";
 import type { Class } from "../objects.ts";
 import { type Attribute, listed, type Provider, type Providers, RELATION, type Row } from "../provider.ts";
-import { readersOf } from "../rights.ts";
+import { grantsOn } from "../rights.ts";
 import type { Snapshot } from "../snapshot.ts";
 import { dataType, TYPE_TRAITS } from "../standard-types.ts";
 import { accessible, named, tableNamed, yesOrNo } from "./standard.ts";
@@ -20,6 +21,14 @@ function ofType(trait: keyof typeof TYPE_TRAITS): (attribute: Attribute) => numb
   return ({ type }) => TYPE_TRAITS[trait](type);
 }
 
+function identityOf({ relation, name, note }: Attribute): SequenceDescription | undefined {
+  if (note?.identity === undefined) return undefined;
+  return Array.from(relation.schema.classes.values(), ({ description }) => description.sequence).find(
+    (sequence) =>
+      sequence?.ownedBy?.identity && sequence.ownedBy.table === relation.name && sequence.ownedBy.column === name,
+  );
+}
+
 const COLUMN_TYPE: Provider["perColumn"] = {
   column_name: ({ name }) => name,
   udt_name: ({ type }) => typeFactOf(type).typname,
@@ -28,7 +37,17 @@ const COLUMN_TYPE: Provider["perColumn"] = {
 const COLUMN: Provider["perColumn"] = {
   ...COLUMN_TYPE,
   ordinal_position: ({ number }) => number,
-  column_default: ({ note }) => note?.default,
+  column_default: ({ note }) =>
+    note?.default && !note.generated ? withShortSequences(note.default.sql, ["public"]) : null,
+  is_identity: ({ note }) => yesOrNo(note?.identity !== undefined),
+  identity_generation: ({ note }) => note?.identity && (note.identity === "always" ? "ALWAYS" : "BY DEFAULT"),
+  identity_start: (attribute) => identityOf(attribute)?.start,
+  identity_increment: (attribute) => identityOf(attribute)?.increment,
+  identity_maximum: (attribute) => identityOf(attribute)?.max,
+  identity_minimum: (attribute) => identityOf(attribute)?.min,
+  identity_cycle: (attribute) => yesOrNo(identityOf(attribute)?.cycle),
+  is_generated: ({ note }) => (note?.generated ? "ALWAYS" : "NEVER"),
+  generation_expression: ({ note }) => note?.generated && note.default?.sql,
   is_nullable: ({ note }) => yesOrNo(!note?.notNull),
   data_type: ({ type }) => dataType(type),
   character_maximum_length: ofType("char_max_length"),
@@ -58,10 +77,15 @@ function grantRows(relation: Class, letters: string, withPublic: boolean, snapsh
   });
   const isOwner = snapshot.rights.has(owner.name);
   const own = isOwner ? Array.from(letters, (letter) => grant(owner.name, letter)) : [];
-  const readers = readersOf(relation).filter(
-    (name) => isOwner || (name === EVERYONE ? withPublic : snapshot.rights.has(name)),
+  const others = [...grantsOn(relation)].filter(
+    ([name]) => isOwner || (name === EVERYONE ? withPublic : snapshot.rights.has(name)),
   );
-  return [...own, ...readers.map((name) => grant(name === EVERYONE ? "PUBLIC" : name, "r"))];
+  const granted = others.flatMap(([name, held]) =>
+    [...letters]
+      .filter((letter) => held.includes(letter))
+      .map((letter) => grant(name === EVERYONE ? "PUBLIC" : name, letter)),
+  );
+  return [...own, ...granted];
 }
 
 function tableGrants(withPublic: boolean): Provider {
@@ -93,9 +117,6 @@ export const STANDARD_TABLES: Providers = {
     ...listed((snapshot) =>
       accessible(snapshot, "table", "view").map((relation) => ({
         is_self_referencing: "NO",
-        is_identity: "NO",
-        identity_cycle: "NO",
-        is_generated: "NEVER",
         is_updatable: yesOrNo(relation.kind === "table"),
         ...columnsRow(relation, snapshot),
       })),

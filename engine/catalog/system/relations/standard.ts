@@ -19,6 +19,6 @@ export function tableNamed({ schema, name }: Class, snapshot: Snapshot): Row {
 /** The standard shows a user only the relations on which it has some privilege. */
 export function accessible(snapshot: Snapshot, ...kinds: Class["kind"][]): Class[] {
   return classesOf(snapshot, ...kinds).filter(({ description }) =>
-    ["SELECT", "INSERT"].some((privilege) => snapshot.rights.onRelation(privilege, description)),
+    ["SELECT", "INSERT", "UPDATE", "DELETE"].some((privilege) => snapshot.rights.onRelation(privilege, description)),
   );
 }

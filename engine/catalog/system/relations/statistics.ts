@@ -15,9 +15,9 @@ function zeroCounters(name: string): Row {
   return Object.fromEntries(counters.map((column) => [column.name, 0]));
 }
 
-function identity({ oid, name, schema, key }: Class): Row {
-  if (key === undefined) return { relid: oid, schemaname: schema.name, relname: name };
-  return { indexrelid: oid, indexrelname: name, ...identity(key.table) };
+function identity({ oid, name, schema, indexed }: Class): Row {
+  if (indexed === undefined) return { relid: oid, schemaname: schema.name, relname: name };
+  return { indexrelid: oid, indexrelname: name, ...identity(indexed.table) };
 }
 
 /** `pattern` has a star where the views' names have all, sys or user. */
