@@ -339,6 +339,43 @@ export const CATALOG_ROWS_REENCODED_MAX = 32;
 /** Rows in a file from which rows are deleted by position. Its bitmap takes 128 MB. */
 export const DELETABLE_ROWS_MAX = 2 ** 30;
 
+/** Bytes of JSON in a request to the cloud tier: a segment of some 50,000 files, which parses within its memory. */
+export const CLOUD_JSON_BYTES_MAX = 8 * 2 ** 20;
+
+/** Bytes in the path of a cloud table's file: R2's 1,024, less what the tier puts before it. */
+export const CLOUD_KEY_BYTES_MAX = 940;
+
+/** Parts of one upload, as in R2. */
+export const CLOUD_PARTS_MAX = 10_000;
+
+/** Bytes in a file that is pushed whole. A larger one goes in parts, so that an interruption loses little. */
+export const CLOUD_WHOLE_FILE_BYTES_MAX = 16 * 2 ** 20;
+
+/** Bytes of a bucket's file that one request may read. The Worker holds them all. */
+export const CLOUD_READ_BYTES_MAX = 8 * 2 ** 20;
+
+/** Files that one request may ask about. With four buckets that stays within the free plan's 1,000 subrequests. */
+export const CLOUD_FILES_CHECKED_MAX = 200;
+
+/** Conditions in one AND-group of a descriptor. Planning compares each with the others. */
+export const CLOUD_DESCRIPTOR_CONDITIONS_MAX = 100;
+
+/** Parts or files that a push sends at a time: enough to fill a link, and each is held in memory. */
+export const CLOUD_UPLOADS_AT_ONCE = 4;
+
+/** Like files in one segment of a pushed table. A QueryDO holds all their footers while it indexes the segment. */
+export const CLOUD_SEGMENT_FILES_MAX = 256;
+
+/** How long a commit's id is remembered: far longer than a client goes on repeating it. */
+export const CLOUD_COMMIT_MEMORY_MS = 120_000;
+
+/** How long the list of cloud tables serves without asking again, so that one statement asks once. */
+export const CLOUD_RECHECK_MS = 10;
+
+/** How long the tier has to give that list, and how long its failure to do so is remembered. */
+export const CLOUD_LISTING_TIMEOUT_MS = 10_000;
+export const CLOUD_FAILURE_MEMORY_MS = 250;
+
 /** What the cloud tier holds itself to. A deployment may change any of them in its LIMITS variable. */
 export const CLOUD_LIMITS = {
   /** The WASM memory of an isolate, of its 128 MB. The rest is for the JavaScript heap and messages in flight. */
@@ -389,6 +426,11 @@ export const CLOUD_LIMITS = {
   planBytes: 2 * 2 ** 20,
   /** How soon spill files go that no running query owns. */
   sweepMs: 60_000,
+  /** How long the files of an unfinished push are kept for it: as long as R2 keeps the parts of an upload. */
+  stagingMs: 7 * 86_400_000,
+  /** Rows and uncompressed bytes in a fragment of a Parquet file, so that a task's share of the heap holds one. */
+  fragmentRows: 2 ** 18,
+  fragmentBytes: 16 * 2 ** 20,
 };
 /** Partitions that one pass of a spill writes, and runs that one merge reads. Two passes cover 1,000 memoryfuls. */
 export const SPILL_FAN_OUT = 32;

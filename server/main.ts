@@ -5,6 +5,8 @@ import { Command, type Option } from "commander";
 import {
   BACKUP_OPTIONS,
   type EngineOptions,
+  PUBLISH_OPTIONS,
+  type PublishOptions,
   QUERY_OPTIONS,
   type QueryOptions,
   SERVER_OPTIONS,
@@ -15,8 +17,8 @@ import { loadParser } from "./host/parser.ts";
 const { description, version } = createRequire(import.meta.url)("colonnade/package.json");
 const program = new Command("colonnade").description(description).version(version).hook("preAction", loadParser);
 
-function command(name: string, summary: string, options: readonly Option[]): Command {
-  return options.reduce((made, option) => made.addOption(option), program.command(name).description(summary));
+function command(name: string, summary: string, options: readonly Option[], parent = program): Command {
+  return options.reduce((made, option) => made.addOption(option), parent.command(name).description(summary));
 }
 
 command("serve", "serve the files in a folder", SERVER_OPTIONS)
@@ -39,6 +41,18 @@ command("backup", "copy a folder's store, which may be in use; a later backup co
   .argument("[dir]", "the served folder", ".")
   .action(async (target: string, folder: string, options: EngineOptions) =>
     (await import("./cli/backup.ts")).backup(target, folder, options),
+  );
+
+const cloud = command("cloud", "bring tables to the cloud tier", []);
+
+command("push", "upload the tables of a folder; a second run sends only what is missing", PUBLISH_OPTIONS, cloud)
+  .argument("[dir]", "the folder", ".")
+  .action(async (folder: string, options: PublishOptions) => (await import("./cli/cloud.ts")).push(folder, options));
+
+command("register", "make tables of files that are already in the tier's buckets", PUBLISH_OPTIONS, cloud)
+  .argument("[prefix]", "the folder in the buckets", "")
+  .action(async (prefix: string, options: PublishOptions) =>
+    (await import("./cli/cloud.ts")).register(prefix, options),
   );
 
 await program.parseAsync().catch((error: Error) => program.error(`error: ${error.message}`));

@@ -1,4 +1,5 @@
 // The tier in local workerd, under wrangler's own simulator. It needs no account and contacts nobody.
+import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Miniflare } from "miniflare";
@@ -35,10 +36,18 @@ function bucketBindings({ r2_buckets: configured }: Config, count = configured.l
   return Object.fromEntries(buckets.map(({ binding, bucket_name }) => [binding, bucket_name]));
 }
 
+/** As on Cloudflare, it changes with the code and with the variables. */
+function deploymentId(modules: readonly Module[], variables: object): string {
+  const hash = createHash("sha256").update(JSON.stringify(variables));
+  for (const { contents } of modules) hash.update(contents);
+  return hash.digest("hex");
+}
+
 /** Listens on loopback only. */
 export async function startTier(modules: readonly Module[], options: TierOptions): Promise<Miniflare> {
   const { token = "", port = 0, persistTo, buckets, limits } = options;
   const config: Config = JSON.parse(await readFile(CONFIG, "utf8"));
+  const LIMITS = { ...config.vars?.LIMITS, ...limits };
   const tier = new Miniflare({
     name: config.name,
     host: "127.0.0.1",
@@ -50,7 +59,7 @@ export async function startTier(modules: readonly Module[], options: TierOptions
     modules: [...modules],
     compatibilityDate: config.compatibility_date,
     compatibilityFlags: config.compatibility_flags,
-    bindings: { COLONNADE_CLOUD_TOKEN: token, LIMITS: { ...config.vars?.LIMITS, ...limits } },
+    bindings: { COLONNADE_CLOUD_TOKEN: token, LIMITS, DEPLOYMENT: { id: deploymentId(modules, LIMITS) } },
     r2Buckets: bucketBindings(config, buckets),
     durableObjects: Object.fromEntries(
       config.durable_objects.bindings.map(({ name, class_name }) => [name, { className: class_name, useSQLite: true }]),

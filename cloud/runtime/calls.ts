@@ -19,15 +19,17 @@ function mayPass(error: unknown): boolean {
   return !(error instanceof SqlError) && !(error as { overloaded?: boolean }).overloaded;
 }
 
+export function noAnswer(error: unknown): SqlError {
+  if (error instanceof SqlError) return error;
+  return new SqlError(SqlState.systemError, `a Durable Object did not answer: ${toSqlError(error).message}`);
+}
+
 /** Makes a call that is safe to repeat. `call` must take a new stub each time, since a failure breaks the old one. */
 export async function callObject<T>(meter: Meter, call: () => Promise<Reply<T>>): Promise<T> {
   const answer = await retrying(meter.limits, mayPass, () => {
     meter.count("objectCalls");
     return call();
-  }).catch((error: unknown) => {
-    if (error instanceof SqlError) throw error;
-    throw new SqlError(SqlState.systemError, `a Durable Object did not answer: ${toSqlError(error).message}`);
-  });
+  }).catch((error: unknown) => Promise.reject(noAnswer(error)));
   if ("error" in answer) throw SqlError.from(answer.error);
   return answer.value;
 }

@@ -11,6 +11,7 @@ export interface Env {
   /** A secret. Without it nothing is served. */
   readonly COLONNADE_CLOUD_TOKEN?: string;
   readonly LIMITS?: Partial<Limits>;
+  readonly DEPLOYMENT: WorkerVersionMetadata;
   readonly DATA_BUCKET: R2Bucket;
   readonly DATA_BUCKET_1?: R2Bucket;
   readonly DATA_BUCKET_2?: R2Bucket;

@@ -1,7 +1,11 @@
 import module from "../../dist/colonnade.wasm";
+import { icebergCache } from "../../engine/formats/iceberg/files.ts";
 import { metadataCache } from "../../engine/formats/metadata-cache.ts";
 import { loadKernels, type MemoryBudget } from "../../wasm/index.ts";
 import { type Env, limitsOf } from "./env.ts";
+
+/** Of the footer cache, for manifests and deleted rows. */
+const ICEBERG_SHARE = 0.25;
 
 class IsolateBudget implements MemoryBudget {
   freeBytes: number;
@@ -27,7 +31,8 @@ let budget: MemoryBudget | undefined;
 export function startKernels(env: Env): MemoryBudget {
   if (budget === undefined) {
     const { heapBytes, footerCacheBytes } = limitsOf(env);
-    metadataCache.confine(footerCacheBytes);
+    metadataCache.confine(footerCacheBytes * (1 - ICEBERG_SHARE));
+    icebergCache.confine(footerCacheBytes * ICEBERG_SHARE);
     budget = new IsolateBudget(heapBytes);
     loadKernels(module, heapBytes, budget);
   }

@@ -1,6 +1,7 @@
 // Local workerd enforces neither the number of subrequests nor the connections that are open, so they are counted here.
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import type { Limits } from "./env.ts";
+import { Gate } from "./gate.ts";
 
 /** What Cloudflare limits or bills. */
 export interface Usage {
@@ -31,11 +32,11 @@ export class Meter {
     bytesWritten: 0,
     openPeak: 0,
   };
-  private open = 0;
-  private readonly waiting: (() => void)[] = [];
+  private readonly connections: Gate;
 
   constructor(limits: Limits) {
     this.limits = limits;
+    this.connections = new Gate(limits.openReads);
   }
 
   /** To be called before the subrequest is made. */
@@ -52,15 +53,9 @@ export class Meter {
   /** Counts a call to R2 and runs it once a connection is free. `call` must drain or cancel any body that it gets. */
   async connect<T>(kind: Subrequest, call: () => Promise<T>): Promise<T> {
     this.count(kind);
-    if (this.open < this.limits.openReads) this.open++;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
-    this.usage.openPeak = Math.max(this.usage.openPeak, this.open);
-    try {
-      return await call();
-    } finally {
-      const next = this.waiting.shift();
-      if (next === undefined) this.open--;
-      else next();
-    }
+    return this.connections.run(() => {
+      this.usage.openPeak = Math.max(this.usage.openPeak, this.connections.running);
+      return call();
+    });
   }
 }

@@ -1,8 +1,6 @@
-import type { Limits } from "./env.ts";
-
 /** Repeats `attempt`, ever more slowly, while it fails in a way that `mayPass`. It is told whether it is a repeat. */
 export async function retrying<T>(
-  { attempts, retryDelayMs }: Limits,
+  { attempts, retryDelayMs }: { readonly attempts: number; readonly retryDelayMs: number },
   mayPass: (error: unknown) => boolean,
   attempt: (isRepeat: boolean) => Promise<T>,
 ): Promise<T> {

@@ -20,6 +20,13 @@ function mayPass(error: unknown): boolean {
   return !(error instanceof SqlError) && (code === undefined || PASSING_CODES.includes(code));
 }
 
+function naming<T>(action: string, call: Promise<T>): Promise<T> {
+  return call.catch((error: unknown) => {
+    if (error instanceof SqlError) throw error;
+    throw new SqlError(SqlState.ioError, `could not ${action}: ${toSqlError(error).message}`);
+  });
+}
+
 export class Buckets {
   readonly meter: Meter;
   readonly all: readonly R2Bucket[];
@@ -48,14 +55,15 @@ export class Buckets {
   }
 
   /** `attempt` must be safe to repeat. A failure reads "could not `action`". */
-  async call<T>(kind: Subrequest, action: string, attempt: (isRepeat: boolean) => Promise<T>): Promise<T> {
-    try {
-      return await retrying(this.meter.limits, mayPass, (isRepeat) =>
-        this.meter.connect(kind, () => attempt(isRepeat)),
-      );
-    } catch (error) {
-      if (error instanceof SqlError) throw error;
-      throw new SqlError(SqlState.ioError, `could not ${action}: ${toSqlError(error).message}`);
-    }
+  call<T>(kind: Subrequest, action: string, attempt: (isRepeat: boolean) => Promise<T>): Promise<T> {
+    const { meter } = this;
+    return naming(
+      action,
+      retrying(meter.limits, mayPass, (isRepeat) => meter.connect(kind, () => attempt(isRepeat))),
+    );
+  }
+
+  callOnce<T>(kind: Subrequest, action: string, attempt: () => Promise<T>): Promise<T> {
+    return naming(action, this.meter.connect(kind, attempt));
   }
 }

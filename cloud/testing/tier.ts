@@ -1,14 +1,23 @@
+import { execFile } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Miniflare } from "miniflare";
 import { afterAll, afterEach, beforeAll } from "vitest";
+import { type TestServer, useServerWith } from "../../server/testing/server.ts";
+import { cleanEnvironment, MAIN } from "../../sql-conformance/colonnade/server.ts";
 import { bundle, type Module } from "../local/bundle.ts";
 import { startTier, type TierOptions } from "../local/tier.ts";
 import type { Fault, Observed } from "./fault.ts";
 
 export const TOKEN = "the token of the tests";
+
+export interface Outcome {
+  readonly status: number;
+  readonly stdout: string;
+  readonly stderr: string;
+}
 
 let bundled: Promise<Module[]> | undefined;
 
@@ -47,6 +56,23 @@ export class TestTier {
     return this.fetch(path, { method: "POST", body: JSON.stringify(body), headers });
   }
 
+  /** Runs the built product against the tier, as in `run("cloud", "push", folder)`. */
+  run(...args: string[]): Promise<Outcome> {
+    const env = cleanEnvironment({ COLONNADE_CLOUD: this.url, COLONNADE_CLOUD_TOKEN: TOKEN, COLONNADE_THREADS: "1" });
+    return new Promise((resolve) => {
+      execFile(process.execPath, [MAIN, ...args], { env }, (error, stdout, stderr) =>
+        resolve({ status: Number(error?.code ?? 0), stdout, stderr }),
+      );
+    });
+  }
+
+  /** Resolves to what it printed, and rejects if it failed. */
+  async push(folder: string, ...flags: string[]): Promise<string> {
+    const { status, stdout, stderr } = await this.run("cloud", "push", folder, ...flags);
+    if (status !== 0) throw new Error(`the push failed: ${stderr}`);
+    return stdout;
+  }
+
   /** Replaces the faults, and starts the observations anew. */
   async inject(faults: readonly Fault[], seed = 1): Promise<void> {
     if (this.running !== undefined) await (await this.post("/testing/faults", { faults, seed })).json();
@@ -79,4 +105,13 @@ export function useTier(options?: TierOptions): TestTier {
   afterEach(() => tier.inject([]));
   afterAll(() => tier.remove());
   return tier;
+}
+
+/** The built product, serving an empty folder with the tier's tables. */
+export function useCloudServer(tier: TestTier, ...flags: string[]): TestServer {
+  const env: Record<string, string> = { COLONNADE_CLOUD_TOKEN: TOKEN };
+  beforeAll(() => {
+    env.COLONNADE_CLOUD = tier.url;
+  });
+  return useServerWith(env, ...flags);
 }

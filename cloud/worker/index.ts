@@ -1,9 +1,13 @@
-// The Worker: the only door to the tier.
-import { EXCHANGE_VERSION, REGION_HEADER } from "../protocol.ts";
-import { queryObject } from "../runtime/calls.ts";
-import type { Env } from "../runtime/env.ts";
+// The Worker: the only door to the tier. docs/cloud.md lists its routes.
+import { EXCHANGE_VERSION } from "../protocol.ts";
+import { type Env, limitsOf } from "../runtime/env.ts";
+import { Meter } from "../runtime/meter.ts";
+import type { Handler } from "./call.ts";
+import { beginUpload, checkFiles, completeUpload, listBucket, putFile, putPart, readBucket } from "./files.ts";
+import { forwardDescriptor, forwardQuery } from "./queries.ts";
 import { regionOf } from "./region.ts";
 import { badRequest, refuse } from "./responses.ts";
+import { commitChanges, describeTable, listTables, stageSegment } from "./tables.ts";
 import { checkToken } from "./token.ts";
 
 export { MasterDO } from "../master/master-do.ts";
@@ -11,22 +15,34 @@ export { FragmentDO } from "../query/fragment-do.ts";
 export { QueryDO } from "../query/query-do.ts";
 export { WorkerDO } from "../query/worker-do.ts";
 
-function forward(request: Request, env: Env): Promise<Response> {
-  const region = regionOf(request);
-  const passed = new Request(request);
-  passed.headers.set(REGION_HEADER, region);
-  return queryObject(env, region).fetch(passed);
-}
+const ROUTES = new Map<string, Handler>([
+  ["POST query", forwardQuery],
+  ["POST query/cancel", forwardQuery],
+  ["POST select", forwardDescriptor],
+  ["GET tables", listTables],
+  ["POST describe", describeTable],
+  ["POST segments", stageSegment],
+  ["POST commit", commitChanges],
+  ["POST files/check", checkFiles],
+  ["PUT files", putFile],
+  ["POST uploads", beginUpload],
+  ["PUT uploads", putPart],
+  ["POST uploads/complete", completeUpload],
+  ["GET bucket/list", listBucket],
+  ["GET bucket/read", readBucket],
+]);
 
 async function route(request: Request, env: Env): Promise<Response> {
   const { pathname } = new URL(request.url);
-  const [, version, resource] = pathname.split("/");
+  const [, version, ...path] = pathname.split("/");
   if (version !== EXCHANGE_VERSION) {
     const hint = `This tier speaks /${EXCHANGE_VERSION}/. Run the same release of Colonnade on both sides.`;
     return refuse(badRequest(`unknown version of the exchange in "${pathname}"`, hint), 404);
   }
-  if (resource === "query" && request.method === "POST") return forward(request, env);
-  return refuse(badRequest(`there is no ${request.method} "${pathname}"`), 404);
+  const handle = ROUTES.get(`${request.method} ${path.join("/")}`);
+  if (handle === undefined) return refuse(badRequest(`there is no ${request.method} "${pathname}"`), 404);
+  const answer = await handle({ request, env, meter: new Meter(limitsOf(env)), region: regionOf(request) });
+  return answer instanceof Response ? answer : Response.json(answer ?? null);
 }
 
 export default {

@@ -52,6 +52,10 @@ export class FileTable implements Table {
     return this.knownStatistics[column];
   }
 
+  openFiles(): readonly OpenedFile[] {
+    return this.files;
+  }
+
   async fragments(filter: FilterGroups | null, counters: ScanCounters): Promise<readonly Fragment[]> {
     let nextOrdinal = 0;
     return this.files.flatMap((file) => {

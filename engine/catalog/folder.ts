@@ -15,6 +15,12 @@ const PUBLIC = "public";
 /** Roughly the memory that an entry of a folder takes. */
 const LISTED_BYTES = 256;
 
+interface Located {
+  /** Of the file or folder that is the table. */
+  readonly key: string;
+  readonly source: TableSource;
+}
+
 function describeTables(schema: string, names: Iterable<string>): RelationDescription[] {
   return [...new Set(names)].sort().map((name) => ({ kind: "table", schema, name }));
 }
@@ -70,8 +76,12 @@ export class FolderCatalog implements Catalog {
     return this.listed.all;
   }
 
-  /** A folder that is a table answers as a schema too, so `sales.orders` outlives the removal of its unlike siblings. */
   async findSource(schema: string, name: string): Promise<TableSource | undefined> {
+    return (await this.locate(schema, name))?.source;
+  }
+
+  /** A folder that is a table answers as a schema too, so `sales.orders` outlives the removal of its unlike siblings. */
+  async locate(schema: string, name: string): Promise<Located | undefined> {
     const { root } = this.site;
     const top = schema === PUBLIC ? await this.findIn(root, name) : undefined;
     if (top !== undefined) return top;
@@ -89,10 +99,10 @@ export class FolderCatalog implements Catalog {
     return this.sourceOf({ kind: "folder", prefix: this.site.root });
   }
 
-  private async findIn(prefix: string, name: string): Promise<TableSource | undefined> {
+  private async findIn(prefix: string, name: string): Promise<Located | undefined> {
     for (const entry of await this.layout.entriesNamed(prefix, name)) {
       const source = await this.sourceOf(entry);
-      if (source !== undefined) return source;
+      if (source !== undefined) return { key: keyOf(entry), source };
     }
     return undefined;
   }

@@ -1,5 +1,6 @@
-import type { Fragment, OpenedFile, ScanCounters } from "../formats/format.ts";
+import { emptyCounters, type Fragment, type OpenedFile, type ScanCounters } from "../formats/format.ts";
 import type { TableContents, TablePart } from "../formats/table-format.ts";
+import { FILES_OPENING_MAX } from "../limits.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import { mapFiles } from "../storage/map-files.ts";
 import type { Field } from "../types/type.ts";
@@ -53,6 +54,14 @@ export class PartedTable implements Table {
       next = first + file.fragmentCount;
       return fragmentsOfFile(file, filter, first, counters);
     });
+  }
+
+  /** Holds only a few at a time. */
+  async *openFiles(): AsyncGenerator<OpenedFile> {
+    const parts = await this.contents.parts(null, emptyCounters());
+    for (let start = 0; start < parts.length; start += FILES_OPENING_MAX) {
+      yield* await mapFiles(parts.slice(start, start + FILES_OPENING_MAX), (part) => part.open());
+    }
   }
 
   private open(part: TablePart): Promise<OpenedFile> {

@@ -1,6 +1,6 @@
 import type { SelectStmt } from "libpg-query";
 import type { RemoteTable } from "../exec/remote.ts";
-import type { Fragment, ScanCounters, Shape } from "../formats/format.ts";
+import type { Fragment, OpenedFile, ScanCounters, Shape } from "../formats/format.ts";
 import type { AsOf } from "../formats/table-format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { Field } from "../types/type.ts";
@@ -34,6 +34,8 @@ export interface Table {
   statistics(column: number): ColumnStatistics;
   /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */
   fragments(filter: FilterGroups | null, counters: ScanCounters): Promise<readonly Fragment[]>;
+  /** Of a table of files: each under the table's columns, in order, for a catalog that makes an index of them. */
+  openFiles?(): AsyncIterable<OpenedFile> | Iterable<OpenedFile>;
 }
 
 export interface TableHistory {

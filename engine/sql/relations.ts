@@ -127,16 +127,21 @@ export class Relations {
   }
 
   private async fetchOne(name: RangeVar): Promise<void> {
-    const { relname = "" } = name;
-    const relation = await findRelation(name, this.context);
+    const relation = (await findRelation(name, this.context)) ?? (await this.findListed(name));
     this.found.set(keyOf(name), relation);
     if (relation?.kind === "view") await this.fetch(relation.query, relation.body);
     if (relation !== undefined)
       return this.context.catalog.supply?.(relation.columns.flatMap(({ type }) => needsOfType(type)));
+  }
+
+  /** A listing can tell a remote catalog of a schema that it did not know. Failing that, it may yield a hint. */
+  private async findListed(name: RangeVar): Promise<Relation | undefined> {
+    const { relname = "" } = name;
     const all = await this.context.catalog.listRelations();
     const alike = all.find((each) => each.name !== relname && each.name.toLowerCase() === relname.toLowerCase());
     if (alike)
       this.hints.set(keyOf(name), `Perhaps you meant "${alike.name}": names keep their case only in double quotes.`);
+    return all.some((each) => each.name === relname) ? findRelation(name, this.context) : undefined;
   }
 
   /** Notes that the statement reads it. */

@@ -49,6 +49,14 @@ export function lastPart(key: string): string {
   return key.slice(key.lastIndexOf("/", key.length - 2) + 1).replace(/\/$/, "");
 }
 
+/** The entries that `wanted` picks, as `ObjectStore.list` has it. */
+export function narrowListing({ objects, folders }: Listing, wanted: (name: string) => boolean): Listing {
+  return {
+    objects: objects.filter(({ key }) => wanted(lastPart(key))),
+    folders: folders.filter((folder) => wanted(lastPart(folder))),
+  };
+}
+
 /** The object as it is now, if there is one. */
 export async function findObject(store: ObjectStore, key: string): Promise<ObjectInfo | undefined> {
   const name = lastPart(key);

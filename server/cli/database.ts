@@ -1,5 +1,6 @@
 import { stat } from "node:fs/promises";
 import { join, relative, resolve, sep } from "node:path";
+import type { Folder } from "../../cloud/client/publish.ts";
 import { FolderCatalog } from "../../engine/catalog/folder.ts";
 import { SqlState, toSqlError } from "../../engine/errors.ts";
 import type { Database } from "../../engine/session/session.ts";
@@ -70,9 +71,9 @@ export async function withDatabase(
   folder: string,
   options: EngineOptions,
   use: StoreUse,
-  work: (database: Database) => Promise<void>,
+  work: (database: Database, files: Folder) => Promise<void>,
 ): Promise<void> {
-  const { threads, memory, readOnly, spillDir, spillLimit, workMemory } = options;
+  const { threads, memory, readOnly, spillDir, spillLimit, workMemory, cloud } = options;
   const path = storePathOf(folder, options);
   const [served, mounts] = [parseServed(folder), parseMounts(options.mount ?? [], process.env)];
   await checkFolder(served, folder);
@@ -88,9 +89,11 @@ export async function withDatabase(
     });
     const visible = hidden === undefined ? host.store : hideFolder(host.store, hidden);
     const files = new FolderCatalog(visible, undefined, undefined, { isRemote: served.kind !== "disk" });
-    const catalog =
+    const local =
       mounts.length === 0 ? files : (await import("../mounts/catalog.ts")).withMounts(files, served, mounts, visible);
-    await work({ catalog, store, readOnly, runner: host.runner, budget: host.budget }).finally(() => store.close());
+    const catalog = cloud ? (await import("./cloud-connection.ts")).withCloud(local, cloud, use.warn) : local;
+    const database = { catalog, store, readOnly, runner: host.runner, budget: host.budget };
+    await work(database, { store: visible, root: "", catalog: files }).finally(() => store.close());
   } finally {
     device.release();
     await host.close();

@@ -11,6 +11,13 @@ export interface EngineOptions extends SpillOptions {
   readonly readOnly?: boolean;
   /** Each as NAME=URL. */
   readonly mount?: readonly string[];
+  readonly cloud?: URL;
+}
+
+export interface PublishOptions extends EngineOptions {
+  readonly cloud: URL;
+  readonly table: readonly string[];
+  readonly partitionBy: readonly string[];
 }
 
 export interface ServerOptions extends EngineOptions {
@@ -46,6 +53,11 @@ function byteCount(min: number): (text: string) => number {
   };
 }
 
+function httpUrl(text: string): URL {
+  if (URL.canParse(text) && /^https?:$/.test(new URL(text).protocol)) return new URL(text);
+  throw new InvalidArgumentError("Expected a URL that starts with https:// or http://.");
+}
+
 /** Commander counts a switch as on whatever its variable holds, so the text is looked at here. */
 function readOnlySwitch(): boolean {
   return process.argv.includes("--read-only") || !/^(0|false|off|no|)$/i.test(process.env.COLONNADE_READ_ONLY ?? "");
@@ -62,7 +74,18 @@ function option(flags: string, description: string): Option {
   return made.env(`COLONNADE_${made.name().toUpperCase().replaceAll("-", "_")}`);
 }
 
-const ENGINE_OPTIONS: readonly Option[] = [
+/** It may be given several times. */
+function listOption(flags: string, description: string): Option {
+  return option(flags, description)
+    .argParser((text, earlier: readonly string[]) => [...earlier, text])
+    .default([], "none");
+}
+
+function cloudOption(description: string): Option {
+  return option("--cloud <url>", `${description}; its token is COLONNADE_CLOUD_TOKEN`).argParser(httpUrl);
+}
+
+const HOST_OPTIONS: readonly Option[] = [
   option("--threads <count>", "threads that run queries")
     .argParser(integerBetween(1, THREADS_MAX))
     .default(Math.min(availableParallelism(), THREADS_MAX), "one for each core"),
@@ -78,11 +101,23 @@ const ENGINE_OPTIONS: readonly Option[] = [
     byteCount(0),
   ),
   option("--store <path>", "folder that keeps own tables and declarations (default: .colonnade in the served folder)"),
+];
+
+const ENGINE_OPTIONS: readonly Option[] = [
+  ...HOST_OPTIONS,
   option(
     "--mount <name=url>",
     "show an S3, R2 or HTTP source or an Iceberg catalog as a schema; may be repeated",
   ).argParser(moreMounts),
   option("--read-only", "refuse every lasting write").argParser(readOnlySwitch),
+  cloudOption("a cloud tier, whose tables appear beside the local ones"),
+];
+
+export const PUBLISH_OPTIONS: readonly Option[] = [
+  cloudOption("the cloud tier").makeOptionMandatory(),
+  listOption("--table <name>", "take only this table; may be repeated"),
+  listOption("--partition-by <column>", "a column that has one value in each file or row group; may be repeated"),
+  ...HOST_OPTIONS,
 ];
 
 export const SERVER_OPTIONS: readonly Option[] = [

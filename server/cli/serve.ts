@@ -23,7 +23,7 @@ export async function serve(folder: string, options: ServerOptions, advice: read
   // Work that a stopped query has left behind can still fail, and that is no reason to drop every client.
   process.on("unhandledRejection", (error) => log.error({ err: error }, "unhandled rejection"));
   const stopped = stopSignal();
-  const warn = (error: unknown): void => log.error({ err: error }, "work on the store failed");
+  const warn = (error: unknown): void => log.error({ err: error }, "background work failed");
   await withDatabase(folder, options, { isServer: true, warn }, async (database) => {
     const { port, close } = await listen(database, { ...options, policy, log }).catch(
       (error: NodeJS.ErrnoException) => {

@@ -44,10 +44,20 @@ const THREAD_BYTES = 32 * 2 ** 20;
 /** The build's folder, also when this module runs from its source. */
 const BUILD = new URL(import.meta.url.endsWith(".ts") ? "../../dist/" : "../../", import.meta.url);
 
+async function compileKernels(): Promise<WebAssembly.Module> {
+  return WebAssembly.compile(await readFile(new URL("colonnade.wasm", BUILD)));
+}
+
+/** For a command that opens files, but runs no query. */
+export async function loadKernelsAlone(memoryBytes: number): Promise<void> {
+  const budget = new SharedBudget(allowanceOf(memoryBytes), newShares().memory);
+  loadKernels(await compileKernels(), memoryBytes, budget);
+}
+
 /** Loads the kernels on the calling thread too. The workers start in the background. */
 export async function startHost(options: HostOptions): Promise<Host> {
   const { locations, threads, memoryBytes, spillDir = tmpdir(), spillLimit = Number.MAX_SAFE_INTEGER } = options;
-  const module = await WebAssembly.compile(await readFile(new URL("colonnade.wasm", BUILD)));
+  const module = await compileKernels();
   const folder = reserveSpillFolder(spillDir);
   const allowances = {
     memory: allowanceOf(memoryBytes),
