@@ -171,6 +171,12 @@ export const WRITER_BYTES_MAX = 96 * 2 ** 20;
 /** And what it is allowed however little memory is free, since tiny files cost more later. */
 export const WRITER_BYTES_MIN = 2 * 2 ** 20;
 
+/** Estimated rows from which an INSERT's query is written straight to files. Fewer go through the log. */
+export const BULK_ROWS_MIN = 65_536;
+
+/** Rows that each fragment of such a query must be expected to yield, for each to get a file of its own. */
+export const PARALLEL_FILE_ROWS_MIN = ROW_GROUP_ROWS / 2;
+
 /** Bytes in a bound of a zone map. Footers and manifests hold the bounds, so longer values get none. */
 export const BOUND_BYTES_MAX = 128;
 

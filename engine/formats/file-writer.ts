@@ -43,11 +43,6 @@ export class FileWriter {
     return (this.held?.arena.bytes ?? 0) + (this.file?.arena.bytes ?? 0);
   }
 
-  /** Rows that are in no file yet. */
-  get heldRows(): number {
-    return (this.file?.rowGroups ?? []).reduce((sum, { rows }) => sum + rows, this.held?.builder.rows ?? 0);
-  }
-
   /** The batch has the target's columns first, and any number of rows. */
   async add(batch: Batch): Promise<void> {
     const scratch = this.arena.child();

@@ -1,5 +1,6 @@
 // Logical plans: what the binder makes and the optimizer rewrites. Nodes are never changed.
 // A node keeps the order of its input's rows (a join, of its left input's) unless its job is otherwise.
+import type { RelationName } from "../catalog/description.ts";
 import type { Table } from "../catalog/relation.ts";
 import type { WriteTarget } from "../formats/written.ts";
 import { FLOAT8, TEXT } from "../types/type.ts";
@@ -196,6 +197,18 @@ export interface Recursive {
   readonly columns: readonly Column[];
 }
 
+/** What a table makes of each new row, and asks of it. */
+export interface RowRules extends RelationName {
+  /** The table's columns. The id of each is its position. */
+  readonly inputs: readonly Column[];
+  /** By position. */
+  readonly generated: readonly (Expr | undefined)[];
+  /** Positions. */
+  readonly notNull: readonly number[];
+  /** In the order in which Postgres tests them. */
+  readonly checks: readonly { readonly name: string; readonly expr: Expr }[];
+}
+
 /** Writes its input's first columns to files, and yields a row for each file. It is put on top of an optimized plan. */
 export interface Write {
   readonly kind: "write";
@@ -203,8 +216,7 @@ export interface Write {
   readonly target: WriteTarget;
   /** Rows with different values go to different files. */
   readonly partition: Expr | null;
-  /** The files must have exactly the input's order, so one thread writes them. */
-  readonly ordered: boolean;
+  readonly rules: RowRules | null;
   readonly columns: readonly Column[];
 }
 

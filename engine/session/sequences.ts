@@ -78,6 +78,10 @@ export class Sequences implements SessionSequences {
     return { first, increment, count };
   }
 
+  cycles(name: RelationName): boolean {
+    return boundsOf(this.find(name)).cycle;
+  }
+
   nextDefault(name: RelationName): bigint {
     return this.take(name, 1).first;
   }

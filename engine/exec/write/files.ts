@@ -4,7 +4,7 @@ import { readValues } from "../../columnar/values.ts";
 import type { WriteTarget, WrittenFile } from "../../formats/written.ts";
 import { WRITER_BYTES_MAX, WRITER_BYTES_MIN } from "../../limits.ts";
 import type { Expr } from "../../plan/expr.ts";
-import { type LogicalPlan, WRITE_COLUMNS } from "../../plan/logical.ts";
+import { type LogicalPlan, type RowRules, WRITE_COLUMNS } from "../../plan/logical.ts";
 import { FLOAT8, TEXT } from "../../types/type.ts";
 import { type QueryOptions, startQuery } from "../query.ts";
 import type { Frames, TaskRunner } from "../task.ts";
@@ -12,8 +12,7 @@ import type { Frames, TaskRunner } from "../task.ts";
 export interface WriteManner {
   /** Over the input's columns. Rows with different values go to different files. */
   readonly partition?: Expr;
-  /** One thread writes, so that the files have exactly the input's order. */
-  readonly ordered?: boolean;
+  readonly rules?: RowRules;
 }
 
 /** Writers take a third of what is free, and leave the rest to the operators that feed them. */
@@ -22,7 +21,7 @@ export function writerBytes({ budget, slots }: TaskRunner): number {
 }
 
 /** The files that the result of a Write tells of, in the order of their rows. */
-export async function filesIn(frames: Frames): Promise<WrittenFile[]> {
+async function filesIn(frames: Frames): Promise<WrittenFile[]> {
   const found: { readonly file: WrittenFile; readonly position: number }[] = [];
   for await (const frame of frames) {
     withArena((arena) => {
@@ -38,12 +37,12 @@ export async function filesIn(frames: Frames): Promise<WrittenFile[]> {
 
 /**
  * Runs an optimized plan, whose first columns are the target's, and writes its rows on the worker threads.
- * If it fails, the files that it has made are left under the target's prefix.
+ * Unless they are partitioned, the files have the order of the rows. If it fails, the files that it has made are left under the target's prefix.
  */
 export async function writeFiles(
   input: LogicalPlan,
   target: WriteTarget,
-  { partition, ordered = false }: WriteManner,
+  { partition, rules }: WriteManner,
   options: QueryOptions,
 ): Promise<WrittenFile[]> {
   const plan: LogicalPlan = {
@@ -51,7 +50,7 @@ export async function writeFiles(
     input,
     target: { ...target, memoryBytes: target.memoryBytes ?? writerBytes(options.runner) },
     partition: partition ?? null,
-    ordered,
+    rules: rules ?? null,
     columns: WRITE_COLUMNS,
   };
   return filesIn((await startQuery(plan, options)).frames);

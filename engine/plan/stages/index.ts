@@ -1,9 +1,11 @@
 // Turns an optimized plan into operators, and cuts them into stages wherever rows must change threads.
 import type { Environment } from "../../environment.ts";
 import { emptyCounters } from "../../formats/format.ts";
+import { PARALLEL_FILE_ROWS_MIN } from "../../limits.ts";
 import { reference } from "../build.ts";
+import { estimateRows } from "../estimate.ts";
 import { columnsOf, type LogicalPlan, type Scan, type Union, type Window, type Write } from "../logical.ts";
-import type { PhysicalPlan, PlannedScan } from "../physical.ts";
+import { operatorsUnder, type PhysicalPlan, type PlannedScan } from "../physical.ts";
 import { inputsOf } from "../walk.ts";
 import { planAggregate } from "./aggregate.ts";
 import { planJoin } from "./join.ts";
@@ -34,10 +36,13 @@ function planWindow(plan: Window, planner: Planner): Pipeline {
   return planner.project(over(planner.partitioned(pipeline, keys), keys), passing(columnsOf(plan)));
 }
 
+/** Each thread ends a file with each fragment, to keep the order. Where those would be small, one thread writes. */
 function planWrite(plan: Write, planner: Planner): Pipeline {
   const source = planner.plan(plan.input);
-  const input = plan.ordered ? planner.gathered(source, "stream") : source.operator;
-  return { operator: { ...plan, id: planner.id(), input }, parallel: source.parallel && !plan.ordered };
+  const fragments = operatorsUnder(source.operator).flatMap(({ id }) => planner.scans.get(id)?.fragments ?? []);
+  const parallel = source.parallel && estimateRows(plan.input) >= fragments.length * PARALLEL_FILE_ROWS_MIN;
+  const input = parallel ? source.operator : planner.gathered(source, "stream");
+  return { operator: { ...plan, id: planner.id(), input }, parallel };
 }
 
 function planNode(

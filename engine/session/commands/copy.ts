@@ -1,5 +1,4 @@
 import type { CopyStmt, Node } from "libpg-query";
-import { Arena } from "../../../wasm/index.ts";
 import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { needsOfType } from "../../catalog/system/shipment.ts";
 import type { Batch } from "../../columnar/batch.ts";
@@ -9,14 +8,15 @@ import { positioned } from "../../sql/error.ts";
 import { bindExpression, bindRelation } from "../../sql/index.ts";
 import type { TargetTable } from "../../sql/write/target.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
+import { Load } from "../copy/load.ts";
 import { type CopyFormat, type CopySubject, copyFormat, positionsOf } from "../copy/options.ts";
-import { type CopyTarget, copiedRows } from "../copy/rows.ts";
+import type { CopyTarget } from "../copy/rows.ts";
 import { Cursor } from "../cursor/cursor.ts";
 import { ResultBuffer } from "../cursor/result-buffer.ts";
 import { notesOf } from "../declare/notes.ts";
 import { intoClauseOf } from "../tables/create-table.ts";
 import { isWrite } from "../write/command.ts";
-import { inTurns, Plans } from "../write/plans.ts";
+import { Plans } from "../write/plans.ts";
 import { changeableTable, checkChangeable, targetOf } from "../write/target.ts";
 import { TableWriter } from "../write/writer.ts";
 
@@ -135,18 +135,7 @@ async function copyFrom(statement: CopyStmt, execution: Execution, context: Stat
     environment: plans.environment,
   };
   const input = { ...copy, table: table.name, data: client.copyIn(copy, signal) };
-  const [writer, scratch] = [new TableWriter(target, plans), new Arena()];
-  let rows = 0;
-  try {
-    for await (const { batch, contextOf } of inTurns(copiedRows(input, rules, context.notify))) {
-      await writer.insert(writer.complete(batch, scratch, numbered), scratch, contextOf);
-      rows += batch.rows;
-      scratch.reset();
-    }
-  } finally {
-    scratch.release();
-  }
-  return rows;
+  return new Load(input, { ...rules, writer: new TableWriter(target, plans), numbered }, execution, context).run();
 }
 
 /** As in Postgres, it takes no parameters, and nothing in it is looked up before it runs. */

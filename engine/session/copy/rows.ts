@@ -37,7 +37,7 @@ export interface CopyTarget {
 }
 
 /** Decides what becomes of the rows with a bad field. */
-class Rejects {
+export class Rejects {
   private readonly input: CopyInput;
   private readonly notify: Notify;
   private count = 0;
@@ -139,10 +139,6 @@ function* tableRows(source: FieldRows, input: CopyInput, target: CopyTarget, rej
   if (error !== undefined) throw error;
 }
 
-export async function* copiedRows(input: CopyInput, target: CopyTarget, notify: Notify): AsyncGenerator<NewRows> {
-  const rejects = new Rejects(input, notify);
-  for await (const source of readFields(input)) {
-    yield* tableRows(source, input, target, rejects);
-  }
-  rejects.finish();
+export async function* copiedRows(input: CopyInput, target: CopyTarget, rejects: Rejects): AsyncGenerator<NewRows> {
+  for await (const source of readFields(input)) yield* tableRows(source, input, target, rejects);
 }

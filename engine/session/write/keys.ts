@@ -9,6 +9,7 @@ import { SqlError, SqlState } from "../../errors.ts";
 import { jointValidity } from "../../exec/expr/call.ts";
 import { Compiler } from "../../exec/expr/compiler.ts";
 import { KeyTable } from "../../exec/hash/key-table.ts";
+import { spellRow, type Violation } from "../../exec/write/rules.ts";
 import { holding } from "../../formats/memory.ts";
 import { ColumnFactory, compare, reference } from "../../plan/build.ts";
 import { filter, join, select } from "../../plan/construct.ts";
@@ -17,7 +18,6 @@ import { newSlot, scanOf } from "../../sql/write/steps.ts";
 import type { TargetTable, UniqueKey } from "../../sql/write/target.ts";
 import { INT4, INT8 } from "../../types/type.ts";
 import { accessOf } from "../tables/own.ts";
-import { spellRow, type Violation } from "./constraints.ts";
 import { frameOf, type Plans } from "./plans.ts";
 
 /** The store enforces the other keys, and has an index for them. */

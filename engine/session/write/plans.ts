@@ -52,7 +52,7 @@ export class Plans {
   readonly context: StatementContext;
   /** What stands in place of each slot, and of each table as it was when the statement was bound. */
   readonly tables = new Map<Table, Table>();
-  private readonly execution: Execution;
+  readonly execution: Execution;
 
   constructor(execution: Execution, context: StatementContext) {
     context.transactions.current.queried = true;

@@ -4,12 +4,16 @@ import type { Batch } from "../../columnar/batch.ts";
 import { flatValidity } from "../../columnar/reshape.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { holding } from "../../formats/memory.ts";
+import { BULK_ROWS_MIN } from "../../limits.ts";
 import type { ColumnFactory } from "../../plan/build.ts";
+import { estimateRows } from "../../plan/estimate.ts";
+import type { LogicalPlan } from "../../plan/logical.ts";
 import type { BoundWrites } from "../../sql/index.ts";
 import type { Step, WriteStep } from "../../sql/write/steps.ts";
 import type { Execution, StatementContext } from "../command.ts";
 import type { RunningQuery } from "../commands/query.ts";
 import { ownTable } from "../tables/own.ts";
+import { BulkWriter } from "./bulk.ts";
 import { frameOf, Plans } from "./plans.ts";
 import { Upsert, withoutOld } from "./upsert.ts";
 import { TableWriter } from "./writer.ts";
@@ -37,6 +41,18 @@ async function insertRows(
   }
   await writer.insert(complete, scratch);
   await emit(withoutOld(complete, step.target, scratch), scratch);
+}
+
+/** Has the worker threads write a large result. Undefined if its rows have to pass through this thread. */
+async function fileRows(
+  step: WriteStep,
+  plan: LogicalPlan,
+  writer: TableWriter,
+  plans: Plans,
+): Promise<number | undefined> {
+  if (step.conflict || step.returning || step.numbered?.length || estimateRows(plan) < BULK_ROWS_MIN) return undefined;
+  const bulk = new BulkWriter(writer, plans.execution, plans.context);
+  return bulk.takes(plan) ? bulk.add(await bulk.write(plan)) : undefined;
 }
 
 /** A row that a join finds twice is changed once. */
@@ -125,6 +141,8 @@ export class StatementRun {
     }
     const writer = new TableWriter(step.target, plans);
     if (step.command === "INSERT") {
+      const filed = "frames" in source && !analyzed ? await fileRows(step, source.plan, writer, plans) : undefined;
+      if (filed !== undefined) return { ...result, rows: filed };
       const upsert = step.conflict && new Upsert(step.conflict, writer, plans, columns, arena);
       await plans.consume(source, arena, (batch, scratch) => insertRows(step, writer, upsert, emit, batch, scratch));
       return result;

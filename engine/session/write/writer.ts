@@ -6,6 +6,7 @@ import { narrow } from "../../columnar/reshape.ts";
 import { flatVector, measured, type Vector } from "../../columnar/vector.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { Compiler } from "../../exec/expr/compiler.ts";
+import { firstViolation, type Violation, withGenerated } from "../../exec/write/rules.ts";
 import { castTo, reference } from "../../plan/build.ts";
 import { required } from "../../sql/ast.ts";
 import type { TargetTable } from "../../sql/write/target.ts";
@@ -14,7 +15,6 @@ import { DuplicateKey } from "../../storage/tables/keys.ts";
 import { INT8 } from "../../types/type.ts";
 import { Sequences } from "../sequences.ts";
 import { accessOf, pinRows } from "../tables/own.ts";
-import { firstViolation, type Violation } from "./constraints.ts";
 import { BatchKeys, isComputed, selected } from "./keys.ts";
 import { frameOf, type Plans } from "./plans.ts";
 
@@ -44,16 +44,9 @@ export class TableWriter {
 
   /** Fills the columns at `numbered` from their sequences, and then the generated columns. */
   complete(batch: Batch, arena: Arena, numbered: readonly number[] = []): Batch {
-    const { inputs, generated } = this.target;
-    if (numbered.length === 0 && !generated.some(Boolean)) return batch;
     const drawn = new Map(numbered.map((position) => [position, this.draw(position, batch.rows, arena)]));
-    const given = new Batch(batch.rows, (position) => drawn.get(position) ?? batch.column(position));
-    return new Batch(batch.rows, (position) => {
-      const expr = generated[position];
-      return expr
-        ? new Compiler(inputs, this.plans.environment, arena).compile(expr)(given, arena)
-        : given.column(position);
-    });
+    const given = drawn.size === 0 ? batch : new Batch(batch.rows, (at) => drawn.get(at) ?? batch.column(at));
+    return withGenerated(this.target, given, this.plans.environment, arena);
   }
 
   /** NOT NULL and CHECK. */

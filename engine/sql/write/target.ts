@@ -3,7 +3,7 @@ import type { ColumnNote, RelationName } from "../../catalog/description.ts";
 import type { Table } from "../../catalog/relation.ts";
 import { constant } from "../../plan/build.ts";
 import type { Column, Expr } from "../../plan/expr.ts";
-import type { LogicalPlan } from "../../plan/logical.ts";
+import type { LogicalPlan, RowRules } from "../../plan/logical.ts";
 import { itemOver } from "../from/item.ts";
 import type { RangeItem } from "../namespace.ts";
 import type { Scope } from "../scope.ts";
@@ -23,21 +23,14 @@ export interface UniqueKey {
 }
 
 /** A table that can be written to, with its rules bound. The lists without names go by the columns' positions. */
-export interface TargetTable extends RelationName {
+export interface TargetTable extends RowRules {
   /** In the store. */
   readonly id: string;
-  /** The table's columns. The id of each is its position. */
-  readonly inputs: readonly Column[];
   /** They refer to no column. */
   readonly defaults: readonly (Expr | undefined)[];
   /** Where the default is no more than the next value of a sequence. */
   readonly sequences: readonly (RelationName | undefined)[];
   readonly identity: readonly ColumnNote["identity"][];
-  readonly generated: readonly (Expr | undefined)[];
-  /** Positions. */
-  readonly notNull: readonly number[];
-  /** In the order in which Postgres tests them. */
-  readonly checks: readonly { readonly name: string; readonly expr: Expr }[];
   readonly keys: readonly UniqueKey[];
 }
 

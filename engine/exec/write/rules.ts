@@ -1,16 +1,16 @@
-// NOT NULL and CHECK, over a batch of a table's rows.
+// Generated columns, NOT NULL and CHECK, over a batch of a table's rows.
 import { type Arena, memory, type Pointer } from "../../../wasm/index.ts";
 import { clip } from "../../catalog/names.ts";
-import type { Batch } from "../../columnar/batch.ts";
+import { Batch } from "../../columnar/batch.ts";
 import { intersectMasks, invertMask, selectionOf } from "../../columnar/mask.ts";
 import { flatten, flatValidity } from "../../columnar/reshape.ts";
 import { valueReader } from "../../columnar/values.ts";
 import type { Environment } from "../../environment.ts";
 import { type ErrorFields, SqlError, SqlState } from "../../errors.ts";
-import { Compiler } from "../../exec/expr/compiler.ts";
-import type { TargetTable } from "../../sql/write/target.ts";
+import type { RowRules } from "../../plan/logical.ts";
 import { formatValue } from "../../types/registry.ts";
 import type { SqlType } from "../../types/type.ts";
+import { Compiler } from "../expr/compiler.ts";
 
 export interface Violation {
   readonly row: number;
@@ -32,9 +32,22 @@ function shortened(text: string): string {
   return start === text ? text : `${start}...`;
 }
 
+export function withGenerated(
+  { inputs, generated }: RowRules,
+  batch: Batch,
+  environment: Environment,
+  arena: Arena,
+): Batch {
+  if (!generated.some(Boolean)) return batch;
+  return new Batch(batch.rows, (position) => {
+    const expr = generated[position];
+    return expr ? new Compiler(inputs, environment, arena).compile(expr)(batch, arena) : batch.column(position);
+  });
+}
+
 /** The one that testing a row at a time would meet first. */
 export function firstViolation(
-  target: TargetTable,
+  target: RowRules,
   batch: Batch,
   environment: Environment,
   arena: Arena,
