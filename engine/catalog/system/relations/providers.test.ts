@@ -17,13 +17,20 @@ const snapshot = new Snapshot({
   relations: [
     { kind: "view", schema: "public", name: "v", definition: ["SELECT 1"], reads: [name] },
     {
+      kind: "sequence",
+      schema: "public",
+      name: "s",
+      sequence: { type: "int4", start: "1", increment: "1", min: "1", max: "9", cache: "1" },
+    },
+    {
       kind: "table",
       ...name,
-      columnNotes: [{ name: "a", default: "1", comment: "c" }],
+      columnNotes: [{ name: "a", default: { sql: "1", columns: [] }, comment: "c" }],
+      indexes: [{ name: "i", method: "btree", parts: [{ column: "a" }] }],
       constraints: [
         { kind: "primary", name: "p", columns: ["a"] },
         { kind: "foreign", name: "f", columns: ["b"], references: { ...name, columns: ["a"] } },
-        { kind: "check", name: "c", columns: ["a"], condition: "(a > 0)" },
+        { kind: "check", name: "c", columns: ["a"], condition: { sql: "(a > 0)", columns: ["a"] } },
       ],
     },
   ],
