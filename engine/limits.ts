@@ -271,6 +271,10 @@ export const REWRITE_BYTES_MAX = 32 * 2 ** 20;
 export const SMALL_FILE_BYTES_MAX = 4 * 2 ** 20;
 export const SMALL_FILES_MERGED_MIN = 4;
 
+/** Writing a file of up to this size is mostly waiting for flushes, so that this many are written at once. */
+export const SMALL_WRITE_BYTES_MAX = 256 * 1024;
+export const SMALL_WRITES_AT_ONCE = 8;
+
 /** A file is written again once more than this share of its rows is deleted. */
 export const DELETED_SHARE_MAX = 0.2;
 

@@ -47,6 +47,7 @@ interface Settling {
   readonly dedup?: boolean;
   /** For the values in an error. */
   readonly environment?: Environment;
+  readonly signal?: AbortSignal;
 }
 
 /** What one session's statements can do to own tables, which go by their ids. One call at a time. */
@@ -185,16 +186,17 @@ export class TableAccess {
   }
 
   /** Applies DEDUP and the unique keys to the rows appended since the last call. Raises a DuplicateKey. */
-  async settle(id: string, { dedup = true, environment }: Settling = {}): Promise<void> {
-    const { transaction, ledger } = this;
+  async settle(id: string, { dedup = true, environment, signal }: Settling = {}): Promise<void> {
+    const { transaction } = this;
+    const tools = signal ? { ...this.ledger.tools, signal } : this.ledger.tools;
     const { added, settled } = transaction.changeOf(id);
     if (settled === added.next) return;
     const { dedup: dedupKey, keys } = this.layout(id);
     if (dedup && dedupKey !== undefined) {
-      const replaced = await replacedRows(this.comparison(id, settled), ledger.tools);
+      const replaced = await replacedRows(this.comparison(id, settled), tools);
       transaction.put(id, { ...withDeleted(transaction.changeOf(id), replaced, false), replaces: true });
     }
-    if (keys.length > 0) await enforceKeys(this.comparison(id, settled), ledger.tools, environment);
+    if (keys.length > 0) await enforceKeys(this.comparison(id, settled), tools, environment);
     const { parts } = transaction.changeOf(id).added;
     if (this.isTooMuch(parts))
       for (const frames of stretches(inWrittenOrder(parts), isFrame)) await this.spill(id, frames);

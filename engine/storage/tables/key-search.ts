@@ -9,6 +9,7 @@ import { KeyLayout } from "../../exec/hash/key-layout.ts";
 import type { TaskRunner } from "../../exec/task.ts";
 import { emptyCounters } from "../../formats/format.ts";
 import type { NumberedFragment } from "../../formats/numbered.ts";
+import { TURN_MS } from "../../limits.ts";
 import type { ColumnStatistics, Condition, FilterGroups } from "../../plan/filter-groups.ts";
 import type { SqlType } from "../../types/type.ts";
 import type { ObjectStore } from "../object-store.ts";
@@ -26,6 +27,7 @@ export interface SearchTools {
   readonly indexes: KeyIndexes;
   /** Absent where there are no files. */
   readonly objects?: ObjectStore;
+  readonly signal?: AbortSignal;
 }
 
 /** Is given a row and the id of a stored row with its key. Returns whether it wants that row's next match. */
@@ -59,6 +61,7 @@ export class KeySearch {
   private readonly parts: readonly Part[];
   private readonly nullsDistinct: boolean;
   private readonly tools: SearchTools;
+  private turnStart = performance.now();
 
   constructor(
     layout: TableLayout,
@@ -118,6 +121,7 @@ export class KeySearch {
       const probe = { packed, rows, arena: arena.child(), visit: visitCompared };
       let probed: Run | undefined;
       for (const part of candidates) {
+        await this.pause();
         if (!isFrame(part)) await this.probeFile(part, filter, probe);
         else if (part.run !== probed) await this.probeRun(part, probe);
         probed = isFrame(part) ? part.run : undefined;
@@ -125,6 +129,14 @@ export class KeySearch {
     } finally {
       arena.release();
     }
+  }
+
+  /** Lets the thread's other work run, once this search has had its turn. */
+  private async pause(): Promise<void> {
+    if (performance.now() < this.turnStart + TURN_MS) return;
+    await new Promise((resume) => setTimeout(resume));
+    this.tools.signal?.throwIfAborted();
+    this.turnStart = performance.now();
   }
 
   private filterFor(statistics: readonly ColumnStatistics[]): FilterGroups | null {
@@ -139,7 +151,7 @@ export class KeySearch {
   private async read(part: Part, fragment: NumberedFragment): Promise<KeyFrame> {
     const { layout, positions } = this;
     if (isFrame(part) && sameColumns(part.columns, layout.columns)) return { frame: part.frame, positions };
-    const options = { runner: this.tools.runner, inline: isFrame(part) };
+    const options = { ...this.tools, inline: isFrame(part) };
     const frames: Uint8Array[] = [];
     for await (const frame of runOn(scanOf(layout, positions), [{ ...fragment, deleted: undefined }], options)) {
       frames.push(frame);

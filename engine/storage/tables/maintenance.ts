@@ -1,5 +1,6 @@
 // A store's work in the background. None of it changes which rows there are, so no transaction can conflict with it.
-import { COMPACTION_REST_FACTOR } from "../../limits.ts";
+import { Concurrently } from "../../concurrently.ts";
+import { COMPACTION_REST_FACTOR, SMALL_WRITE_BYTES_MAX, SMALL_WRITES_AT_ONCE } from "../../limits.ts";
 import type { StoreDevice } from "../log/device.ts";
 import type { Journal } from "../log/journal.ts";
 import { filesByPartition, isSettled, type Job, nextJob, stretches } from "./compaction.ts";
@@ -178,30 +179,28 @@ export class Maintenance {
     const { journal } = this;
     if (journal.isCheckpointed && this.backlogBytes === 0) return;
     const cut = await journal.cut();
-    const failures: unknown[] = [];
+    const tables = new Concurrently(SMALL_WRITES_AT_ONCE);
     for (const [id, { rows }] of cut.snapshot.tables) {
-      const choose = (table: TableState): Job | undefined => {
-        const parts = inWrittenOrder(table.rows.parts.filter((part) => liveRows(part) > 0));
-        const [sources] = stretches(
-          parts,
-          (part) => isFrame(part) && part.first < rows.next,
-          this.options.backlogBytesMax / 2,
-        );
-        return sources && { sources };
-      };
-      try {
-        while (await this.rewrite(id, choose));
-      } catch (error) {
-        failures.push(error);
-      }
-      if (rows.parts.some(isFrame)) this.backlogBytes = frameBytesOf(journal.current);
+      const bytes = sumOf(rows.parts.filter(isFrame), bytesOf);
+      if (bytes > 0) await tables.start(() => this.applyFrames(id, rows.next), bytes > SMALL_WRITE_BYTES_MAX);
     }
-    this.backlogBytes = frameBytesOf(journal.current);
-    this.account();
-    if (failures.length > 0) throw failures[0];
+    await tables.finish().finally(() => {
+      this.backlogBytes = frameBytesOf(journal.current);
+      this.account();
+    });
     const last = this.backlogBytes === 0 ? await journal.cut() : cut;
     const whole = frameBytesOf(last.snapshot) === 0;
     await journal.checkpoint(whole ? last : cut, !whole);
+  }
+
+  /** Those before the row id `end`. */
+  private async applyFrames(id: string, end: number): Promise<void> {
+    const choose = ({ rows }: TableState): Job | undefined => {
+      const parts = inWrittenOrder(rows.parts.filter((part) => liveRows(part) > 0));
+      const [sources] = stretches(parts, (part) => isFrame(part) && part.first < end, this.options.backlogBytesMax / 2);
+      return sources && { sources };
+    };
+    while (await this.rewrite(id, choose));
   }
 
   private async compact(): Promise<void> {
@@ -216,8 +215,8 @@ export class Maintenance {
         if (!signal.aborted) this.options.warn(error);
       });
       // Short jobs follow one another at once, until they add up to a rest worth taking.
-      const rest = (performance.now() - start) * COMPACTION_REST_FACTOR;
-      this.restUntil = Math.max(this.restUntil, start - this.options.delayMs) + rest;
+      const withRest = (performance.now() - start) * (1 + COMPACTION_REST_FACTOR);
+      this.restUntil = Math.max(this.restUntil, start - this.options.delayMs) + withRest;
     }
     this.isCompacting = false;
     if (this.changed.size > 0) this.schedule();
