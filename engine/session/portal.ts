@@ -1,6 +1,7 @@
 import type { Batch } from "../columnar/batch.ts";
 import type { Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
+import type { Pin } from "../storage/tables/file-keeper.ts";
 import type { Field } from "../types/type.ts";
 import type { Value } from "../types/value.ts";
 import type { Client } from "./client.ts";
@@ -51,6 +52,7 @@ export class Portal {
   held = false;
   private readonly definition: PortalDefinition;
   private readonly work = new AbortController();
+  private pin: Pin | undefined;
   private started: Started | undefined;
   private state: "ready" | "active" | "closed" = "ready";
 
@@ -117,10 +119,18 @@ export class Portal {
     await this.guarded(signal, async () => this.started?.buffer.readAhead());
   }
 
+  /** Makes it outlive its transaction. Its query may still be running, or be run again, so `pin` keeps the files. */
+  hold(pin: Pin | undefined): void {
+    this.held = true;
+    this.pin = pin;
+  }
+
   /** Stops the work and frees its memory. */
   close(): void {
     this.state = "closed";
     this.started?.cursor.close();
+    this.pin?.release();
+    this.pin = undefined;
   }
 
   private use<T>(client: Client, signal: AbortSignal, work: (started: Started) => Promise<T>): Promise<T> {

@@ -189,7 +189,7 @@ export class Transactions {
       this.rollback();
       throw error;
     }
-    for (const cursor of cursors) cursor.held = true;
+    for (const cursor of cursors) cursor.hold(this.tables.transaction.pin?.copy());
   }
 
   rollback(): void {

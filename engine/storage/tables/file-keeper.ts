@@ -28,6 +28,13 @@ export function fileKeysOf(snapshot: Snapshot): string[] {
   return filesOf(snapshot).map(({ key }) => key);
 }
 
+export interface Pin {
+  /** Another on the same snapshot. */
+  copy(): Pin;
+  /** To be called once. */
+  release(): void;
+}
+
 /** The snapshots that transactions are using. */
 export class Pins {
   /** How many hold each version, oldest first. */
@@ -38,13 +45,16 @@ export class Pins {
     return version;
   }
 
-  /** `version` must be the current one. */
-  add(version: number): () => void {
+  /** `version` must be the current one, or one that is held. */
+  add(version: number): Pin {
     this.holders.set(version, (this.holders.get(version) ?? 0) + 1);
-    return () => {
-      const others = (this.holders.get(version) as number) - 1;
-      if (others === 0) this.holders.delete(version);
-      else this.holders.set(version, others);
+    return {
+      copy: () => this.add(version),
+      release: () => {
+        const others = (this.holders.get(version) as number) - 1;
+        if (others === 0) this.holders.delete(version);
+        else this.holders.set(version, others);
+      },
     };
   }
 }

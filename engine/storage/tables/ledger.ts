@@ -1,5 +1,5 @@
 import type { Prepare } from "../log/journal.ts";
-import type { Claim } from "./file-keeper.ts";
+import type { Claim, Pin } from "./file-keeper.ts";
 import type { SearchTools } from "./key-search.ts";
 import type { Maintenance } from "./maintenance.ts";
 import type { Sequences } from "./sequences.ts";
@@ -7,8 +7,8 @@ import type { Snapshot } from "./snapshot.ts";
 
 /** What a transaction needs of a store that has files. */
 export interface Disk {
-  /** Keeps the files and row ids of the current snapshot, and of all later ones, until the result is called. */
-  pin(): () => void;
+  /** Keeps the files and row ids of the current snapshot, and of all later ones. */
+  pin(): Pin;
   /** Whether this process is its writer. */
   readonly isOwned: boolean;
   claim(): Promise<Claim>;

@@ -249,7 +249,7 @@ export class Maintenance {
     const table = journal.current.tables.get(id);
     const job = table && choose(table);
     if (table === undefined || job === undefined) return false;
-    const [unpin, claim] = [pins.add(journal.current.version), this.claim()];
+    const [pin, claim] = [pins.add(journal.current.version), this.claim()];
     try {
       const { parquet } = job;
       const format = parquet ? "parquet" : "native";
@@ -266,7 +266,7 @@ export class Maintenance {
         return { tables: lost.length === 0 ? [effect] : [effect, { id, deleted: lost, moves }] };
       });
     } finally {
-      unpin();
+      pin.release();
       claim.release();
     }
     return true;

@@ -11,7 +11,7 @@ import type { BackupSource } from "../log/backup.ts";
 import type { StoreDevice } from "../log/device.ts";
 import { Journal, type Prepare } from "../log/journal.ts";
 import { type Recovered, recover } from "../log/recovery.ts";
-import { type Claim, Pins } from "./file-keeper.ts";
+import { type Claim, type Pin, Pins } from "./file-keeper.ts";
 import { KeyIndexes } from "./key-index.ts";
 import type { SearchTools } from "./key-search.ts";
 import type { Disk, Ledger } from "./ledger.ts";
@@ -98,7 +98,7 @@ export class Store implements Ledger, Disk {
     return this.owned?.journal.commit(prepare) ?? this.own().then(({ journal }) => journal.commit(prepare));
   }
 
-  pin(): () => void {
+  pin(): Pin {
     return this.pins.add(this.current.version);
   }
 

@@ -1,7 +1,7 @@
 import { OutOfMemoryError } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { commitOf, conflict, type Draft, EMPTY_DRAFT, type TableChange, unchanged } from "./draft.ts";
-import type { Claim } from "./file-keeper.ts";
+import type { Claim, Pin } from "./file-keeper.ts";
 import type { Ledger } from "./ledger.ts";
 import { frameBytesOf } from "./maintenance.ts";
 import { bytesOf, isFrame, sumOf } from "./part.ts";
@@ -14,12 +14,13 @@ export type Isolation = "statement" | "transaction" | "serializable";
 export class TableTransaction {
   readonly ledger: Ledger;
   draft = EMPTY_DRAFT;
+  /** On the first snapshot that it took. */
+  pin: Pin | undefined;
   /** Tables are defined as they were when the statement began, whichever snapshot their rows come from. */
   private definitions: Snapshot | undefined;
   private taken: Snapshot | undefined;
   /** The ids of the tables that a serializable transaction has read. */
   private read: Set<string> | undefined;
-  private unpin: (() => void) | undefined;
   private claim: Promise<Claim> | undefined;
   private isFirstStatement = true;
   private reservedBytes = 0;
@@ -44,7 +45,7 @@ export class TableTransaction {
     this.definitions = this.ledger.current;
     if (this.taken === undefined || isolation === "statement" || !queried) this.taken = this.definitions;
     this.read = isolation === "serializable" ? (this.read ?? new Set()) : undefined;
-    this.unpin ??= this.ledger.disk?.pin();
+    this.pin ??= this.ledger.disk?.pin();
   }
 
   /** Before work that frees files: a transaction that has done nothing yet need not hold on to them. */
@@ -134,9 +135,9 @@ export class TableTransaction {
   /** After a commit, or in its place. */
   end(): void {
     this.restore(EMPTY_DRAFT);
-    this.unpin?.();
+    this.pin?.release();
     void this.claim?.then((claim) => claim.release(), ignore);
-    this.definitions = this.taken = this.read = this.unpin = this.claim = undefined;
+    this.definitions = this.taken = this.read = this.pin = this.claim = undefined;
   }
 
   /** A writer that read nothing that has changed since is as if it had run at its commit. */
