@@ -1,0 +1,101 @@
+// Spilling as an operator of the server sees it: the budget, the folder on disk, and the queue.
+import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import pg from "pg";
+import { afterAll, expect, onTestFinished, test, vi } from "vitest";
+import { type Server, startServer } from "../sql-conformance/colonnade/server.ts";
+import { useServer } from "./testing/server.ts";
+
+const WAIT = { timeout: 30_000 };
+const scratch = mkdtempSync(join(tmpdir(), "colonnade-test-"));
+const spills = join(scratch, "spills");
+const server = useServer("--memory", "24MB", "--spill-dir", spills);
+afterAll(() => rmSync(scratch, { recursive: true }));
+
+/** 120 bytes a row. */
+function rows(count: number): string {
+  return `(SELECT i, (i * 7919::int8 % ${count})::int AS k, i || '${"x".repeat(100)}' AS wide FROM generate_series(1, ${count}) i)`;
+}
+
+const SORT = `SELECT k, wide FROM ${rows(200_000)} t ORDER BY k`;
+
+function filesIn(folder: string): string[] {
+  return readdirSync(folder, { recursive: true, withFileTypes: true }).flatMap((entry) =>
+    entry.isFile() ? [entry.name] : [],
+  );
+}
+
+async function ownServer(...flags: string[]): Promise<{ running: Server; client: pg.Client }> {
+  const running = await startServer(["serve", server.folder, "--threads", "1", "--memory", "24MB", ...flags]);
+  onTestFinished(() => void running.stop());
+  const client = new pg.Client({ host: running.host, port: running.port, user: "test" }).on("error", () => {});
+  await client.connect();
+  return { running, client };
+}
+
+test("a sort and a join of ten times the budget finish, and leave no file", async () => {
+  const client = await server.connect();
+  const count = 2_100_000;
+  const sorted = await client.query(`SELECT k, wide FROM ${rows(count)} t ORDER BY k OFFSET ${count - 1}`);
+  expect(sorted.rows).toMatchObject([{ k: count - 1 }]);
+  const joined = await client.query(
+    `SELECT count(*)::int FROM ${rows(count)} a JOIN ${rows(count)} b ON a.k = b.i - 1 WHERE a.wide <> b.wide OR a.i = b.i`,
+  );
+  expect(joined.rows).toEqual([{ count }]);
+  expect(filesIn(spills)).toEqual([]);
+}, 180_000);
+
+test("queries that do not fit together all finish, beside a suspended one", async () => {
+  const idle = await server.connect();
+  await idle.query(`BEGIN; DECLARE c NO SCROLL CURSOR FOR ${SORT}; FETCH 1 c`);
+  expect(filesIn(spills)).not.toEqual([]);
+  const clients = await Promise.all(Array.from({ length: 6 }, () => server.connect()));
+  const answers = await Promise.all(clients.map((client) => client.query(`${SORT} OFFSET 199999`)));
+  expect(answers.map((answer) => answer.rows[0].k)).toEqual(clients.map(() => 199_999));
+  await idle.query("ROLLBACK");
+  await vi.waitFor(() => expect(filesIn(spills)).toEqual([]), WAIT);
+});
+
+test("the state of array_agg counts against the budget", async () => {
+  const client = await server.connect();
+  await expect(client.query(`SELECT cardinality(array_agg(wide)) FROM ${rows(200_000)} t`)).rejects.toMatchObject({
+    code: "53200",
+  });
+  const grouped = `SELECT sum(n)::int FROM (SELECT cardinality(array_agg(wide)) n FROM ${rows(200_000)} t GROUP BY k % 100) s`;
+  expect((await client.query(grouped)).rows).toEqual([{ sum: 200_000 }]);
+});
+
+test("beyond --spill-limit a query fails with 53100, and gives its room back", async () => {
+  const { client } = await ownServer("--spill-limit", "16MB", "--spill-dir", join(scratch, "limited"));
+  await expect(client.query(SORT)).rejects.toMatchObject({ code: "53100" });
+  const plan = await client.query(`EXPLAIN ANALYZE SELECT * FROM ${rows(100_000)} t ORDER BY k`);
+  expect(JSON.stringify(plan.rows)).toMatch(/Spilled: \d{8} bytes in \d+ files/);
+});
+
+test("a --spill-dir that cannot be written fails only the queries that spill", async () => {
+  writeFileSync(join(scratch, "file"), "");
+  const { client } = await ownServer("--spill-dir", join(scratch, "file"));
+  await expect(client.query(SORT)).rejects.toThrow("could not write to spill file");
+  expect((await client.query(`${SORT} LIMIT 1`)).rowCount).toBe(1);
+});
+
+test("the folder is private, and goes at exit or at the start after a kill", async () => {
+  const parent = join(scratch, "killed");
+  const suspended = async (): Promise<Server> => {
+    const { running, client } = await ownServer("--spill-dir", parent);
+    await client.query(`BEGIN; DECLARE c CURSOR FOR ${SORT}; FETCH 1 c`);
+    return running;
+  };
+  const killed = await suspended();
+  const [folder] = readdirSync(parent);
+  expect(statSync(join(parent, folder)).mode & 0o077).toBe(0);
+  const beside = await suspended();
+  expect(readdirSync(parent)).toHaveLength(2);
+  await beside.stop();
+  expect(readdirSync(parent)).toEqual([folder]);
+  process.kill(killed.pid, "SIGKILL");
+  await killed.stop();
+  await ownServer("--spill-dir", parent);
+  expect(readdirSync(parent)).toEqual([]);
+});
