@@ -131,7 +131,7 @@ export class Aggregator {
       rows += batch.rows;
       bytes += frame.length + stateBytes(batch, scratch);
       if (fits(claim, bytes, origin)) continue;
-      overflow = this.overflowOf(set, nextCut(origin, rows), arena);
+      overflow = this.overflowOf(set, nextCut(origin, rows), this.spiller, arena);
       for await (const held of decodeFrames(frames.splice(0), holding)) await overflow.partitions.add(held);
       holding.release();
     }
@@ -167,18 +167,18 @@ export class Aggregator {
       if (held > 0 && held * 4 >= grouping.neededBytes(false)) {
         for (const holder of grouping.holders) await holder.spill();
       } else if (grouping.set.keys.length > 0) {
-        table.overflow ??= this.overflowOf(grouping.set, cut, arena);
+        table.overflow ??= this.overflowOf(grouping.set, cut, this.spiller.sharedBy(tables.length), arena);
       }
     }
   }
 
-  private overflowOf(set: GroupingSet, cut: Cut, arena: Arena): NonNullable<Table["overflow"]> {
+  private overflowOf(set: GroupingSet, cut: Cut, spiller: Spiller, arena: Arena): NonNullable<Table["overflow"]> {
     const { columns, keys } = this.aggregation;
     const positions = set.keys.map((key) => keys[key]);
     const partitionKeys = {
       types: positions.map((position) => columns[position].type),
       of: (batch: Batch) => positions.map((position) => batch.column(position)),
     };
-    return { partitions: new Partitions(lanesOf(columns), partitionKeys, cut, this.spiller, arena), cut };
+    return { partitions: new Partitions(lanesOf(columns), partitionKeys, cut, spiller, arena), cut };
   }
 }

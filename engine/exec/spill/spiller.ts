@@ -30,6 +30,12 @@ export class Spiller {
     return this.task.pause();
   }
 
+  /** For one of `count` files that are filled side by side, and together may buffer no more than one. */
+  sharedBy(count: number): Spiller {
+    const space = { ...this.space, objectBytes: Math.ceil(this.space.objectBytes / count) };
+    return new Spiller({ ...this.task, space }, this.operator);
+  }
+
   claim(arena: Arena): Claim {
     const claim = new Claim(this.space);
     arena.defer(() => claim.resize(0));
