@@ -43,6 +43,11 @@ export function withRowNumbers(operator: JoinOperator): JoinOperator {
   };
 }
 
+/** Makes a row of `withRowNumbers(operator)` one of `operator`. */
+export function withoutRowNumbers({ left }: JoinOperator, batch: Batch): Batch {
+  return batch.beside(left.columns.length, (index) => batch.column(left.columns.length + 1 + index));
+}
+
 async function* eachBlock(
   build: Builder,
   left: (arena: Arena) => AsyncIterable<Batch>,
@@ -92,7 +97,7 @@ async function* byOutcome(
 }
 
 export function blockJoin(operator: JoinOperator, context: TaskContext): BlockJoin {
-  const { type, columns } = operator;
+  const { type } = operator;
   const blockType = FOR_EACH_BLOCK[type];
   if (blockType === undefined) {
     const build = builderFor(operator, context);
@@ -100,7 +105,6 @@ export function blockJoin(operator: JoinOperator, context: TaskContext): BlockJo
   }
   const build = builderFor({ ...withRowNumbers(operator), type: blockType }, context);
   const width = operator.left.columns.length;
-  const positions = columns.map((_, at) => (at < width ? at : at + 1));
   return async function* (left, blocks, arena) {
     const [matched, unknown] = [filledMask(false, left.rows, arena), filledMask(false, left.rows, arena)];
     const scratch = arena.child();
@@ -118,7 +122,7 @@ export function blockJoin(operator: JoinOperator, context: TaskContext): BlockJo
       }
       pairs += note(matched, numbers, flatValidity(numbers.column(0), rows, scratch), scratch);
       if (type === "single" && pairs > kernels.maskCount(matched, left.rows)) throw severalRows();
-      if (blockType !== "semi") yield batch.pick(positions);
+      if (blockType !== "semi") yield withoutRowNumbers(operator, batch);
     }
     yield* byOutcome(operator, left, { matched, unknown }, arena);
   };

@@ -13,8 +13,9 @@ import { type Load, loads, peek } from "../spill/loads.ts";
 import { type Cut, canPart, cutAfter, FIRST_CUT, type PartitionKeys, Partitions } from "../spill/partitions.ts";
 import type { Spiller } from "../spill/spiller.ts";
 import { readAll, rowsIn, type Spool } from "../spill/spool.ts";
-import { type BlockJoin, blockJoin, withRowNumbers } from "./blocks.ts";
+import { type BlockJoin, blockJoin, withoutRowNumbers, withRowNumbers } from "./blocks.ts";
 import { type Builder, builderFor, buildLoading, type Prober } from "./in-memory.ts";
+import { nearestBlockJoin } from "./nearest-blocks.ts";
 
 /** Spills the right input, for as long as `arena` lasts. */
 export type SpillingBuilder = (right: AsyncIterable<Load>, arena: Arena) => Promise<Prober>;
@@ -45,7 +46,9 @@ class PartitionedJoin {
     this.spiller = spiller;
     this.keys = { left: keysOf(operator, "left", context), right: keysOf(operator, "right", context) };
     this.build = builderFor(operator, context);
-    this.inBlocks = blockJoin(operator, context);
+    this.inBlocks = operator.asOf
+      ? nearestBlockJoin(operator, operator.asOf, spiller, context)
+      : blockJoin(operator, context);
     this.firstCut = this.keys.left.types.length === 0 ? { ...FIRST_CUT, count: 1 } : FIRST_CUT;
   }
 
@@ -69,7 +72,7 @@ class PartitionedJoin {
   private canYield(leftRows: number, rightRows: number): boolean {
     const { type } = this.operator;
     if (leftRows === 0) return rightRows > 0 && ["right", "full", "rightAnti"].includes(type);
-    return rightRows > 0 || ["left", "full", "single", "anti", "mark"].includes(type);
+    return rightRows > 0 || ["left", "asof", "full", "single", "anti", "mark"].includes(type);
   }
 
   /** Without `cut`, the pair is not partitioned again. */
@@ -104,10 +107,11 @@ function sorts(operator: Operator): boolean {
   );
 }
 
-/** Partitions lose the order of the left rows. Where a sort below made it, it is put back by their numbers. */
+/** Partitions lose the order of the left rows. It is put back for a time series, and where a sort below made it. */
 export function spilledJoin(planned: JoinOperator, spiller: Spiller, context: TaskContext): SpillingBuilder {
-  const { type, left, columns } = planned;
-  const keepsOrder = type !== "rightSemi" && type !== "rightAnti" && operatorsUnder(left).some(sorts);
+  const { type, left } = planned;
+  const keepsOrder =
+    type === "asof" || (type !== "rightSemi" && type !== "rightAnti" && operatorsUnder(left).some(sorts));
   const operator = { ...(keepsOrder ? withRowNumbers(planned) : planned), filteringKeys: [] };
   const joiner = new PartitionedJoin(operator, spiller, context);
   const width = left.columns.length;
@@ -115,8 +119,8 @@ export function spilledJoin(planned: JoinOperator, spiller: Spiller, context: Ta
   async function* inOrder(rows: AsyncIterable<Batch>, right: Partitions, arena: Arena): AsyncGenerator<Batch> {
     const joined = joiner.join(numbered(rows, width, arena.child()), right, joiner.firstCut, arena);
     const order = [{ index: width, type: INT4, descending: false, nullsFirst: false }];
-    const positions = columns.map((_, at) => (at < width ? at : at + 1));
-    for await (const batch of sorted(joined, operator.columns, order, spiller, arena)) yield batch.pick(positions);
+    for await (const batch of sorted(joined, operator.columns, order, spiller, arena))
+      yield withoutRowNumbers(planned, batch);
   }
 
   return async (rightLoads, lasting) => {

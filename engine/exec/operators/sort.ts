@@ -19,7 +19,7 @@ import type { Spiller } from "../spill/spiller.ts";
 /** Equal rows keep their order, whether or not they are spilled. */
 export async function* sorted(
   batches: AsyncIterable<Batch>,
-  columns: readonly Column[],
+  columns: readonly Pick<Column, "type">[],
   order: readonly SortColumn[],
   spiller: Spiller,
   parent: Arena,

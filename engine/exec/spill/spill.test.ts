@@ -70,6 +70,8 @@ describe("joins", () => {
     ["", `SELECT id FROM ${few} x WHERE EXISTS (SELECT FROM b WHERE ${skewed})`],
     ["", `SELECT id FROM ${few} x WHERE NOT EXISTS (SELECT FROM b WHERE ${skewed})`],
     ["", "SELECT id FROM a WHERE EXISTS (SELECT FROM c WHERE a.hot = c.hot AND (a.id + c.id) % 30 = 0)"],
+    ["asof", "SELECT a.id, b.id j FROM a ASOF LEFT JOIN b ON a.hot = b.hot AND a.k >= b.k"],
+    ["asof", "SELECT a.id, b.id j FROM a ASOF LEFT JOIN b ON a.k < b.k"],
     ["", "SELECT count(*) FROM a, c"],
     [
       "",
