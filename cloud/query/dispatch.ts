@@ -6,9 +6,9 @@ import { callObject, type Reply } from "../runtime/calls.ts";
 import type { Env } from "../runtime/env.ts";
 import type { Meter } from "../runtime/meter.ts";
 import { addTo, type Bill, emptyBill } from "./bill.ts";
-import { CALL_LEVELS, type Isolate, isolateOf } from "./isolate.ts";
+import { type Isolate, isolateOf } from "./isolate.ts";
 import type { Assignment, Outcome, Terms } from "./job.ts";
-import { inGroups } from "./packing.ts";
+import { inGroups, levelsFor } from "./packing.ts";
 import { sizeOf } from "./size.ts";
 
 /** A lone assignment is run by the object that gets it. */
@@ -31,13 +31,6 @@ type Address = Pick<Assignment, "pool" | "slot">;
 
 export function objectName(region: string, { pool, slot }: Address): string {
   return `${pool === "fragment" ? "frag" : "worker"}-${region}-slot-${slot}`;
-}
-
-/** The levels of calls that it takes to reach so many jobs. */
-export function levelsFor(jobs: number, fanOut: number): number {
-  let levels = 1;
-  while (levels < CALL_LEVELS && jobs > fanOut ** levels) levels++;
-  return levels;
 }
 
 /** The calls that one invocation makes for one query. */

@@ -8,13 +8,11 @@ import { heap, type MemoryBudget } from "../../wasm/index.ts";
 import { type Env, type Limits, limitsOf } from "../runtime/env.ts";
 import { startKernels } from "../runtime/kernels.ts";
 import { Allowance, type Ticket } from "./allowance.ts";
+import { LEVELS_MAX } from "./packing.ts";
 
 /** Of the heap. The cache gives way whenever anything else needs the room. */
 const CACHE_SHARE = 0.75;
 const OPERATOR_SHARE = 0.4;
-
-/** A call runs a task, or relays calls that do, or relays such relays. */
-export const CALL_LEVELS = 3;
 
 export class Isolate {
   readonly limits: Limits;
@@ -37,7 +35,7 @@ export class Isolate {
     const onGrowth = (): void => this.measure();
     this.limits = limits;
     this.engine = new Allowance(limits.tasksAtOnce, { onGrowth, recover: () => this.emptyHeap() });
-    this.calls = Array.from({ length: CALL_LEVELS }, () => new Allowance(limits.callBytes, { onGrowth }));
+    this.calls = Array.from({ length: LEVELS_MAX }, () => new Allowance(limits.callBytes, { onGrowth }));
     this.results = new Allowance(Infinity, { onGrowth });
     this.operatorBytes = limits.heapBytes * OPERATOR_SHARE;
     this.operatorQuota = fixedQuota(this.operatorBytes);

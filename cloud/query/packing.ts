@@ -1,3 +1,13 @@
+/** Of calls that relay calls, and of partitions of partitions. */
+export const LEVELS_MAX = 3;
+
+/** The levels of calls that it takes to reach so many jobs. */
+export function levelsFor(jobs: number, fanOut: number): number {
+  let levels = 1;
+  while (levels < LEVELS_MAX && jobs > fanOut ** levels) levels++;
+  return levels;
+}
+
 export function inGroups<T>(items: readonly T[], size: number): T[][] {
   return Array.from({ length: Math.ceil(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
 }

@@ -19,6 +19,10 @@ const pair = new Pair((folder) => {
     note: (row) => `${(row * 104_729) % 65_537} `.padEnd(20, "x"),
   });
   writeTable(join(folder, "shards.parquet"), [7000, 10], { id: (row) => row, bucket: (row) => row % 5 });
+  writeTable(join(folder, "wide.parquet"), [EVENTS, 250], {
+    id: (row) => row,
+    note: (row) => `${(row * 104_729) % 65_537}`.padEnd(1050),
+  });
   writeFileSync(join(folder, "kinds.csv"), "kind,weight\nkind 0,5\nkind 1,7\nkind 9,1\n");
 });
 const { tier } = pair;
@@ -32,8 +36,7 @@ function figure(plan: string, pattern: RegExp): number {
   return Number(pattern.exec(plan)?.[1]);
 }
 
-/** By the tier's own accounting, and for open reads by the test's bindings too. */
-async function expectWithinLimits(plan: string): Promise<void> {
+function expectWithinLimits(plan: string): void {
   expect(figure(plan, /isolate memory (\d+)/)).toBeLessThan(128e6);
   expect(figure(plan, /RPC message (\d+)/)).toBeLessThan(32 * MB);
   expect(figure(plan, /subrequests (\d+)/)).toBeLessThan(10_000);
@@ -86,7 +89,7 @@ describe("with the limits of a deployment", () => {
   });
 
   test("streams a result of more than 32 MiB", async () => {
-    const rows = await rowsOf(pair.cloud, "SELECT id, repeat(note, 45) FROM events");
+    const rows = await rowsOf(pair.cloud, "SELECT * FROM wide");
     expect(rows.reduce((bytes, [, text]) => bytes + String(text).length, 0)).toBeGreaterThan(32 * MB);
     expect(rows.length).toBe(EVENTS);
     expect(rows.findIndex(([id], at) => Number(id) !== at)).toBe(-1);
@@ -127,7 +130,7 @@ describe("with a task for each fragment", () => {
     expect(plan).toContain("Reducer tiers: 2");
     expect(plan).toMatch(/calls in 2 levels/);
     expect(figure(plan, /subrequests (\d+)/)).toBeLessThanOrEqual(50);
-    await expectWithinLimits(plan);
+    expectWithinLimits(plan);
     await pair.expectSameRows(sql);
   });
 
@@ -174,7 +177,7 @@ describe("with small tasks and narrow trees", () => {
     const plan = await pair.analyze(`SELECT count(*), max(a.note || b.note) ${SELF_JOIN}`);
     expect(plan).toMatch(/\d+ partitions in [23] levels/);
     expect(plan).toMatch(/calls in 3 levels/);
-    await expectWithinLimits(plan);
+    expectWithinLimits(plan);
   });
 
   test.each([
@@ -235,18 +238,14 @@ describe("with a heap of 8 MB", () => {
   const heapBytes = 8 * MB;
   withLimits({ heapBytes, smallWorkBytes: 0, taskBytes: 2 * MB, broadcastBytes: 64 * KB, frameBytes: 32 * KB });
 
-  /** A subquery with an OFFSET is not merged with the query around it, so its wide rows are what is moved. */
-  const WIDE = `(SELECT id * 24 + part AS id, note || repeat('.', 70) AS note
-    FROM events, generate_series(0, 23) part OFFSET 0)`;
-
   test.each([
-    ["sorts", `SELECT md5(string_agg(id::text, ',')) FROM (SELECT * FROM ${WIDE} w ORDER BY note, id OFFSET 950000) s`],
-    ["joins", `WITH w AS NOT MATERIALIZED ${WIDE} SELECT count(*), max(a.note || b.note) FROM w a JOIN w b USING (id)`],
-  ])("%s ten times as much", async (_, sql) => {
-    await tier.inject([]);
+    ["sorts", "SELECT id FROM (SELECT * FROM wide UNION ALL SELECT * FROM wide) w ORDER BY note, id", /merged in/],
+    ["joins", "SELECT count(*), max(md5(a.note || b.note)) FROM wide a JOIN wide b USING (id)", /\d+ partitions/],
+  ])("%s ten times as much", async (_, sql, method) => {
     const plan = await pair.analyze(sql);
+    expect(plan).toMatch(method);
     expect(figure(plan, /writes and lists: \d+ \((\d+)/)).toBeGreaterThan(10 * heapBytes);
-    await expectWithinLimits(plan);
+    expectWithinLimits(plan);
     await pair.expectSameRows(sql);
     await pair.expectNoSpillFiles();
   });

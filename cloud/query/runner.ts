@@ -2,8 +2,9 @@
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import type { TaskReport } from "../../engine/exec/task.ts";
 import type { Ticket } from "./allowance.ts";
-import { type Dispatcher, levelsFor } from "./dispatch.ts";
+import type { Dispatcher } from "./dispatch.ts";
 import type { Assignment, Input, Job, Outcome, Terms } from "./job.ts";
+import { levelsFor } from "./packing.ts";
 import { readInput } from "./piece-reader.ts";
 import { QueryStore } from "./query-store.ts";
 import { runJob, type Site } from "./run-job.ts";

@@ -2,9 +2,8 @@
 // Partitions that turn out too large are dealt again by the next digit of the same hash.
 import type { ExchangeOperator, Stage } from "../../engine/plan/physical.ts";
 import { partitionUnits } from "./divide.ts";
-import { CALL_LEVELS } from "./isolate.ts";
 import { bytesIn, concatenated, type Output } from "./job.ts";
-import { byWeight } from "./packing.ts";
+import { byWeight, LEVELS_MAX } from "./packing.ts";
 import { type Helpers, jobOver, readingAll } from "./reduce.ts";
 
 /** One of the inputs that a stage reads by partition. All have the same partitions. */
@@ -43,7 +42,7 @@ export async function refine(
 ): Promise<{ sides: readonly Side[]; partitions: number; levels: number }> {
   const bytes = bytesIn(given.map(({ output }) => output));
   let [sides, total, levels] = [given, partitions, 1];
-  for (; levels < CALL_LEVELS && bytes / total > OVERSIZE_MAX * helpers.limits.taskBytes; levels++) {
+  for (; levels < LEVELS_MAX && bytes / total > OVERSIZE_MAX * helpers.limits.taskBytes; levels++) {
     const count = partitionsFor(bytes / total, helpers.limits);
     sides = await Promise.all(sides.map((side) => dealAgain(side, total, count, helpers)));
     total *= count;

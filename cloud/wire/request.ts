@@ -68,7 +68,7 @@ function read<T>(schema: Schema<T>, text: string): T {
   const result = v.safeParse(schema, json, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;
-  throw malformed(`at ${v.getDotPath(issue)}: ${issue.message.slice(0, 200)}`);
+  throw malformed(`at ${v.getDotPath(issue)}: ${issue.message.slice(0, 400)}`);
 }
 
 function withTable(scan: WireScan, table: Table): Scan {
