@@ -1,5 +1,6 @@
 // `npm run bench -- [PART...]`. Without a part, those run that take a few minutes at most.
 import { measureCommits } from "./commits.ts";
+import { measureCloudFlights, measureCloudTpch } from "./cloud.ts";
 import { flightsSuite } from "./flights.ts";
 import { measureMemory } from "./memory.ts";
 import { operatorSuite } from "./operators.ts";
@@ -23,6 +24,8 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   concurrency: measureConcurrency,
   commits: measureCommits,
   tpch: async () => runSuite(await tpchSuite()),
+  cloud: measureCloudFlights,
+  "cloud-tpch": measureCloudTpch,
 };
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : ["flights", "process", "tpch"];

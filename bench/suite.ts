@@ -14,7 +14,7 @@ export interface Suite {
 const UNTIMED_RUNS = 2;
 const OPENERS = [openColonnade, openDuckDb];
 
-async function milliseconds(engine: Engine, sql: string): Promise<number> {
+export async function milliseconds(engine: Engine, sql: string): Promise<number> {
   const start = performance.now();
   await engine.query(sql);
   return performance.now() - start;
@@ -35,7 +35,7 @@ async function coldTimes(folder: string, sql: string): Promise<number[]> {
 }
 
 /** The engines take turns, so that a noisy moment falls on both. */
-async function warmTimes(engines: readonly Engine[], sql: string, runs: number): Promise<number[]> {
+export async function warmTimes(engines: readonly Engine[], sql: string, runs: number): Promise<number[]> {
   const times = engines.map((): number[] => []);
   for (let run = 0; run < UNTIMED_RUNS + runs; run++) {
     for (const [index, engine] of engines.entries()) times[index].push(await milliseconds(engine, sql));

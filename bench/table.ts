@@ -4,7 +4,7 @@ export function median(times: readonly number[]): number {
   return times.toSorted((a, b) => a - b)[times.length >> 1];
 }
 
-function printRow(name: string, cells: readonly string[]): void {
+export function printRow(name: string, cells: readonly string[]): void {
   console.log(name.padEnd(28) + cells.map((cell) => cell.padStart(11)).join(""));
 }
 
