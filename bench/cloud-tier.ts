@@ -56,7 +56,9 @@ export async function openCloud(...folders: string[]): Promise<CloudEngine> {
     }
     const empty = join(scratch, "empty");
     mkdirSync(empty);
-    const engine = await engineOf(await startServer(["serve", empty, "--threads", "1", "--cloud", url], { env: SECRET }));
+    const engine = await engineOf(
+      await startServer(["serve", empty, "--threads", "1", "--cloud", url], { env: SECRET }),
+    );
     return { ...engine, cpuMs: () => childrenCpuMs(tier.pid), close: () => engine.close().finally(stopTier) };
   } catch (error) {
     await stopTier();

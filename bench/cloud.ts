@@ -18,7 +18,9 @@ function pingFolder(): Promise<string> {
   return cachedFolder("cloud-ping", (folder) =>
     withDuckDb(async (connection) => {
       const rows = `SELECT range AS file, range AS n FROM range(${PINGED_FILES})`;
-      await connection.run(`COPY (${rows}) TO ${quoted(join(folder, "ping"), "'")} (FORMAT parquet, PARTITION_BY file)`);
+      await connection.run(
+        `COPY (${rows}) TO ${quoted(join(folder, "ping"), "'")} (FORMAT parquet, PARTITION_BY file)`,
+      );
     }),
   );
 }
@@ -55,9 +57,12 @@ export async function measureCloudFlights(): Promise<string[]> {
   const suite = await flightsSuite();
   return withEngines(suite, async (cloud, local) => {
     const faults: string[] = [];
-    for (const [name, sql] of Object.entries(suite.queries)) faults.push(...(await disagreement([cloud, local], name, sql)));
+    for (const [name, sql] of Object.entries(suite.queries))
+      faults.push(...(await disagreement([cloud, local], name, sql)));
     const { request, call } = await roundTrips(cloud);
-    console.log(`\nWarm flights in the cloud tier, in ms; a request takes ${request.toFixed(1)}, a call ${call.toFixed(1)}`);
+    console.log(
+      `\nWarm flights in the cloud tier, in ms; a request takes ${request.toFixed(1)}, a call ${call.toFixed(1)}`,
+    );
     printRow("", ["cloud", "one thread", "calls", "allowed", "ratio"]);
     for (const [name, sql] of Object.entries(suite.queries)) {
       const [ours, theirs] = await warmTimes([cloud, local], sql, RUNS);

@@ -1,6 +1,7 @@
 // `npm run bench -- [PART...]`. Without a part, those run that take a few minutes at most.
-import { measureCommits } from "./commits.ts";
+
 import { measureCloudFlights, measureCloudTpch } from "./cloud.ts";
+import { measureCommits } from "./commits.ts";
 import { flightsSuite } from "./flights.ts";
 import { measureMemory } from "./memory.ts";
 import { operatorSuite } from "./operators.ts";

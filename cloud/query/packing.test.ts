@@ -9,5 +9,9 @@ test("fans out directly up to 50, in two levels up to 2,500, and in three beyond
 test("groups consecutive items by weight, within bounds on their number", () => {
   const groups = (bounds?: object): number[][] => byWeight([9, 1, 2, 1, 1, 4], (item) => item, 5, bounds);
   expect(groups()).toEqual([[9], [1, 2, 1, 1], [4]]);
-  expect(groups({ least: 2, most: 2 })).toEqual([[9, 1], [2, 1], [1, 4]]);
+  expect(groups({ least: 2, most: 2 })).toEqual([
+    [9, 1],
+    [2, 1],
+    [1, 4],
+  ]);
 });

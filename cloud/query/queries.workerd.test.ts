@@ -201,7 +201,8 @@ describe("with small tasks and narrow trees", () => {
     await pair.expectNoSpillFiles();
   });
 
-  const FAULTY = "SELECT kind, count(*), sum(a.id), max(b.note) FROM events a JOIN events b USING (id, kind) GROUP BY 1";
+  const FAULTY =
+    "SELECT kind, count(*), sum(a.id), max(b.note) FROM events a JOIN events b USING (id, kind) GROUP BY 1";
 
   test.each<[string, Fault[]]>([
     ["R2 errors", [{ on: "DATA_BUCKET\\.(get|put)", effect: "fail", chance: 0.05 }]],

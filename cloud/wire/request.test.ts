@@ -56,7 +56,9 @@ test.each([
   ['"args":[],"id":0', '"args":[],"id":77', "column 77 is not among its node's inputs"],
   ['"timeZone":"UTC"', '"timeZone":0', "at environment.timeZone"],
 ])("refuses a request that has %s changed to %s", async (from, to, problem) => {
-  const text = requestFor(await optimized("SELECT shop, sum(abs(units)) FROM sales WHERE day > '2021-01-01' GROUP BY 1"));
+  const text = requestFor(
+    await optimized("SELECT shop, sum(abs(units)) FROM sales WHERE day > '2021-01-01' GROUP BY 1"),
+  );
   expect(text).toContain(from);
   const refusal = { code: "08P01", message: expect.stringContaining(problem) };
   await expect(decodeRequest(text.replace(from, to), findTable)).rejects.toMatchObject(refusal);
