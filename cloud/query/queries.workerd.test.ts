@@ -19,7 +19,7 @@ const pair = new Pair((folder) => {
     note: (row) => `${(row * 104_729) % 65_537} `.padEnd(20, "x"),
   });
   writeTable(join(folder, "shards.parquet"), [7000, 10], { id: (row) => row, bucket: (row) => row % 5 });
-  writeTable(join(folder, "wide.parquet"), [EVENTS, 250], {
+  writeTable(join(folder, "wide.parquet"), [10_000, 250], {
     id: (row) => row,
     note: (row) => `${(row * 104_729) % 65_537}`.padEnd(1050),
   });
@@ -89,7 +89,7 @@ describe("with the limits of a deployment", () => {
   });
 
   test("streams a result of more than 32 MiB", async () => {
-    const rows = await rowsOf(pair.cloud, "SELECT * FROM wide");
+    const rows = await rowsOf(pair.cloud, "SELECT id, repeat(note, 45) FROM events");
     expect(rows.reduce((bytes, [, text]) => bytes + String(text).length, 0)).toBeGreaterThan(32 * MB);
     expect(rows.length).toBe(EVENTS);
     expect(rows.findIndex(([id], at) => Number(id) !== at)).toBe(-1);
@@ -235,17 +235,17 @@ describe("with small tasks and narrow trees", () => {
   });
 });
 
-describe("with a heap of 8 MB", () => {
-  const heapBytes = 8 * MB;
-  withLimits({ heapBytes, smallWorkBytes: 0, taskBytes: 2 * MB, broadcastBytes: 64 * KB, frameBytes: 32 * KB });
+describe("with 1 MB for a task's rows", () => {
+  const budget = MB;
+  withLimits({ operatorBytes: budget, taskBytes: budget, smallWorkBytes: 0, broadcastBytes: 64 * KB });
 
   test.each([
-    ["sorts", "SELECT id FROM (SELECT * FROM wide UNION ALL SELECT * FROM wide) w ORDER BY note, id", /merged in/],
+    ["sorts", "SELECT id FROM wide ORDER BY note, id", /merged in/],
     ["joins", "SELECT count(*), max(md5(a.note || b.note)) FROM wide a JOIN wide b USING (id)", /\d+ partitions/],
   ])("%s ten times as much", async (_, sql, method) => {
     const plan = await pair.analyze(sql);
     expect(plan).toMatch(method);
-    expect(figure(plan, /writes and lists: \d+ \((\d+)/)).toBeGreaterThan(10 * heapBytes);
+    expect(figure(plan, /writes and lists: \d+ \((\d+)/)).toBeGreaterThan(10 * budget);
     expectWithinLimits(plan);
     await pair.expectSameRows(sql);
     await pair.expectNoSpillFiles();
