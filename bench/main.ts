@@ -3,6 +3,7 @@
 import { measureCloudFlights, measureCloudTpch } from "./cloud.ts";
 import { measureCommits } from "./commits.ts";
 import { flightsSuite } from "./flights.ts";
+import { icebergSuite } from "./iceberg.ts";
 import { measureMemory } from "./memory.ts";
 import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
@@ -15,6 +16,7 @@ import { measureConcurrency, measureWire } from "./wire.ts";
 /** Each returns the answers that were wrong. */
 const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   flights: async () => runSuite(await flightsSuite()),
+  iceberg: async () => runSuite(await icebergSuite()),
   process: () => measureProcess().then(() => []),
   operators: async () => runSuite(await operatorSuite()),
   memory: measureMemory,

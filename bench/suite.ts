@@ -3,16 +3,20 @@ import { difference } from "./answers.ts";
 import { type Engine, openColonnade, openDuckDb } from "./engines.ts";
 import { median, printTimes, printTimesHeading } from "./table.ts";
 
+type Opener = (folder: string) => Promise<Engine>;
+
 export interface Suite {
   readonly title: string;
   readonly folder: string;
   /** By name. Each orders its rows fully, so that answers can be compared. */
   readonly queries: Readonly<Record<string, string>>;
   readonly warmRuns: number;
+  /** DuckDB, unless given. */
+  readonly peer?: { readonly name: string; readonly open: Opener };
 }
 
 const UNTIMED_RUNS = 2;
-const OPENERS = [openColonnade, openDuckDb];
+const DUCKDB = { name: "DuckDB", open: openDuckDb };
 
 export async function milliseconds(engine: Engine, sql: string): Promise<number> {
   const start = performance.now();
@@ -25,9 +29,9 @@ function geometricMean(values: readonly number[]): number {
 }
 
 /** The first query that a new engine runs. The operating system has the file in its cache. */
-async function coldTimes(folder: string, sql: string): Promise<number[]> {
+async function coldTimes(openers: readonly Opener[], folder: string, sql: string): Promise<number[]> {
   const times: number[] = [];
-  for (const open of OPENERS) {
+  for (const open of openers) {
     const engine = await open(folder);
     times.push(await milliseconds(engine, sql).finally(() => engine.close()));
   }
@@ -44,16 +48,19 @@ export async function warmTimes(engines: readonly Engine[], sql: string, runs: n
 }
 
 /** Returns the disagreements. */
-export async function runSuite({ title, folder, queries, warmRuns }: Suite): Promise<string[]> {
-  printTimesHeading(title, "DuckDB");
-  const engines = [await openColonnade(folder), await openDuckDb(folder)];
+export async function runSuite({ title, folder, queries, warmRuns, peer = DUCKDB }: Suite): Promise<string[]> {
+  printTimesHeading(title, peer.name);
+  const engines = [await openColonnade(folder), await peer.open(folder)];
   const faults: string[] = [];
   const table: number[][] = [];
   try {
     for (const [name, sql] of Object.entries(queries)) {
       const fault = difference(await engines[0].query(sql), await engines[1].query(sql));
       if (fault !== undefined) faults.push(`${title}, ${name}: ${fault}`);
-      const times = [...(await coldTimes(folder, sql)), ...(await warmTimes(engines, sql, warmRuns))];
+      const times = [
+        ...(await coldTimes([openColonnade, peer.open], folder, sql)),
+        ...(await warmTimes(engines, sql, warmRuns)),
+      ];
       table.push(times);
       printTimes(name, times);
     }
