@@ -156,6 +156,12 @@ describe("snapshots", () => {
   });
 });
 
+test("a table deep in a schema answers to its path", async () => {
+  copy("evolved", "lake/sales.db/events", (_, bytes) => bytes);
+  const sql = `SELECT count(*) FROM lake."sales.db.events", iceberg_scan('lake/sales.db/events/')`;
+  expect(await rows(sql)).toEqual(["4"]);
+});
+
 describe("faults", () => {
   const cut = (ending: RegExp) => (path: string, bytes: Uint8Array) =>
     ending.test(path) ? bytes.subarray(0, -20) : bytes;
@@ -178,7 +184,7 @@ describe("faults", () => {
       /elsewhere.*outside/,
     ],
     ["dots", inMetadata(/metadata\/snap-/g, "../../snap-"), "42501", /outside/],
-  ])("of the %s name the file and leave the rest working", async (name, edit, code, message) => {
+  ])("of the %s name the file and leave the rest working, until it is mended", async (name, edit, code, message) => {
     copy("java_v3", `broken_${name}`, edit);
     const client = await server.connect();
     await expect(rows(`TABLE broken_${name}`, client)).rejects.toMatchObject({
@@ -187,5 +193,7 @@ describe("faults", () => {
     });
     const listed = `SELECT count(*) FROM information_schema.columns WHERE table_name IN ('imported', 'broken_${name}')`;
     expect(Number((await rows(listed, client))[0])).toBeGreaterThanOrEqual(2);
+    copy("java_v3", `broken_${name}`, (_, bytes) => bytes);
+    expect(await rows(`TABLE broken_${name}`, client)).toEqual(await rows("TABLE java_v3", client));
   });
 });

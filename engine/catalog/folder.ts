@@ -86,7 +86,19 @@ export class FolderCatalog implements Catalog {
     const top = schema === PUBLIC ? await this.findIn(root, name) : undefined;
     if (top !== undefined) return top;
     const folder = (await this.layout.entriesNamed(root, schema)).find((entry) => entry.kind === "folder");
-    return folder && this.findIn(folder.prefix, name);
+    return folder && this.findBelow(folder.prefix, name);
+  }
+
+  /** SQL has no names of more levels, so what lies deeper goes by its path with dots. */
+  private async findBelow(prefix: string, name: string): Promise<TableSource | undefined> {
+    let source = await this.findIn(prefix, name);
+    for (let dot = name.indexOf("."); source === undefined && dot > 0; dot = name.indexOf(".", dot + 1)) {
+      const folder = (await this.layout.entriesNamed(prefix, name.slice(0, dot))).find(
+        (each) => each.kind === "folder",
+      );
+      source = folder && (await this.findBelow(folder.prefix, name.slice(dot + 1)));
+    }
+    return source;
   }
 
   /** Whether the root itself is a partitioned folder, or a table with a format of its own. */

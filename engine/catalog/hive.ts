@@ -14,6 +14,7 @@ import { bytesOfFiles, type FileOpener, versionOfFiles } from "./file-opener.ts"
 import type { DataFile } from "./layout.ts";
 import { type PartitionColumn, partitionColumn, partitionsOf } from "./partition-values.ts";
 import { unitedColumns, widerType } from "./unite.ts";
+import { isLastingFault } from "./version-cache.ts";
 
 /** Roughly the memory that a file's key and partition values take. */
 const FILE_BYTES = 512;
@@ -27,13 +28,15 @@ function evenlySpread<T>(all: readonly T[], count: number): readonly T[] {
   return Array.from({ length: count }, (_, at) => all[Math.round((at * (all.length - 1)) / (count - 1))]);
 }
 
-/** A file that cannot be read has no say, and fails only the queries that reach it. */
+/** A corrupt file has no say, and fails only the queries that reach it. */
 async function openSample(files: readonly DataFile[], { isRemote }: Site, opener: FileOpener): Promise<Sample> {
   const [{ format }] = files;
   // Types that are detected from the values depend on every file.
   const count = format.unite ? files.length : HIVE_SAMPLED_FILES_MAX[isRemote ? "remote" : "local"];
   const chosen = evenlySpread(files, count);
-  const outcomes = await mapFiles(chosen, (file) => opener.open(file).catch(() => undefined));
+  const outcomes = await mapFiles(chosen, (file) =>
+    opener.open(file).catch((error) => (isLastingFault(error) ? undefined : Promise.reject(error))),
+  );
   const sample = new Map(chosen.flatMap((file, at) => (outcomes[at]?.columns.length ? [[file, outcomes[at]]] : [])));
   if (sample.size === 0) await mapFiles(chosen, (file) => opener.open(file));
   const alike = new Map<string, DataFile[]>();

@@ -66,6 +66,6 @@ export class PartedTable implements Table {
 
   private open(part: TablePart): Promise<OpenedFile> {
     const key = `part\0${this.schema}\0${this.name}\0${part.index}`;
-    return this.cache.get(key, this.version, part.open, (file) => file.retainedBytes);
+    return this.cache.get(key, this.version, part.open, (file) => file.retainedBytes, { keepsFaults: false });
   }
 }

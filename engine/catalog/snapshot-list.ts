@@ -31,7 +31,10 @@ export function snapshotList({ schema, name }: RelationName, snapshots: readonly
   const rows = snapshots.length;
   const frame = withArena((arena) => {
     const vectors = COLUMNS.map(({ type, of }) => vectorOf(snapshots.map(of), type, arena));
-    return encodeFrame(columns.map((column) => column.name), Batch.of(rows, vectors));
+    return encodeFrame(
+      columns.map((column) => column.name),
+      Batch.of(rows, vectors),
+    );
   });
   const fragment: MemoryFragment = { format: MEMORY, rows, ordinal: 0, frame };
   return {

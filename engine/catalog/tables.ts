@@ -62,7 +62,7 @@ export class Tables {
     const load = async (): Promise<PartedTable> =>
       new PartedTable(name, await source.open(asOf), this.cache, this.historyOf(name, source));
     const key = keyOf(`table ${Object.entries(asOf ?? {})}`, name);
-    return this.cache.get(key, source.version, load, (table) => table.retainedBytes);
+    return this.cache.get(key, source.version, load, (table) => table.retainedBytes, { keepsFaults: false });
   }
 
   private historyOf(name: RelationName, source: StoredTable): TableHistory | undefined {

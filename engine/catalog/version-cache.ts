@@ -1,4 +1,5 @@
 import { SqlError, SqlState } from "../errors.ts";
+import { isWrittenOnce } from "../storage/object-store.ts";
 
 /** What an entry costs besides its value and its strings. */
 const ENTRY_BYTES = 256;
@@ -16,6 +17,10 @@ const USES_TO_PROTECT = 3;
 
 /** The part of the bytes that protected entries may hold. The rest is where new ones prove themselves. */
 const PROTECTED_SHARE = 0.8;
+
+export function isLastingFault(error: unknown): boolean {
+  return error instanceof SqlError && LASTING_FAULTS.includes(error.code);
+}
 
 interface Entry {
   readonly version: string;
@@ -69,8 +74,17 @@ export class VersionCache {
     this.trim();
   }
 
-  /** Callers that ask at the same time share one `load`. A key always stands for values of one type. */
-  get<T>(key: string, version: string, load: () => Promise<T>, bytesOf: (value: T) => number): Promise<T> {
+  /**
+   * Callers that ask at the same time share one `load`. A key always stands for values of one type.
+   * `keepsFaults` is for versions that change when a broken file is mended.
+   */
+  get<T>(
+    key: string,
+    version: string,
+    load: () => Promise<T>,
+    bytesOf: (value: T) => number,
+    { keepsFaults = !isWrittenOnce(version) } = {},
+  ): Promise<T> {
     const known = this.take(key);
     // A scan asks for a footer once for each row group, and that is one use.
     const isNewUse = key !== this.lastKey;
@@ -86,7 +100,7 @@ export class VersionCache {
     this.trial.add(key, entry);
     value.then(
       (loaded) => this.settle(key, entry, bytesOf(loaded)),
-      (error) => this.settle(key, entry, error instanceof SqlError && LASTING_FAULTS.includes(error.code) ? 0 : null),
+      (error) => this.settle(key, entry, keepsFaults && isLastingFault(error) ? 0 : null),
     );
     return value;
   }

@@ -6,7 +6,8 @@ export async function namingFile<T>(key: string, read: () => Promise<T>): Promis
     return await read();
   } catch (thrown) {
     const error = toSqlError(thrown);
-    if (error.message.includes(key)) throw error;
+    // A place names its files in its own way.
+    if (error.message.includes(key.replace(/^\/[^/]*\//, ""))) throw error;
     const message = `could not read file "${key}": ${error.message}`;
     throw Object.assign(SqlError.from({ ...error.fields, message }), { cause: error.cause });
   }

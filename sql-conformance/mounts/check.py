@@ -21,6 +21,7 @@ import pyarrow.parquet as pq
 from moto import settings
 from moto.server import ThreadedMotoServer
 from pyiceberg.catalog.sql import SqlCatalog
+from pyiceberg.io.pyarrow import PyArrowFileIO
 
 MAIN = Path(__file__).parents[2] / "dist/server/main.js"
 REGION = "us-east-1"
@@ -58,9 +59,17 @@ def fill_bucket(endpoint):
         s3.put_object(Bucket="data", Key=key, Body=body)
 
 
+class StagedIO(PyArrowFileIO):
+    """Writes s3:// paths to a folder, since moto refuses pyarrow's multipart uploads."""
+
+    def parse_location(self, location, *_):
+        return "file", "", location.replace("s3://data", self.properties["staging"])
+
+
 def iceberg_table(endpoint, scratch):
-    access = {"s3.endpoint": endpoint, "s3.region": REGION, "s3.access-key-id": "a", "s3.secret-access-key": "b"}
-    catalog = SqlCatalog("test", uri=f"sqlite:///{scratch}/catalog.db", warehouse="s3://data/warehouse", **access)
+    staging = Path(scratch, "_staging")
+    options = {"py-io-impl": "__main__.StagedIO", "staging": str(staging), "warehouse": "s3://data/warehouse"}
+    catalog = SqlCatalog("test", uri=f"sqlite:///{scratch}/catalog.db", **options)
     catalog.create_namespace("db")
     rows = pa.table({"n": [1, 2, 3], "kind": ["a/b", "c d", None]})
     table = catalog.create_table("db.events", rows.schema, location="s3://data/warehouse/db/events")
@@ -68,6 +77,9 @@ def iceberg_table(endpoint, scratch):
         update.add_identity("kind")
     table.append(rows)
     table.delete("n = 1")
+    s3 = client("s3", endpoint)
+    for path in filter(Path.is_file, staging.rglob("*")):
+        s3.put_object(Bucket="data", Key=str(path.relative_to(staging)), Body=path.read_bytes())
     return table
 
 

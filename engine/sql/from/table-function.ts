@@ -28,7 +28,7 @@ interface TableFunction {
 /** `events`, `lake.events`, or the folder's path `lake/events`. The search path has no say, so a view means one table. */
 async function withHistory(text: string, { catalog }: BindContext): Promise<Table & { history: TableHistory }> {
   const path = text.replace(/^\.\/|\/$/g, "");
-  const cut = path.search(/[./]/);
+  const cut = path.indexOf(path.includes("/") ? "/" : ".");
   const qualified = async (): Promise<Relation | undefined> =>
     cut < 0 ? undefined : catalog.findRelation(path.slice(0, cut), path.slice(cut + 1).replaceAll("/", "."));
   const relation = (await catalog.findRelation("public", path)) ?? (await qualified());
