@@ -57,6 +57,26 @@ test("queries that do not fit together all finish, beside a suspended one", asyn
   await vi.waitFor(() => expect(filesIn(spills)).toEqual([]), WAIT);
 });
 
+test("a query can time out in the queue, and a trivial one never joins it", async () => {
+  const [waiting, ...running] = await Promise.all(Array.from({ length: 3 }, () => server.connect()));
+  const heavy = `SELECT count(*) FROM (${"SELECT DISTINCT x % 9 + 1 x FROM (".repeat(16)}`;
+  const sleeper = `${heavy}SELECT generate_series(1, 9) x, pg_sleep(600)${") t".repeat(17)}`;
+  const pids = await Promise.all(
+    running.map(async (client) => (await client.query("SELECT pg_backend_pid() p")).rows[0].p),
+  );
+  const cancelled = running.map((client) => expect(client.query(sleeper)).rejects.toMatchObject({ code: "57014" }));
+  const asleep = "SELECT FROM pg_stat_activity WHERE state = 'active' AND pid = ANY ($1)";
+  await vi.waitFor(async () => expect((await waiting.query(asleep, [pids])).rowCount).toBe(2), WAIT);
+  expect((await waiting.query("SELECT x FROM generate_series(1, 3) x ORDER BY x DESC")).rows[0]).toEqual({ x: 3 });
+  await waiting.query("SET statement_timeout = 500");
+  const quick = sleeper.replace("600", "0");
+  await expect(waiting.query(quick)).rejects.toMatchObject({ code: "57014" });
+  await waiting.query("RESET statement_timeout");
+  await waiting.query("SELECT pg_cancel_backend(pid) FROM unnest($1::int[]) pid", [pids]);
+  await Promise.all(cancelled);
+  expect((await waiting.query(quick)).rows).toEqual([{ count: "9" }]);
+});
+
 test("the state of array_agg counts against the budget", async () => {
   const client = await server.connect();
   await expect(client.query(`SELECT cardinality(array_agg(wide)) FROM ${rows(200_000)} t`)).rejects.toMatchObject({

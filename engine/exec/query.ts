@@ -38,7 +38,8 @@ class Execution {
   private readonly started = new Map<number, Promise<readonly RunningTask[]>>();
   private readonly held = new Map<number, HeldOutputs>();
   private ended = false;
-  private ticket: Ticket | undefined;
+  /** Null if it is too small to need one. */
+  private ticket: Ticket | null | undefined;
   /** How many frames have been given out and asked past. It is odd while the reader has one. */
   private steps = 0;
   private reports: readonly TaskReport[] = [];
@@ -55,8 +56,6 @@ class Execution {
     signal.throwIfAborted();
     signal.addEventListener("abort", stop);
     try {
-      this.ticket = this.queue();
-      if (this.ticket !== undefined) await this.ticket.admitted;
       for await (const frame of gatherInOrder(await this.tasksOf(this.plan.stages.length - 1))) {
         this.steps++;
         yield frame;
@@ -80,6 +79,12 @@ class Execution {
     }
     const held = new Map([...this.held].map(([stage, outputs]) => [stage, outputs.spilled]));
     return explainPlan(this.plan, environment, { reports: analyzed ? this.reports : null, remotes, held });
+  }
+
+  /** Only work for the threads waits its turn. */
+  private admitted(): Promise<void> | undefined {
+    if (this.ticket === undefined && !this.ended) this.ticket = this.queue() ?? null;
+    return this.ticket?.admitted;
   }
 
   private queue(): Ticket | undefined {
@@ -117,10 +122,15 @@ class Execution {
     if (remote !== undefined) return [this.startRemote(root.id, remote)];
     const { slots } = this.options.runner;
     const operators = operatorsUnder(root);
-    if (parallel) return Array.from({ length: slots }, (_, slot) => this.startTask(stage, operators, slot, slot));
-    const onWorker = (): RunningTask =>
-      this.startTask(stage, operators, 0, homeSlot(operators, this.plan, slots) ?? nextSlot++ % slots);
-    if (!(await this.isTrivial(root, operators))) return [onWorker()];
+    if (parallel) {
+      await this.admitted();
+      return Array.from({ length: slots }, (_, slot) => this.startTask(stage, operators, slot, slot));
+    }
+    const onWorker = async (): Promise<RunningTask> => {
+      await this.admitted();
+      return this.startTask(stage, operators, 0, homeSlot(operators, this.plan, slots) ?? nextSlot++ % slots);
+    };
+    if (!(await this.isTrivial(root, operators))) return [await onWorker()];
     return [tentatively(this.startTask(stage, operators, 0, "inline"), onWorker)];
   }
 

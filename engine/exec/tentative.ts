@@ -7,7 +7,7 @@ import type { RunningTask, TaskOutput } from "./task.ts";
 export const OUTGROWN = new SqlError(SqlState.queryCanceled, "the task has outgrown its thread");
 
 /** The outputs of `attempt`, held until it ends; or if it is outgrown, those of the task that `restart` starts. */
-export function tentatively(attempt: RunningTask, restart: () => RunningTask): RunningTask {
+export function tentatively(attempt: RunningTask, restart: () => Promise<RunningTask>): RunningTask {
   let current = attempt;
   let stopped = false;
   const held: TaskOutput[] = [];
@@ -16,10 +16,11 @@ export function tentatively(attempt: RunningTask, restart: () => RunningTask): R
       for await (const output of attempt.outputs) held.push(output);
     } catch (error) {
       if (error !== OUTGROWN || stopped) return { error };
-      current = restart();
+      current = await restart();
+      if (stopped) current.stop();
     }
   };
-  const settled = hold();
+  const settled = hold().catch((error: unknown) => ({ error }));
   async function* outputs(): AsyncGenerator<TaskOutput> {
     const failure = await settled;
     yield* current === attempt ? held : current.outputs;
