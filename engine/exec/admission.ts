@@ -10,6 +10,9 @@ const KEEPS_ROWS: readonly Operator["kind"][] = ["aggregate", "join", "sort", "t
 /** A value as it is read and as it is decoded. Text is a guess. */
 const VALUE_BYTES = { fixed: 8, text: 32 };
 
+/** The batches and frames of a task whose operators have many rows: a merge holds a frame of each run. */
+const BUSY_TASK_BYTES = 8 * 2 ** 20;
+
 /** A guess at the memory that a plan needs outside the quota: a fragment for each scan, and each operator's grant. */
 export function workingBytes({ stages, scans }: PhysicalPlan, slots: number, { grantedBytes }: SpillSpace): number {
   let [total, tableBytes, keepers] = [0, 0, 0];
@@ -18,7 +21,7 @@ export function workingBytes({ stages, scans }: PhysicalPlan, slots: number, { g
     for (const { id, kind, columns } of operatorsUnder(root)) {
       if (KEEPS_ROWS.includes(kind)) keepers += tasks;
       // What these make is not bounded by any table.
-      if (kind === "expand" || kind === "recursive") tableBytes += grantedBytes;
+      if (kind === "expand" || kind === "recursive") tableBytes = Infinity;
       const fragments = scans.get(id)?.fragments ?? [];
       if (fragments.length === 0) continue;
       const width = lanesOf(columns).reduce<number>(
@@ -30,7 +33,8 @@ export function workingBytes({ stages, scans }: PhysicalPlan, slots: number, { g
       tableBytes += fragments.reduce((sum, { rows }) => sum + rows, 0) * width;
     }
   }
-  return total + keepers * Math.min(grantedBytes, tableBytes);
+  const busyTasks = keepers === 0 ? 0 : stages.some(({ parallel }) => parallel) ? slots : 1;
+  return total + keepers * Math.min(grantedBytes, tableBytes) + busyTasks * Math.min(BUSY_TASK_BYTES, tableBytes);
 }
 
 /** A query's place in the queue, and then among those that run. */
@@ -41,6 +45,8 @@ export interface Ticket {
 }
 
 interface Entry {
+  readonly wantedBytes: number;
+  /** What it counts for, which is never more than all there is. */
   readonly bytes: number;
   /** Whether it has been waiting for its client since the last call. */
   readonly isIdle: () => boolean;
@@ -68,7 +74,7 @@ export class Admission {
     const admitted = new Promise<void>((resolve) => {
       admit = resolve;
     });
-    const entry = { bytes: Math.min(bytes, this.bytesMax), isIdle, admit };
+    const entry = { wantedBytes: bytes, bytes: Math.min(bytes, this.bytesMax), isIdle, admit };
     this.waiting.add(entry);
     this.advance();
     return { admitted, leave: () => this.leave(entry) };
@@ -109,7 +115,7 @@ export class Admission {
     const [next] = this.waiting;
     const busy = [...this.running].filter((entry) => !entry.isIdle());
     const guessed = busy.reduce((sum, { bytes }) => sum + bytes, next.bytes);
-    const hasRoom = guessed <= 2 * this.bytesMax && this.budget.freeBytes >= this.bytesMax + next.bytes;
+    const hasRoom = guessed <= 2 * this.bytesMax && this.budget.freeBytes >= this.bytesMax + next.wantedBytes;
     if (busy.length === 0 || hasRoom) this.start(next);
     this.advance();
   }
