@@ -90,15 +90,15 @@ export class FolderCatalog implements Catalog {
   }
 
   /** SQL has no names of more levels, so what lies deeper goes by its path with dots. */
-  private async findBelow(prefix: string, name: string): Promise<TableSource | undefined> {
-    let source = await this.findIn(prefix, name);
-    for (let dot = name.indexOf("."); source === undefined && dot > 0; dot = name.indexOf(".", dot + 1)) {
+  private async findBelow(prefix: string, name: string): Promise<Located | undefined> {
+    let found = await this.findIn(prefix, name);
+    for (let dot = name.indexOf("."); found === undefined && dot > 0; dot = name.indexOf(".", dot + 1)) {
       const folder = (await this.layout.entriesNamed(prefix, name.slice(0, dot))).find(
         (each) => each.kind === "folder",
       );
-      source = folder && (await this.findBelow(folder.prefix, name.slice(dot + 1)));
+      found = folder && (await this.findBelow(folder.prefix, name.slice(dot + 1)));
     }
-    return source;
+    return found;
   }
 
   /** Whether the root itself is a partitioned folder, or a table with a format of its own. */
