@@ -8,6 +8,7 @@ import { measureMemory } from "./memory.ts";
 import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
 import { measureSchemaReads } from "./schema.ts";
+import { seriesSuite } from "./series.ts";
 import { runSuite } from "./suite.ts";
 import { tpcdsSuite, tpchSuite } from "./tpch.ts";
 import { weblogSuite } from "./weblog.ts";
@@ -21,6 +22,7 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   operators: async () => runSuite(await operatorSuite()),
   memory: measureMemory,
   schema: measureSchemaReads,
+  series: async () => runSuite(await seriesSuite()),
   tpcds: async () => runSuite(await tpcdsSuite()),
   weblog: async () => runSuite(await weblogSuite()),
   wire: measureWire,

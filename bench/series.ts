@@ -1,7 +1,7 @@
 // Trades and quotes: as-of joins, latest rows and sampling. SERIES_ROWS=500000 runs a tenth of the size.
 import { join } from "node:path";
 import { cachedFolder } from "./data.ts";
-import { quoted, withDuckDb } from "./engines.ts";
+import { type Engine, openDuckDb, quoted, withDuckDb } from "./engines.ts";
 import type { Suite } from "./suite.ts";
 
 const ROWS = Number(process.env.SERIES_ROWS ?? 5_000_000);
@@ -47,6 +47,12 @@ const QUERIES = {
   ],
 };
 
+async function openTranslating(folder: string): Promise<Engine> {
+  const engine = await openDuckDb(folder);
+  const spellings = new Map(Object.values(QUERIES).map(([own, peer]) => [own, peer]));
+  return { ...engine, query: (sql) => engine.query(spellings.get(sql) ?? sql) };
+}
+
 export async function seriesSuite(): Promise<Suite> {
   const folder = await cachedFolder(`series-${ROWS}`, (target) =>
     withDuckDb(async (connection) => {
@@ -55,7 +61,6 @@ export async function seriesSuite(): Promise<Suite> {
       }
     }),
   );
-  const spelled = (engine: number): Record<string, string> =>
-    Object.fromEntries(Object.entries(QUERIES).map(([name, pair]) => [name, pair[engine]]));
-  return { title: "Time series", folder, queries: spelled(0), peerQueries: spelled(1), warmRuns: 3 };
+  const queries = Object.fromEntries(Object.entries(QUERIES).map(([name, [own]]) => [name, own]));
+  return { title: "Time series", folder, queries, warmRuns: 3, peer: { name: "DuckDB", open: openTranslating } };
 }
