@@ -133,6 +133,8 @@ export type ViewText = readonly (string | RelationName)[];
 export interface RelationDescription extends RelationName, Described {
   readonly kind: RelationKind;
   readonly unlogged?: boolean;
+  /** A table whose rows are in the store. */
+  readonly isOwn?: boolean;
   /** Only for the columns of which there is something to say. */
   readonly columnNotes?: readonly ColumnNote[];
   readonly constraints?: readonly Constraint[];

@@ -82,6 +82,8 @@ export interface Catalog {
   listUndeclared?(): Promise<readonly RelationDescription[]>;
   /** Absent where nothing can be declared. */
   declared?(): Promise<Declared>;
+  /** A table of the partitions of an own table. Undefined for any other relation. */
+  partitionsOf?(relation: Relation): Promise<Table> | undefined;
   glance?(schema: string, name: string): Promise<Glance | undefined>;
   /** Of a statement's catalog: puts what is needed into the shipment of the statement's environment. */
   supply?(needs: readonly (CatalogNeed | undefined)[]): Promise<void> | undefined;

@@ -123,6 +123,8 @@ export interface Shape {
   readonly columns: readonly Field[];
   /** Absent if not known. */
   readonly estimatedRows?: number;
+  /** An own table's storage parameters, each as `name=value`. */
+  readonly options?: readonly string[];
 }
 
 export interface FileFormat {

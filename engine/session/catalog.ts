@@ -5,7 +5,7 @@ import { isView } from "../catalog/declarations/dependencies.ts";
 import { describeRelations } from "../catalog/declarations/describe.ts";
 import { viewOf } from "../catalog/declarations/view.ts";
 import { type Declared, type RelationDescription, type RelationName, TEMP_SCHEMA } from "../catalog/description.ts";
-import type { Catalog, Glance, Relation } from "../catalog/relation.ts";
+import type { Catalog, Glance, Relation, Table } from "../catalog/relation.ts";
 import { SystemCatalog } from "../catalog/system/catalog.ts";
 import { isSystemSchema } from "../catalog/system/layout.ts";
 import type { CatalogNeed } from "../catalog/system/shipment.ts";
@@ -14,7 +14,9 @@ import type { Environment } from "../environment.ts";
 import { memoize } from "../memoize.ts";
 import type { Authority } from "./authority.ts";
 import { describeSettings } from "./settings/describe.ts";
+import { shownOptions } from "./tables/options.ts";
 import { accessOf, declarationsOf, ownTable } from "./tables/own.ts";
+import { partitionList } from "./tables/partition-list.ts";
 import { sequenceTable, stateOf } from "./tables/sequences.ts";
 import type { Transactions } from "./transactions.ts";
 
@@ -77,11 +79,19 @@ export class SessionCatalog implements Catalog {
     return sequence && stateOf(sequence, accessOf(name.schema, this));
   }
 
+  partitionsOf(relation: Relation): Promise<Table> | undefined {
+    const own = ownTable(relation, this);
+    return own && partitionList(own);
+  }
+
   async glance(schema: string, name: string): Promise<Glance | undefined> {
     const own = ownTable({ schema, name }, this);
     if (own === undefined) return schema === TEMP_SCHEMA ? undefined : this.shared.glance?.(schema, name);
     const { bytes, estimatedRows } = own.access.view(own.layout.id);
-    return { bytes, shape: async () => ({ columns: own.layout.columns, estimatedRows }) };
+    return {
+      bytes,
+      shape: async () => ({ columns: own.layout.columns, estimatedRows, options: shownOptions(own.layout) }),
+    };
   }
 
   supply(needs: readonly (CatalogNeed | undefined)[]): Promise<void> | undefined {

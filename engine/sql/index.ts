@@ -21,7 +21,7 @@ import type { Step } from "./write/steps.ts";
 import { bindSteps, bindWriteNode } from "./write/write.ts";
 
 export { type ParsedStatement, parseSql } from "./parse.ts";
-export { findRelation } from "./relations.ts";
+export { findRelation } from "./search-path.ts";
 export type { BindContext };
 
 interface Bound {
@@ -65,6 +65,7 @@ export interface ExpressionOptions {
     | `${string} expressions`
     | "check constraints"
     | "index predicates"
+    | "partition conditions"
     | "COPY FROM WHERE conditions"
     | "EXECUTE parameters"
   >;
@@ -119,8 +120,7 @@ export function bindWrites(node: Node, context: BindContext): Promise<BoundWrite
 
 function fitted(expr: Expr, { clause, storedIn }: ExpressionOptions, scope: Scope): Expr {
   if (clause === "check constraints") return coerceCondition(expr, "CHECK", scope);
-  if (clause === "COPY FROM WHERE conditions" || clause === "index predicates")
-    return coerceCondition(expr, "WHERE", scope);
+  if (clause.endsWith(" conditions") || clause === "index predicates") return coerceCondition(expr, "WHERE", scope);
   if (storedIn === undefined) return orText(expr, scope);
   if (clause === "EXECUTE parameters") return coerceParameter(expr, storedIn, scope);
   return coerceStored(expr, storedIn, scope, clause === "transform expressions" ? "expression" : "default expression");

@@ -11,6 +11,7 @@ import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
 import { errorAt } from "./error.ts";
 import { type CalledTable, callTableFunction } from "./from/table-function.ts";
+import { findRelation } from "./search-path.ts";
 import type { TargetTable } from "./write/target.ts";
 
 /** Parts of a tree that name no relation to read. */
@@ -54,19 +55,6 @@ export function freeRelations(root: object, visit?: (key: string, part: object) 
     }
   }
   return found;
-}
-
-/** Without a schema, looks along the search path, which starts with pg_temp and pg_catalog unless it places them. */
-export async function findRelation(
-  { schemaname, relname = "" }: RangeVar,
-  { catalog, environment: { searchPath } }: Pick<BindContext, "catalog" | "environment">,
-): Promise<Relation | undefined> {
-  const implicit = ["pg_temp", "pg_catalog"].filter((schema) => !searchPath.includes(schema));
-  for (const schema of schemaname === undefined ? [...implicit, ...searchPath] : [schemaname]) {
-    const relation = await catalog.findRelation(schema, relname);
-    if (relation !== undefined) return relation;
-  }
-  return undefined;
 }
 
 function keyOf({ schemaname = "", relname }: RangeVar): string {

@@ -27,6 +27,7 @@ export type Clause =
   | `window ${"ROWS" | "RANGE" | "GROUPS"}`
   | "ORDER BY"
   | "DISTINCT ON"
+  | "partition conditions"
   | "LATEST ON"
   | "SAMPLE BY"
   | "LIMIT"

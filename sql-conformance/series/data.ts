@@ -9,7 +9,7 @@ export type Row = { n: number; ts: Date | null; sym: string | null; venue: numbe
 const START = Date.parse("2025-10-24T03:00:00Z");
 const HOURS = 4 * 24;
 
-function randomFrom(seed: number): (below: number) => number {
+export function randomFrom(seed: number): (below: number) => number {
   let state = seed;
   return (below) => {
     state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;

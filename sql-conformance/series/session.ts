@@ -13,7 +13,7 @@ export async function openSession(port: number): Promise<Session> {
   const client = new pg.Client({ host: "127.0.0.1", port, user: "postgres", types });
   await client.connect();
   const rows: Session["rows"] = async (text, values = []) =>
-    (await client.query({ text, values: [...values], rowMode: "array" })).rows;
+    (await client.query({ text, values: [...values], rowMode: "array" })).rows ?? [];
   return {
     rows,
     lines: async (text, values) => (await rows(text, values)).map((row) => row.map(String).join(" | ")),

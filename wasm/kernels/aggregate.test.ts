@@ -119,11 +119,15 @@ test("aggregateChooseInteger picks the last or first of the best rows", () => {
   fc.assert(
     fc.property(columnsOf([Lane.i64]), choices, ({ cells, flags }, [ties, flip, nullRank]) => {
       const rows = [...cells.keys()];
-      const groupIds = put(Lane.i32, rows.map((row) => BigInt(row % GROUPS)));
+      const groupIds = put(
+        Lane.i32,
+        rows.map((row) => BigInt(row % GROUPS)),
+      );
       const [best, places, picked] = [room(Lane.i64, GROUPS), room(Lane.i32, GROUPS), room(Lane.i32, GROUPS)];
       const keys = [put(Lane.i64, cells), flip, nullRank, groupIds, put(Lane.bit, flags), rows.length] as const;
       const count = kernels.aggregateChooseInteger(ties, ...keys, best, 0, places, zeroed(GROUPS), picked);
-      const worth = (row: number): bigint => (flags[row] ? BigInt(cells[row]) ^ flip : BigInt(nullRank - 2) * 2n ** 64n);
+      const worth = (row: number): bigint =>
+        flags[row] ? BigInt(cells[row]) ^ flip : BigInt(nullRank - 2) * 2n ** 64n;
       const ranked = rows.toSorted((a, b) => compareCells(worth(b), worth(a)) || (ties ? b - a : a - b));
       const picks = readIds(picked, count);
       expect(readIds(places, count).map((place) => picks[place])).toEqual(

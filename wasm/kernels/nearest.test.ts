@@ -19,10 +19,19 @@ test("the nearest row is the one that a search of all rows finds", () => {
       const ids = (numbers: readonly number[]): number => put(Lane.i32, numbers.map(BigInt));
       const headsOf = (rows: typeof left): number =>
         ids(rows.map(({ key }) => (key < 0 ? -1 : right.findIndex((other) => other.key === key))));
-      const timesOf = (rows: typeof left): number => put(Lane.i64, rows.map(({ time }) => time));
+      const timesOf = (rows: typeof left): number =>
+        put(
+          Lane.i64,
+          rows.map(({ time }) => time),
+        );
       const order = [...right.keys()].sort((a, b) => sign * compareCells(right[a].time, right[b].time));
       const [keys, found, rows] = [headsOf(right), headsOf(left), right.length];
-      const [ends, hints, laidTimes, laidRows] = [zeroed(rows * 4), zeroed(16), room(Lane.i64, rows), room(Lane.i32, rows)];
+      const [ends, hints, laidTimes, laidRows] = [
+        zeroed(rows * 4),
+        zeroed(16),
+        room(Lane.i64, rows),
+        room(Lane.i32, rows),
+      ];
 
       const count = kernels.nearestNumber(keys, rows, ends);
       kernels.nearestLayOut(keys, timesOf(right), flip, ids(order), rows, ends, laidTimes, laidRows);

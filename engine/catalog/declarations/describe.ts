@@ -10,8 +10,8 @@ function keyOf({ schema, name }: RelationName): string {
   return `${schema}\0${name}`;
 }
 
-const describe = memoize(({ view, table: _, ...notes }: RelationDeclaration): RelationDescription => {
-  if (view === undefined) return { ...notes, kind: notes.sequence ? "sequence" : "table" };
+const describe = memoize(({ view, table, ...notes }: RelationDeclaration): RelationDescription => {
+  if (view === undefined) return { ...notes, kind: notes.sequence ? "sequence" : "table", isOwn: table && true };
   const reads = new Map(view.sources.map(({ schema, name }) => [keyOf({ schema, name }), { schema, name }]));
   return { ...notes, kind: "view", definition: definitionOf(view), reads: [...reads.values()] };
 });

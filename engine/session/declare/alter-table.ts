@@ -1,7 +1,8 @@
-import type { AlterTableCmd, AlterTableStmt } from "libpg-query";
+import type { AlterTableCmd } from "libpg-query";
 import { kindOf, type Relation, type Table } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { itemsOf, listOf, nodeAs, objectKind, required } from "../../sql/ast.ts";
+import type { SeriesAlterTable } from "../../sql/extensions/syntax.ts";
 import { type Command, checkWritable, type Execution, located, type StatementContext, utility } from "../command.ts";
 import {
   type Alteration,
@@ -15,6 +16,7 @@ import {
 import { dropColumn } from "../tables/drop-column.ts";
 import { withOptions } from "../tables/options.ts";
 import { currentTable, ownTable } from "../tables/own.ts";
+import { alterPartitions } from "../tables/partitions.ts";
 import { retypeColumn } from "../tables/retype.ts";
 import { checkOwner } from "./access.ts";
 import { addConstraints, setNotNull, validateConstraint } from "./add-constraint.ts";
@@ -33,9 +35,11 @@ type Action = { readonly label: string } & (
   | { onOwn(alteration: Alteration): void | Promise<void> }
 );
 
-function changeOptions({ command, own: { access, layout } }: Alteration): void {
+function changeOptions({ command, table, own: { access, layout }, context }: Alteration): void {
   const options = listOf(itemsOf(command.def), "DefElem");
-  access.define(withOptions(layout, options, command.subtype === "AT_ResetRelOptions"));
+  access.define(withOptions(layout, options, command.subtype === "AT_ResetRelOptions" ? "reset" : "set"));
+  // The catalog looks at a table again only when its declaration is new.
+  editNotes(table, context, (notes) => notes);
 }
 
 function changePersistence({ command, table, context }: Alteration): void {
@@ -129,7 +133,7 @@ async function perform(
 }
 
 export function alterTable(
-  { relation: name, cmds, objtype, missing_ok }: AlterTableStmt,
+  { relation: name, cmds, objtype, missing_ok, partitions }: SeriesAlterTable,
   context: StatementContext,
 ): Command {
   const tag = `ALTER ${objectKind(objtype)}`;
@@ -141,6 +145,7 @@ export function alterTable(
       if (relation === undefined) return;
       checkOwner(tag, relation, context);
       checkKind(tag, relation);
+      if (partitions) await alterPartitions(partitions, relation, context);
       for (const command of listOf(cmds, "AlterTableCmd").sort((a, b) => rankOf(a) - rankOf(b))) {
         await perform(command, relation, execution, context);
       }

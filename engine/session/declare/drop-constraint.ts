@@ -16,6 +16,9 @@ interface Referrer {
 }
 
 export function dropNotNull(table: Table, column: string, context: StatementContext): void {
+  if (table.columns[table.timestamp ?? -1]?.name === column) {
+    throw new SqlError(SqlState.invalidTableDefinition, `column "${column}" is the designated timestamp`);
+  }
   editNotes(table, context, (notes) => {
     if (notes.columnNotes?.some(({ name, identity }) => name === column && identity)) {
       throw new SqlError(SqlState.syntaxError, `column "${column}" of relation "${table.name}" is an identity column`);

@@ -27,7 +27,7 @@ import { addConstraints } from "../declare/add-constraint.ts";
 import { fillTable } from "../write/fill.ts";
 import { addFilling, type ColumnDefinition, checkTableColumns, readColumn } from "./columns.ts";
 import { copyRules, findModel, type Model } from "./like.ts";
-import { withOptions } from "./options.ts";
+import { partitionOption, withOptions } from "./options.ts";
 import { accessOf, currentTable } from "./own.ts";
 
 interface Storage {
@@ -68,13 +68,15 @@ function addTable(claim: Claim, fields: readonly Field[], storage: Storage, cont
   checkTableColumns(fields);
   const columns = fields.map((field, at) => ({ id: at + 1, name: field.name, type: field.type }));
   const bare: TableLayout = { id: newId(), schema, name, revision: 0, columns, keys: [] };
-  accessOf(schema, context).define(withOptions(bare, listOf(storage.options, "DefElem")));
+  const layout = withOptions(bare, listOf(storage.options, "DefElem"), "create");
+  accessOf(schema, context).define(layout);
+  const columnNotes = columns.filter(({ id }) => id === layout.timestamp).map(({ name }) => ({ name, notNull: true }));
   const table = {
     id: bare.id,
     lastColumnId: columns.length,
     onCommit: storage.onCommit && ON_COMMIT[storage.onCommit],
   };
-  claim.declare({ table, unlogged: storage.target?.relpersistence === "u" || undefined });
+  claim.declare({ table, columnNotes, unlogged: storage.target?.relpersistence === "u" || undefined });
   return currentTable(claim, context);
 }
 
@@ -123,7 +125,7 @@ function distinctKeys({ columns, constraints }: Elements, table: string): Constr
 }
 
 export function createTable(statement: CreateStmt, context: StatementContext): Command {
-  const { relation: target, options, oncommit: onCommit, accessMethod, tablespacename: tablespace } = statement;
+  const { relation: target, partspec, oncommit: onCommit, accessMethod, tablespacename: tablespace } = statement;
   return utility("CREATE TABLE", ({ signal }) =>
     located(context, async () => {
       checkWritable("CREATE TABLE", context);
@@ -137,7 +139,8 @@ export function createTable(statement: CreateStmt, context: StatementContext): C
         },
       );
       if (claim === undefined) return;
-      if (statement.partspec ?? statement.partbound) throw notSupported("declarative table partitioning");
+      if (statement.partbound) throw notSupported("declarative table partitioning");
+      const options = [...(statement.options ?? []), ...(partspec ? [partitionOption(partspec)] : [])];
       if (statement.inhRelations) throw notSupported("table inheritance");
       if (statement.ofTypename) throw notSupported("CREATE TABLE ... OF");
       const elements = await readElements(statement.tableElts ?? [], claim.name, context);

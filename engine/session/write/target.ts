@@ -110,6 +110,7 @@ async function bindRules(own: Own, context: StatementContext): Promise<TargetTab
     sequences,
     identity: notes.map((note) => note?.identity),
     notNull: [...inputs.keys()].filter((at) => notes[at]?.notNull),
+    timestamp: own.layout.columns.findIndex(({ id }) => id === own.layout.timestamp),
     defaults: bound[0],
     generated: bound[1],
     checks: bound[2],

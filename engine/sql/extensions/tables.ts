@@ -128,7 +128,7 @@ export class TableWriter {
     cursor.expect("show partitions from");
     this.draft.write("SELECT * FROM", origin);
     const table = cursor.here;
-    this.draft.write(`pg_catalog.table_partitions(${literal(this.readTableName(cursor))})`, table);
+    this.draft.write(`table_partitions(${literal(this.readTableName(cursor))})`, table);
     cursor.expectEnd();
   }
 

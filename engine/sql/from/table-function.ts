@@ -4,10 +4,12 @@ import type { Relation, Table, TableHistory } from "../../catalog/relation.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import type { AsOf } from "../../formats/table-format.ts";
 import { parseValue } from "../../types/registry.ts";
+import { splitQualifiedName } from "../../types/string/identifier.ts";
 import { INT8, TIMESTAMPTZ } from "../../types/type.ts";
 import { itemsOf, locationOf, namesOf, nodeAs } from "../ast.ts";
 import type { BindContext } from "../context.ts";
 import { errorAt, notSupportedAt } from "../error.ts";
+import { findRelation } from "../search-path.ts";
 
 export interface CalledTable {
   readonly name: string;
@@ -46,7 +48,17 @@ function asOfIn({ snapshot_id: id, as_of: time, ref }: Arguments, { environment 
   return ref === undefined ? undefined : { ref };
 }
 
+async function partitionsOf({ table: text = "" }: Arguments, context: BindContext): Promise<Omit<CalledTable, "name">> {
+  const [relname, schemaname] = splitQualifiedName(text).reverse();
+  const source = await findRelation({ schemaname, relname }, context);
+  if (source === undefined) throw new SqlError(SqlState.undefinedTable, `relation "${text}" does not exist`);
+  const table = await context.catalog.partitionsOf?.(source);
+  if (table !== undefined) return { source, table };
+  throw new SqlError(SqlState.wrongObjectType, `"${source.name}" is not a table with partitions`);
+}
+
 const TABLE_FUNCTIONS = new Map<string, TableFunction>([
+  ["table_partitions", { parameters: ["table"], open: partitionsOf }],
   [
     "iceberg_scan",
     {

@@ -79,8 +79,9 @@ export function bindTableFunction(range: RangeFunction, scope: Scope): Source | 
   if (called === undefined) return undefined;
   relations.noteRead(called.source, undefined);
   const { plan, columns } = scanOf(called.table, scope);
+  const flagged = columns.map((column, position) => ({ ...column, hidden: called.table.columns[position].hidden }));
   const traits = { name: range.alias?.aliasname ?? called.name, aliased: true };
-  return sourceOf(itemOver(renamed(columns, range.alias), traits, scope), () => plan);
+  return sourceOf(itemOver(renamed(flagged, range.alias), traits, scope), () => plan);
 }
 
 export function bindSample(

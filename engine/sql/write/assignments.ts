@@ -140,6 +140,10 @@ export function bindAssignments(
     if (assigned.has(position)) {
       throw new SqlError(SqlState.syntaxError, `multiple assignments to same column "${assignment.name}"`);
     }
+    if (position === target.timestamp) {
+      const message = `cannot update column "${assignment.name}" because it is the designated timestamp`;
+      throw errorAt(assignment.location, SqlState.featureNotSupported, message);
+    }
     const isGuarded = target.identity[position] === "always" || target.generated[position];
     if (value && isGuarded) throw generatedAlways(target, position, "update");
     assigned.set(position, value ?? defaultOf(target, position));

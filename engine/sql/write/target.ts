@@ -31,6 +31,8 @@ export interface TargetTable extends RowRules {
   /** Where the default is no more than the next value of a sequence. */
   readonly sequences: readonly (RelationName | undefined)[];
   readonly identity: readonly ColumnNote["identity"][];
+  /** The position of the designated timestamp, which no statement may change; -1 without one. */
+  readonly timestamp: number;
   readonly keys: readonly UniqueKey[];
 }
 

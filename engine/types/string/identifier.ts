@@ -12,12 +12,20 @@ export function quoteIdentifier(name: string): string {
 
 /** The parts of a dotted name in a string. Unlike in a statement, a bare part may hold anything but a space. */
 export function splitQualifiedName(text: string): string[] {
-  const part = /\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*(\.|$)/y;
+  return splitNames(text, /\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*(\.|$)/y);
+}
+
+/** The same for names between commas. */
+export function splitNameList(text: string): string[] {
+  return splitNames(text, /\s*(?:"((?:[^"]|"")*)"|([^\s,"][^\s,]*))\s*(,|$)/y);
+}
+
+function splitNames(text: string, part: RegExp): string[] {
   const parts: string[] = [];
   for (let match = part.exec(text); match !== null; match = part.exec(text)) {
-    const [, quoted, bare, dot] = match;
+    const [, quoted, bare, separator] = match;
     parts.push(toName(quoted?.replaceAll('""', '"') ?? bare.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())));
-    if (dot === "") return parts;
+    if (separator === "") return parts;
   }
   throw new SqlError(SqlState.invalidName, "invalid name syntax");
 }

@@ -55,6 +55,10 @@ function classRow(relation: Class, hasTriggers: boolean): Row {
     relchecks: constraints.filter((constraint) => constraint.kind === "check").length,
     relhastriggers: hasTriggers,
     relispopulated: true,
+    reloptions:
+      kind === "table" && description.isOwn
+        ? glanced(relation, ({ options }) => (options?.length ? options : null))
+        : null,
     relacl: relationAcl(relation),
     ...BY_KIND[kind],
   };
