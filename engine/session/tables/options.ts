@@ -169,10 +169,12 @@ type OptionAction = "create" | "set" | "reset";
 
 export function withOptions(layout: TableLayout, options: readonly DefElem[], action: OptionAction): TableLayout {
   checkNames(options, action);
-  return Object.entries(OPTIONS).reduce((changed, [name, { set }]) => {
+  let changed = layout;
+  for (const [name, { set }] of Object.entries(OPTIONS)) {
     const given = options.find(({ defname }) => defname === name);
-    return given ? { ...changed, ...set(changed, action === "reset" ? undefined : textOf(given)) } : changed;
-  }, layout);
+    if (given) changed = { ...changed, ...set(changed, action === "reset" ? undefined : textOf(given)) };
+  }
+  return changed;
 }
 
 /** `PARTITION BY LIST (column)` is partitioning by value, for which no partition has to be declared. */

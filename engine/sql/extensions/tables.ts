@@ -32,7 +32,7 @@ function readDedupKeys(cursor: Cursor): string {
 
 function readPartitioning(cursor: Cursor): string {
   cursor.expect("partition by");
-  const key = cursor.at("(") ? `(${readNames(cursor)})` : quoteIdentifier(nameOf(cursor.expectKind("name")));
+  const key = cursor.at("(") ? `(${readNames(cursor)})` : cursor.expectKind("name").text;
   return `partition_by = ${literal(key)}`;
 }
 
