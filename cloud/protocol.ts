@@ -1,5 +1,7 @@
 // What the Worker and its clients agree on. docs/cloud.md describes the exchange.
+
 import type { RelationName } from "../engine/catalog/description.ts";
+import type { RemoteDefinition } from "../engine/catalog/remote-store.ts";
 import type { ErrorFields } from "../engine/errors.ts";
 import type { EncodedStatistics } from "../engine/formats/written.ts";
 import type { Field } from "../engine/types/type.ts";
@@ -27,11 +29,20 @@ export interface Refusal {
 export interface TableEntry extends RelationName {
   /** The ids of its segments, in the order of their rows. Each is the digest of the segment's text. */
   readonly segments: readonly string[];
+  /** Of a table that was made with SQL, here or before it was pushed. */
+  readonly definition?: RemoteDefinition;
+  /** Whether it has rows that no push brought, which a push must therefore not replace. */
+  readonly isWritten?: boolean;
 }
 
 /** Names one state of a table for good. */
 export function versionOf({ segments }: Pick<TableEntry, "segments">): string {
   return segments.join(".");
+}
+
+/** Differs whenever the rows or the definition do. */
+export function stateOf({ segments, definition }: TableEntry): string {
+  return JSON.stringify([segments, definition]);
 }
 
 /** GET /tables. */
@@ -51,7 +62,17 @@ export interface TableSummary {
   readonly partitionColumns: readonly string[];
 }
 
-export type Change = ({ readonly kind: "replace" } & TableEntry) | ({ readonly kind: "drop" } & RelationName);
+/** A table that a change was made for: `first` is its first segment, which a namesake does not have. */
+interface Target extends RelationName {
+  readonly first: string;
+}
+
+export type Change =
+  | ({ readonly kind: "create" | "replace" } & Omit<TableEntry, "isWritten">)
+  | ({ readonly kind: "append"; readonly segments: readonly string[] } & Target)
+  /** `segments` list the same files as `merged`, which follow one another in the table. */
+  | ({ readonly kind: "merge"; readonly segments: readonly string[]; readonly merged: readonly string[] } & Target)
+  | ({ readonly kind: "drop" } & Target);
 
 /** POST /commit: all the changes take effect, or none. */
 export interface Commit {

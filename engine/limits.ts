@@ -376,6 +376,9 @@ export const CLOUD_UPLOADS_AT_ONCE = 4;
 /** Like files in one segment of a pushed table. A QueryDO holds all their footers while it indexes the segment. */
 export const CLOUD_SEGMENT_FILES_MAX = 256;
 
+/** Segments that a cloud table gains between two attempts to join its small ones. A query looks at each. */
+export const CLOUD_SEGMENTS_MERGED = 16;
+
 /** How long a commit's id is remembered: far longer than a client goes on repeating it. */
 export const CLOUD_COMMIT_MEMORY_MS = 120_000;
 

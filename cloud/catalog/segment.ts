@@ -1,4 +1,5 @@
 // A segment lists some of a table's files, and never changes. docs/cloud.md has the format.
+
 import * as v from "valibot";
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import { CLOUD_KEY_BYTES_MAX, NAME_BYTES_MAX } from "../../engine/limits.ts";
@@ -8,6 +9,7 @@ import { decodeUtf8, encodeUtf8 } from "../../engine/types/bytes.ts";
 import { toHex } from "../../engine/types/string/bytea.ts";
 import { parseJson, validate } from "../runtime/validate.ts";
 import { OWN_ROOT, pushedKey } from "../storage/keys.ts";
+import { written } from "./written-schema.ts";
 
 export const SEGMENT_FORMAT = 1;
 
@@ -40,6 +42,8 @@ const segment = v.strictObject({
   files: v.pipe(v.array(listedFile), v.readonly()),
   /** Columns that are declared to have one value in each fragment. */
   partitionBy: v.pipe(v.array(v.string()), v.readonly()),
+  /** If the engine wrote the files, this describes them, and they are not looked at as a folder. */
+  written: v.optional(written),
 });
 
 export type Segment = v.InferOutput<typeof segment>;

@@ -1,17 +1,22 @@
 // Opens a segment with the engine's own catalog, and cuts it into what the index keeps.
+import { FileTable } from "../../engine/catalog/file-table.ts";
 import { FolderCatalog } from "../../engine/catalog/folder.ts";
 import { partitionsOf } from "../../engine/catalog/partition-values.ts";
+import type { Table } from "../../engine/catalog/relation.ts";
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import { emptyCounters, type Fragment, type OpenedFile, type Zone } from "../../engine/formats/format.ts";
 import { FILE_FORMATS } from "../../engine/formats/index.ts";
 import { parquetFormatOf } from "../../engine/formats/parquet/index.ts";
+import { storedFile } from "../../engine/formats/stored-file.ts";
 import type { ColumnStatistics } from "../../engine/plan/filter-groups.ts";
 import type { RangeStore } from "../../engine/storage/ranges.ts";
+import { restoreValue } from "../../engine/storage/tables/layout.ts";
 import type { Field } from "../../engine/types/type.ts";
 import type { Limits } from "../runtime/env.ts";
 import { ListedStore } from "./listed-store.ts";
 import { objectsIn } from "./plain-data.ts";
 import type { Segment } from "./segment.ts";
+import type { Written } from "./written-schema.ts";
 
 /** A row group, or a whole file whose format tells nothing of its parts. Plain data. */
 export interface IndexedZone {
@@ -64,12 +69,27 @@ async function* zonesOf(
   }
 }
 
-export async function openSegment(segment: Segment, store: RangeStore, limits: Limits): Promise<SegmentContents> {
-  const { schema, name, root, files } = segment;
-  const listed = new ListedStore(store, files);
+function writtenTable({ schema, name }: Segment, { columns, files }: Written): Table {
+  const stored = columns.map((column) => ({ ...column, absent: restoreValue(column.absent) }));
+  return new FileTable(
+    schema,
+    name,
+    files.map((file) => storedFile(file, stored)),
+    columns,
+  );
+}
+
+function folderTable(segment: Segment, listed: ListedStore, limits: Limits): Promise<Table | undefined> {
+  const { schema, name, root } = segment;
   const parquet = parquetFormatOf({ rows: limits.fragmentRows, bytes: limits.fragmentBytes });
   const formats = FILE_FORMATS.map((format) => (format.name === parquet.name ? parquet : format));
-  const table = await new FolderCatalog(listed, formats, limits.footerCacheBytes, { root }).findRelation(schema, name);
+  return new FolderCatalog(listed, formats, limits.footerCacheBytes, { root }).findRelation(schema, name);
+}
+
+export async function openSegment(segment: Segment, store: RangeStore, limits: Limits): Promise<SegmentContents> {
+  const { schema, name, root, files, written } = segment;
+  const listed = new ListedStore(store, files);
+  const table = written ? writtenTable(segment, written) : await folderTable(segment, listed, limits);
   if (table?.openFiles === undefined) {
     throw new SqlError(SqlState.undefinedTable, `the files given for "${schema}.${name}" do not make that table`);
   }

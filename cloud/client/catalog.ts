@@ -1,16 +1,19 @@
 // The server's view of the tier's tables, beside its own.
+
 import type { RelationDescription, RelationName } from "../../engine/catalog/description.ts";
 import type { Catalog, Glance, Relation, Table } from "../../engine/catalog/relation.ts";
 import { type SqlError, toSqlError } from "../../engine/errors.ts";
-import type { RemoteTier } from "../../engine/exec/remote.ts";
+import type { RemoteTable, RemoteTier } from "../../engine/exec/remote.ts";
 import { writtenStatistics } from "../../engine/formats/written.ts";
 import { CLOUD_FAILURE_MEMORY_MS, CLOUD_LISTING_TIMEOUT_MS, CLOUD_RECHECK_MS } from "../../engine/limits.ts";
 import { memoize } from "../../engine/memoize.ts";
-import { type TableEntry, type TableList, type TableSummary, versionOf } from "../protocol.ts";
+import { positionOf } from "../../engine/storage/tables/layout.ts";
+import { stateOf, type TableEntry, type TableList, type TableSummary, versionOf } from "../protocol.ts";
 import type { Connection } from "./connection.ts";
 import { ForwardingTier } from "./forward.ts";
 
 export interface CloudTable extends Table {
+  readonly remote: RemoteTable;
   readonly entry: TableEntry;
   readonly summary: TableSummary;
 }
@@ -23,7 +26,9 @@ function keyOf({ schema, name }: RelationName): string {
 }
 
 function tableOf(entry: TableEntry, summary: TableSummary, tier: RemoteTier): CloudTable {
-  const { schema, name } = entry;
+  const { schema, name, segments, definition } = entry;
+  const layout = definition?.layout;
+  const timestamp = layout?.timestamp === undefined ? undefined : positionOf(layout, layout.timestamp);
   const statistics = summary.columns.map(writtenStatistics);
   return {
     kind: "table",
@@ -33,10 +38,16 @@ function tableOf(entry: TableEntry, summary: TableSummary, tier: RemoteTier): Cl
     summary,
     columns: summary.columns.map((column) => ({ name: column.name, type: column.type })),
     estimatedRows: summary.rows,
-    remote: { tier, name, version: versionOf(entry) },
+    timestamp: layout && (timestamp ?? null),
+    sortBy: timestamp,
+    remote: { tier, name, version: versionOf(entry), id: segments[0], definition },
     statistics: (column) => statistics[column],
     fragments: () => Promise.reject(new Error(`the fragments of "${name}" are known only to the cloud tier`)),
   };
+}
+
+function descriptionOf({ schema, name, definition }: TableEntry): RelationDescription {
+  return { ...definition?.notes, kind: "table", schema, name };
 }
 
 /** The same array for as long as neither side changes, so that callers keep what they derived from it. */
@@ -44,7 +55,7 @@ const listed = memoize((local: readonly RelationDescription[]) =>
   memoize((entries: Entries): readonly RelationDescription[] => {
     const taken = new Set(local.map(keyOf));
     const shown = [...entries.values()].filter((entry) => !taken.has(keyOf(entry)));
-    return [...local, ...shown.map(({ schema, name }): RelationDescription => ({ kind: "table", schema, name }))];
+    return [...local, ...shown.map(descriptionOf)];
   }),
 );
 
@@ -92,6 +103,12 @@ export class CloudCatalog implements Catalog {
     return { bytes: table.summary.bytes, shape: async () => table };
   }
 
+  /** After a commit of this server's. If it fails, the next look-up tries again. */
+  async refreshNow(): Promise<void> {
+    this.check = undefined;
+    await this.refresh().catch(() => {});
+  }
+
   private hasSchema(schema: string): boolean {
     return [...this.known.entries.values()].some((entry) => entry.schema === schema);
   }
@@ -124,7 +141,7 @@ export class CloudCatalog implements Catalog {
     if (tables === undefined || (this.known !== asked && commit <= (this.known.commit ?? 0))) return;
     const kept = (entry: TableEntry): TableEntry => {
       const before = this.known.entries.get(keyOf(entry));
-      return before !== undefined && versionOf(before) === versionOf(entry) ? before : entry;
+      return before !== undefined && stateOf(before) === stateOf(entry) ? before : entry;
     };
     this.known = { commit, entries: new Map(tables.map((entry) => [keyOf(entry), kept(entry)])) };
   }

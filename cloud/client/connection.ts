@@ -7,6 +7,10 @@ import { retrying } from "../runtime/retry.ts";
 /** Failures that may pass: of the network, of an object, and of R2. */
 const PASSING: readonly SqlState[] = [SqlState.unableToConnect, SqlState.systemError, SqlState.ioError];
 
+export function mayPass(error: unknown): boolean {
+  return PASSING.includes(toSqlError(error).code);
+}
+
 export interface Exchange {
   readonly parameters?: Readonly<Record<string, string | number | undefined>>;
   readonly body?: string | Uint8Array<ArrayBuffer>;
@@ -63,8 +67,8 @@ export class Connection {
     read: (body: Response) => Promise<T>,
   ): Promise<T> {
     const { attempts = CLOUD_LIMITS.attempts, signal } = exchange;
-    const mayPass = (error: unknown): boolean => !signal?.aborted && PASSING.includes(toSqlError(error).code);
-    return retrying({ ...CLOUD_LIMITS, attempts }, mayPass, async () => {
+    const isWorthRepeating = (error: unknown): boolean => !signal?.aborted && mayPass(error);
+    return retrying({ ...CLOUD_LIMITS, attempts }, isWorthRepeating, async () => {
       const response = await this.send(method, `/${EXCHANGE_VERSION}/${route}`, exchange);
       return read(response).catch((error: Error) => Promise.reject(this.unreachable(error)));
     });

@@ -1,19 +1,24 @@
 // Makes the tables of a folder, on disk or in a bucket, tables of the tier.
+
 import type { RelationName } from "../../engine/catalog/description.ts";
 import type { FolderCatalog } from "../../engine/catalog/folder.ts";
 import type { DataFile } from "../../engine/catalog/layout.ts";
 import type { Table } from "../../engine/catalog/relation.ts";
+import type { RemoteDefinition } from "../../engine/catalog/remote-store.ts";
 import { SqlError, SqlState } from "../../engine/errors.ts";
 import { emptyCounters } from "../../engine/formats/format.ts";
+import type { WrittenFile } from "../../engine/formats/written.ts";
 import { CLOUD_SEGMENT_FILES_MAX, FOLDER_DEPTH_MAX } from "../../engine/limits.ts";
 import { mapFiles } from "../../engine/storage/map-files.ts";
 import { findObject, type ObjectInfo, type ObjectStore } from "../../engine/storage/object-store.ts";
 import { identicalType } from "../../engine/types/type.ts";
 import { objectsIn } from "../catalog/plain-data.ts";
-import { SEGMENT_FORMAT, type Segment } from "../catalog/segment.ts";
-import { type Change, type Commit, type TableEntry, type TableSummary, versionOf } from "../protocol.ts";
+import { SEGMENT_FORMAT } from "../catalog/segment.ts";
+import { stateOf, type TableEntry, type TableSummary } from "../protocol.ts";
+import { commit, stage } from "./commit.ts";
 import type { Connection } from "./connection.ts";
-import { outgoing, type Uploader } from "./upload.ts";
+import type { Uploader } from "./upload.ts";
+import { sendTable } from "./written.ts";
 
 export interface Folder {
   readonly store: ObjectStore;
@@ -22,9 +27,15 @@ export interface Folder {
   readonly catalog: FolderCatalog;
 }
 
-export interface TableFiles extends RelationName {
-  /** The files of each segment. */
-  readonly runs: readonly (readonly ObjectInfo[])[];
+/** A table of files, with the files of each segment; or an own table. */
+export type TableFiles = RelationName &
+  (
+    | { readonly runs: readonly (readonly ObjectInfo[])[] }
+    | { readonly definition: RemoteDefinition; readonly written: readonly WrittenFile[] }
+  );
+
+export function filesOf(table: TableFiles): readonly { readonly size: number }[] {
+  return "runs" in table ? table.runs.flat() : table.written;
 }
 
 export interface Published {
@@ -80,15 +91,6 @@ export async function findFiles(folder: Folder, { schema, name }: RelationName):
   return { schema, name, runs: runs.map((run) => run.map(({ object }) => object)) };
 }
 
-/** Stores a segment, and holds its files in place until it is committed. */
-export async function stage(connection: Connection, segment: Segment): Promise<string> {
-  return (await connection.post<{ id: string }>("segments", segment)).id;
-}
-
-export async function commit(connection: Connection, changes: readonly Change[]): Promise<void> {
-  await connection.post("commit", { id: crypto.randomUUID(), changes } satisfies Commit);
-}
-
 export class Publisher {
   private readonly connection: Connection;
   private readonly folder: Folder;
@@ -104,25 +106,34 @@ export class Publisher {
   }
 
   /** Queries see the table as it was until the one commit at the end. */
-  async publish({ schema, name, runs }: TableFiles, current: TableEntry | undefined): Promise<Published> {
-    const segments: string[] = [];
-    for (const run of runs) {
-      const id = await this.sendSegment({ schema, name }, run);
-      // Each is indexed in a request of its own, which has an allowance of its own.
-      if (runs.length > 1) await this.connection.post("describe", { segments: [id] });
-      segments.push(id);
-    }
+  async publish(table: TableFiles, current: TableEntry | undefined): Promise<Published> {
+    const { schema, name } = table;
+    const definition = "definition" in table ? table.definition : undefined;
+    const segments = await this.sendSegments(table);
+    // Each is indexed in a request of its own, which has an allowance of its own.
+    for (const id of segments.slice(1)) await this.connection.post("describe", { segments: [id] });
     const summary = await this.connection.post<TableSummary>("describe", { segments });
-    const wasCurrent = current !== undefined && versionOf(current) === versionOf({ segments });
-    if (!wasCurrent) await commit(this.connection, [{ kind: "replace", schema, name, segments }]);
+    const entry = { schema, name, segments, definition };
+    const wasCurrent = current !== undefined && stateOf(current) === stateOf(entry);
+    if (!wasCurrent) await commit(this.connection, [{ kind: "replace", ...entry }]);
     return { summary, wasCurrent };
+  }
+
+  private async sendSegments(table: TableFiles): Promise<string[]> {
+    const { connection, uploader } = this;
+    if ("definition" in table)
+      return sendTable(connection, uploader as Uploader, table.definition.layout, table.written);
+    const segments: string[] = [];
+    for (const run of table.runs)
+      segments.push(await this.sendSegment({ schema: table.schema, name: table.name }, run));
+    return segments;
   }
 
   private async sendSegment(name: RelationName, files: readonly ObjectInfo[]): Promise<string> {
     const { connection, folder, uploader } = this;
     const segment = { format: SEGMENT_FORMAT, ...name, root: folder.root, partitionBy: this.partitionBy } as const;
     if (uploader === undefined) return stage(connection, { ...segment, files });
-    const sent = await mapFiles(files, (file) => outgoing(folder.store, file));
+    const sent = await mapFiles(files, (file) => uploader.prepare(file));
     const id = await stage(connection, { ...segment, files: sent.map(({ pushed }) => pushed) });
     await uploader.upload(sent);
     return id;

@@ -22,15 +22,6 @@ export interface Outgoing {
 /** Hears of bytes that the tier now has, and whether they had to be sent. */
 export type OnStored = (bytes: number, wasSent: boolean) => void;
 
-/** The store fails a read if the file has changed, so the digest is true of all that is read from `source` later. */
-export async function outgoing(store: RangeStore, source: ObjectInfo, key = source.key): Promise<Outgoing> {
-  const hash = createHash("sha256");
-  for (let start = 0; start < source.size; start += HASHED_BYTES) {
-    hash.update(await readRange(store, source, { start, end: Math.min(start + HASHED_BYTES, source.size) }));
-  }
-  return { source, pushed: { key, size: source.size, version: pushedVersion(hash.digest("hex")) } };
-}
-
 export class Uploader {
   private readonly connection: Connection;
   private readonly store: RangeStore;
@@ -41,6 +32,15 @@ export class Uploader {
     this.connection = connection;
     this.store = store;
     this.onStored = onStored;
+  }
+
+  /** The store fails a read if the file has changed, so the digest is true of all that is read from `source` later. */
+  async prepare(source: ObjectInfo): Promise<Outgoing> {
+    const hash = createHash("sha256");
+    for (let start = 0; start < source.size; start += HASHED_BYTES) {
+      hash.update(await readRange(this.store, source, { start, end: Math.min(start + HASHED_BYTES, source.size) }));
+    }
+    return { source, pushed: { key: source.key, size: source.size, version: pushedVersion(hash.digest("hex")) } };
   }
 
   /** The segment that lists them must have been staged. */

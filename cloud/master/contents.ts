@@ -27,12 +27,30 @@ export function segmentsOf({ tables }: Contents): Set<string> {
   return new Set(tables.flatMap(({ segments }) => segments));
 }
 
+function concurrentChange({ name }: RelationName): SqlError {
+  const message = `cloud table "${name}" was dropped or replaced in the meantime`;
+  return new SqlError(SqlState.serializationFailure, message, { hint: "Run the transaction again." });
+}
+
+function withMerged(table: TableEntry, merged: readonly string[], segments: readonly string[]): TableEntry {
+  const start = table.segments.findIndex((_, at) => merged.every((id, step) => table.segments[at + step] === id));
+  if (start < 0) throw concurrentChange(table);
+  return { ...table, segments: table.segments.toSpliced(start, merged.length, ...segments) };
+}
+
 /** What becomes of the table that the change names. */
 function changed(table: TableEntry | undefined, change: Change): TableEntry | undefined {
-  const { schema, name } = change;
-  if (change.kind === "replace") return { schema, name, segments: change.segments };
-  if (table === undefined) throw new SqlError(SqlState.undefinedTable, `cloud table "${name}" does not exist`);
-  return undefined;
+  if (!("first" in change)) {
+    const { kind, ...entry } = change;
+    if (kind === "replace" && !table?.isWritten) return entry;
+    if (table === undefined) return { ...entry, isWritten: true };
+    const reason = kind === "replace" ? " in the cloud with rows of its own; drop it to push this one" : "";
+    throw new SqlError(SqlState.duplicateTable, `relation "${change.name}" already exists${reason}`);
+  }
+  if (table?.segments[0] !== change.first) throw concurrentChange(change);
+  if (change.kind === "drop") return undefined;
+  if (change.kind === "merge") return withMerged(table, change.merged, change.segments);
+  return { ...table, segments: [...table.segments, ...change.segments], isWritten: true };
 }
 
 function applyChange(tables: readonly TableEntry[], change: Change): readonly TableEntry[] {

@@ -12,7 +12,7 @@ import type { Contents } from "./contents.ts";
 const tier = useTier();
 
 /** Uploads a table of one value, and gives the change that commits it. */
-async function staged(name: string, value: number): Promise<Change> {
+async function staged(name: string, value: number): Promise<Change & { segments: readonly string[] }> {
   const body = `n\n${value}\n`;
   const version = `sha256:${createHash("sha256").update(body).digest("hex")}`;
   const file = { key: `${name}.csv`, size: body.length, version };
@@ -96,7 +96,7 @@ test("a QueryDO's index outlasts a restart, and each region has its own", async 
   await commit(change);
   const readsToDescribe = async (region: string): Promise<number> => {
     await tier.inject([]);
-    const { segments } = change as { segments: readonly string[] };
+    const { segments } = change;
     const response = await tier.post("/v1/describe", { segments }, { "colonnade-region": region });
     expect(await response.json()).toMatchObject({ rows: 1 });
     return (await tier.observed()).calls["DATA_BUCKET.get"] ?? 0;
@@ -139,8 +139,9 @@ test("what no table needs is removed when its time is up, and nothing else is", 
   await commit(kept);
   await staged("pending", 1);
   await commit(await staged("swept", 2));
-  await commit(await staged("dropped", 1));
-  await commit({ kind: "drop", schema: "public", name: "dropped" });
+  const dropped = await staged("dropped", 1);
+  await commit(dropped);
+  await commit({ kind: "drop", schema: "public", name: "dropped", first: dropped.segments[0] });
   const stored = async (): Promise<string[]> =>
     (await tier.keys("colonnade/files/")).flatMap((key) => key.match(/swept|pending|dropped/) ?? []).sort();
   await expect.poll(stored, { timeout: 20_000 }).toEqual(["pending", "swept"]);

@@ -14,7 +14,7 @@ const SCALAR_NAMES = TYPE_DEFINITIONS.map(({ name }) => name).filter(
   (name): name is ScalarTypeName => name !== "array" && name !== "record",
 );
 
-const type: Schema<SqlType> = v.lazy(() => typeVariants);
+export const type: Schema<SqlType> = v.lazy(() => typeVariants);
 
 const typeVariants = v.variant("name", [
   v.strictObject({ name: v.picklist(SCALAR_NAMES), modifier: v.optional(v.pipe(natural, v.maxValue(2 ** 31 - 1))) }),

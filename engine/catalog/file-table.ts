@@ -32,11 +32,11 @@ export class FileTable implements Table {
   private readonly files: readonly OpenedFile[];
   private readonly knownStatistics: (ColumnStatistics | undefined)[] = [];
 
-  constructor(schema: string, name: string, files: readonly OpenedFile[]) {
+  constructor(schema: string, name: string, files: readonly OpenedFile[], columns = files[0]?.columns ?? []) {
     this.schema = schema;
     this.name = name;
     this.files = files;
-    this.columns = files[0]?.columns ?? [];
+    this.columns = columns;
     this.estimatedRows = files.reduce((sum, file) => sum + file.estimatedRows, 0);
   }
 

@@ -1,4 +1,5 @@
 // Tables that another machine holds. The parts of a plan that read only those are run there.
+import type { RemoteDefinition } from "../catalog/remote-store.ts";
 import type { Environment } from "../environment.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
 import type { ExplainedNode } from "../plan/stages/explain.ts";
@@ -25,6 +26,10 @@ export interface RemoteTable {
   readonly tier: RemoteTier;
   readonly name: string;
   readonly version: string;
+  /** Stays the same while rows are added, and is no other table's. */
+  readonly id?: string;
+  /** Of a table that was made with SQL. */
+  readonly definition?: RemoteDefinition;
 }
 
 export interface RemotePart {

@@ -54,11 +54,16 @@ export class SessionCatalog implements Catalog {
   }
 
   async findRelation(schema: string, name: string): Promise<Relation | undefined> {
-    const { settings, current } = this.transactions;
     if (isSystemSchema(schema)) return this.system.findRelation({ schema, name });
     if (schema === TEMP_SCHEMA || schema === SHOWN_TEMP_SCHEMA) return this.findDeclared({ schema: TEMP_SCHEMA, name });
     const declared = this.findDeclared({ schema, name });
     if (declared) return declared;
+    const { remote } = this.transactions;
+    return remote ? remote.seen(await this.findShared(schema, name)) : this.findShared(schema, name);
+  }
+
+  private async findShared(schema: string, name: string): Promise<Relation | undefined> {
+    const { settings, current } = this.transactions;
     if (!SNAPSHOT_LEVELS.includes(settings.values.transaction_isolation)) return this.shared.findRelation(schema, name);
     const key = `${schema}\0${name}`;
     if (!current.seen.has(key)) current.seen.set(key, this.shared.findRelation(schema, name));
@@ -99,11 +104,12 @@ export class SessionCatalog implements Catalog {
   }
 
   async listRelations(): ReturnType<Catalog["listRelations"]> {
-    return this.withTemp(described(this.transactions.declarations)(await this.shared.listRelations()));
+    return this.withTemp(described(this.transactions.declarations)(await this.listUndeclared()));
   }
 
   async listUndeclared(): ReturnType<Catalog["listRelations"]> {
-    return this.shared.listRelations();
+    const all = await this.shared.listRelations();
+    return this.transactions.remote?.withoutDropped(all) ?? all;
   }
 
   private withTemp(lasting: readonly RelationDescription[]): readonly RelationDescription[] {

@@ -3,6 +3,7 @@ import { unlessAborted } from "../abort.ts";
 import type { Activity, Backends } from "../catalog/activity.ts";
 import { type Declarations, findRole } from "../catalog/declarations/declarations.ts";
 import type { Catalog } from "../catalog/relation.ts";
+import type { RemoteStore } from "../catalog/remote-store.ts";
 import { needsOfType, type Shipment } from "../catalog/system/shipment.ts";
 import type { Addresses, Environment } from "../environment.ts";
 import { SqlError, SqlState } from "../errors.ts";
@@ -41,6 +42,8 @@ export interface Database {
   /** The file tables. */
   readonly catalog: Catalog;
   readonly store: Store;
+  /** If there is one, new tables are made there. */
+  readonly remote?: RemoteStore;
   /** Whether every lasting write is refused. */
   readonly readOnly?: boolean;
   readonly runner: TaskRunner;
@@ -114,6 +117,7 @@ export class Session {
       Settings.initial(options.user, requested, this.authority.assume, database.serverSettings),
       this.portals,
       database.store,
+      database.remote,
     );
   }
 

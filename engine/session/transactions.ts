@@ -1,6 +1,7 @@
 import { type Change, type Declarations, NO_DECLARATIONS } from "../catalog/declarations/declarations.ts";
 import { Draft } from "../catalog/declarations/draft.ts";
 import type { Relation } from "../catalog/relation.ts";
+import type { RemoteStore } from "../catalog/remote-store.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { clockTimestamp } from "../functions/datetime/clock.ts";
 import { TableAccess } from "../storage/tables/access.ts";
@@ -11,6 +12,7 @@ import type { Isolation } from "../storage/tables/table-transaction.ts";
 import type { Portal } from "./portal.ts";
 import type { Registry } from "./registry.ts";
 import type { Settings } from "./settings/settings.ts";
+import { RemoteWrites } from "./tables/remote.ts";
 import { beforeCommit } from "./tables/temporary.ts";
 
 const ISOLATIONS: Readonly<Record<string, Isolation | undefined>> = {
@@ -62,6 +64,7 @@ export class Transactions {
   temp = NO_DECLARATIONS;
   readonly tables: TableAccess;
   readonly tempTables: TableAccess;
+  readonly remote: RemoteWrites | undefined;
   private readonly tempLedger: MemoryLedger;
   private draft = Draft.EMPTY;
   private committed: State;
@@ -69,7 +72,8 @@ export class Transactions {
   private readonly portals: Registry<Portal>;
   private readonly store: Store;
 
-  constructor(settings: Settings, portals: Registry<Portal>, store: Store) {
+  constructor(settings: Settings, portals: Registry<Portal>, store: Store, remote?: RemoteStore) {
+    this.remote = remote && new RemoteWrites(remote, this);
     this.store = store;
     this.tempLedger = new MemoryLedger(store.tools.runner);
     this.tables = new TableAccess(store);
@@ -141,6 +145,7 @@ export class Transactions {
     const { current, tables } = this;
     current.decided = true;
     for (const record of current.awaited) await record;
+    if (this.remote) await this.remote.commit();
     if (tables.transaction.draft !== EMPTY_DRAFT) await tables.commit();
     tables.transaction.restore(EMPTY_DRAFT);
   }
@@ -159,13 +164,14 @@ export class Transactions {
 
   /** A commit that fails rolls back. */
   async commit(): Promise<void> {
-    const { draft } = this;
     const { tables, tempTables } = this;
     try {
       if (this.temp.relations.length > 0) beforeCommit(this);
       for (const record of this.open?.awaited ?? []) await record;
       // Once they are settled, committing the temporary tables cannot fail.
       if (tempTables.transaction.draft !== EMPTY_DRAFT) await tempTables.settleAll();
+      if (this.remote) await this.remote.commit();
+      const { draft } = this;
       if (draft !== Draft.EMPTY) await tables.commit(({ declarations }) => draft.merge(declarations));
       else if (tables.transaction.draft !== EMPTY_DRAFT) await tables.commit();
       if (tempTables.transaction.draft !== EMPTY_DRAFT) await tempTables.commit();

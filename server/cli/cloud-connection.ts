@@ -1,6 +1,9 @@
 import { CloudCatalog } from "../../cloud/client/catalog.ts";
 import { Connection } from "../../cloud/client/connection.ts";
+import { CloudStore } from "../../cloud/client/store.ts";
 import type { Catalog } from "../../engine/catalog/relation.ts";
+import type { Database } from "../../engine/session/session.ts";
+import type { RangeStore } from "../../engine/storage/ranges.ts";
 
 /** The token comes from the environment alone, since any user can read a command line. */
 export function connectToCloud(url: URL): Connection {
@@ -10,6 +13,14 @@ export function connectToCloud(url: URL): Connection {
   return new Connection(url, token);
 }
 
-export function withCloud(local: Catalog, url: URL, warn: (error: Error) => void): Catalog {
-  return new CloudCatalog(local, connectToCloud(url), warn);
+/** A database's catalog and remote store, given its local catalog and the store that reaches its own tables' files. */
+export function withCloud(
+  local: Catalog,
+  files: RangeStore,
+  url: URL,
+  warn: (error: Error) => void,
+): Pick<Database, "catalog" | "remote"> {
+  const connection = connectToCloud(url);
+  const catalog = new CloudCatalog(local, connection, warn);
+  return { catalog, remote: new CloudStore(connection, catalog, files) };
 }

@@ -1,7 +1,8 @@
 // `colonnade cloud push` and `colonnade cloud register`.
+
 import { BucketStore } from "../../cloud/client/bucket-store.ts";
 import type { Connection } from "../../cloud/client/connection.ts";
-import { type Folder, findFiles, type Published, Publisher, type TableFiles } from "../../cloud/client/publish.ts";
+import { filesOf, findFiles, type Published, Publisher, type TableFiles } from "../../cloud/client/publish.ts";
 import { Uploader } from "../../cloud/client/upload.ts";
 import type { TableList } from "../../cloud/protocol.ts";
 import type { RelationName } from "../../engine/catalog/description.ts";
@@ -11,6 +12,7 @@ import { mapFiles } from "../../engine/storage/map-files.ts";
 import { loadKernelsAlone } from "../host/node-host.ts";
 import { connectToCloud } from "./cloud-connection.ts";
 import { withDatabase } from "./database.ts";
+import { LocalTables } from "./local-tables.ts";
 import type { PublishOptions } from "./options.ts";
 import { ProgressBar, spellBytes } from "./progress-bar.ts";
 
@@ -22,9 +24,9 @@ function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-function spellOutcome({ runs }: TableFiles, { summary, wasCurrent }: Published): string {
+function spellOutcome(table: TableFiles, { summary, wasCurrent }: Published): string {
   const { rows, bytes, partitionColumns } = summary;
-  const facts = [counted(rows, "row"), counted(runs.flat().length, "file"), spellBytes(bytes)];
+  const facts = [counted(rows, "row"), counted(filesOf(table).length, "file"), spellBytes(bytes)];
   if (partitionColumns.length > 0) facts.push(`partitioned by ${partitionColumns.join(" and ")}`);
   return `${facts.join(", ")}${wasCurrent ? " (unchanged)" : ""}`;
 }
@@ -41,14 +43,9 @@ class Publication {
     this.options = options;
   }
 
-  /** `check` can refuse a table before any of it is sent. */
-  async find(folder: Folder, check?: (name: RelationName) => Promise<unknown>): Promise<TableFiles[]> {
-    const find = async (name: RelationName): Promise<TableFiles> => {
-      await check?.(name);
-      return findFiles(folder, name);
-    };
-    const names = this.chosen(await folder.catalog.listRelations());
-    return (await mapFiles(names, (name) => this.attempt(name, () => find(name)))).flat();
+  /** Of those among `names` that the options ask for. */
+  async find(names: readonly RelationName[], find: (name: RelationName) => Promise<TableFiles>): Promise<TableFiles[]> {
+    return (await mapFiles(this.chosen(names), (name) => this.attempt(name, () => find(name)))).flat();
   }
 
   async publish(tables: readonly TableFiles[], publisher: Publisher): Promise<void> {
@@ -106,13 +103,13 @@ export async function push(directory: string, options: PublishOptions): Promise<
     directory,
     { ...options, cloud: undefined },
     { isServer: false, warn: console.error },
-    async (_, folder) => {
-      const { store, catalog } = folder;
-      const tables = await publication.find(folder, ({ schema, name }) => catalog.findRelation(schema, name));
-      const total = tables.flatMap(({ runs }) => runs.flat()).reduce((sum, { size }) => sum + size, 0);
+    async (database, folder) => {
+      const local = new LocalTables(database, folder);
+      const tables = await publication.find(await local.names(), (name) => local.files(name));
+      const total = tables.flatMap(filesOf).reduce((sum, { size }) => sum + size, 0);
       const bytes = { sent: 0, found: 0 };
       publication.bar = new ProgressBar(total);
-      const uploader = new Uploader(connection, store, (size, wasSent) => {
+      const uploader = new Uploader(connection, folder.store, (size, wasSent) => {
         bytes[wasSent ? "sent" : "found"] += size;
         publication.bar?.advance(size);
       });
@@ -129,7 +126,7 @@ export async function register(prefix: string, options: PublishOptions): Promise
   const store = new BucketStore(connection);
   const root = prefix.replace(/^\/+/, "").replace(/[^/]$/, "$&/");
   const folder = { store, root, catalog: new FolderCatalog(store, undefined, undefined, { root, isRemote: true }) };
-  const tables = await publication.find(folder);
+  const tables = await publication.find(await folder.catalog.listRelations(), (name) => findFiles(folder, name));
   await publication.publish(tables, new Publisher(connection, folder, options.partitionBy));
   publication.finish(`Found ${counted(tables.length, "table")} under "${root}".`);
 }

@@ -91,8 +91,10 @@ export async function withDatabase(
     const files = new FolderCatalog(visible, undefined, undefined, { isRemote: served.kind !== "disk" });
     const local =
       mounts.length === 0 ? files : (await import("../mounts/catalog.ts")).withMounts(files, served, mounts, visible);
-    const catalog = cloud ? (await import("./cloud-connection.ts")).withCloud(local, cloud, use.warn) : local;
-    const database = { catalog, store, readOnly, runner: host.runner, budget: host.budget };
+    const tables = cloud
+      ? (await import("./cloud-connection.ts")).withCloud(local, host.store, cloud, use.warn)
+      : { catalog: local };
+    const database = { ...tables, store, readOnly, runner: host.runner, budget: host.budget };
     await work(database, { store: visible, root: "", catalog: files }).finally(() => store.close());
   } finally {
     device.release();

@@ -45,6 +45,8 @@ export interface TableBody {
   readonly lastColumnId: number;
   /** Only a temporary table has one. */
   readonly onCommit?: "delete" | "drop";
+  /** It moves to the remote tier when the transaction that made it commits, so this is never stored. */
+  readonly isRemote?: boolean;
 }
 
 export interface SequenceBody extends SequenceDescription {

@@ -38,7 +38,7 @@ export function describeRelations(
   const noted = tables.map((table) => {
     const notes = declared.get(keyOf(table));
     const constraints = notes?.constraints?.filter((constraint) => isShown(constraint, table.schema));
-    return notes === undefined ? table : { kind: table.kind, ...notes, constraints };
+    return notes === undefined ? table : { ...table, ...notes, constraints: constraints ?? table.constraints };
   });
   return [...noted, ...own];
 }

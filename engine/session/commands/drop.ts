@@ -21,6 +21,7 @@ import { editNotes, isFromFiles, relationAt, unchangedCheck } from "../declare/n
 import { missingSchema, schemaExists } from "../declare/schemas.ts";
 import { findIndex } from "../tables/indexes.ts";
 import { declareIn } from "../tables/own.ts";
+import { isRemote } from "../tables/remote.ts";
 import { notA } from "./targets.ts";
 
 /** Raises `error`, unless the statement says IF EXISTS. */
@@ -68,7 +69,8 @@ async function findDropped(
   const relation = await findRelation(name, context);
   if (relation === undefined || kindOf(relation) !== kind) return notFound(name, kind, statement, context);
   checkOwner(`DROP ${kind.toUpperCase()}`, relation, context);
-  if (isFromFiles(relation, context)) throw notSupported("DROP on a table that is read from files");
+  if (isFromFiles(relation, context) && !isRemote(relation))
+    throw notSupported("DROP on a table that is read from files");
   const owner = findDeclaration(allRelations(context), relation)?.sequence?.ownedBy;
   if (!owner?.identity) return relation;
   const table = mention("table", { schema: relation.schema, name: owner.table }, context);
@@ -91,6 +93,7 @@ async function dropRelations(kind: RelationKind, statement: DropStmt, context: S
     for (const check of checks) check(declarations);
     if (!cascade) restrict(names, dependenciesOn(dropped, declarations, context));
   });
+  for (const table of dropped.filter(isRemote)) context.transactions.remote?.drop(table);
 }
 
 async function dropIndex(name: RangeVar, statement: DropStmt, context: StatementContext): Promise<void> {

@@ -17,6 +17,7 @@ import { dropColumn } from "../tables/drop-column.ts";
 import { withOptions } from "../tables/options.ts";
 import { currentTable, ownTable } from "../tables/own.ts";
 import { alterPartitions } from "../tables/partitions.ts";
+import { checkNotRemote } from "../tables/remote.ts";
 import { retypeColumn } from "../tables/retype.ts";
 import { checkOwner } from "./access.ts";
 import { addConstraints, setNotNull, validateConstraint } from "./add-constraint.ts";
@@ -125,6 +126,7 @@ async function perform(
       detail: `This operation is not supported for ${kindOf(relation)}s.`,
     });
   }
+  checkNotRemote(relation, `ALTER TABLE ... ${action.label}`);
   const own = ownTable(relation, context);
   const table = own ? currentTable(relation, context) : relation;
   if ("onAny" in action) return action.onAny(command, table, context, execution.signal);

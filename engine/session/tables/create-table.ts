@@ -3,6 +3,7 @@ import type {
   Constraint,
   CreateStmt,
   CreateTableAsStmt,
+  DefElem,
   IntoClause,
   Node,
   OnCommitAction,
@@ -19,6 +20,7 @@ import { bindQuery } from "../../sql/index.ts";
 import { newId, type TableLayout } from "../../storage/tables/layout.ts";
 import type { Field } from "../../types/type.ts";
 import { type Command, checkWritable, located, type StatementContext, utility } from "../command.ts";
+import { optionSwitch } from "../commands/options.ts";
 import { bindSource } from "../commands/prepare.ts";
 import type { RunnableQuery } from "../commands/query.ts";
 import { type Claim, claimName, renamed } from "../commands/targets.ts";
@@ -28,7 +30,8 @@ import { fillTable } from "../write/fill.ts";
 import { addFilling, type ColumnDefinition, checkTableColumns, readColumn } from "./columns.ts";
 import { copyRules, findModel, type Model } from "./like.ts";
 import { partitionOption, withOptions } from "./options.ts";
-import { accessOf, currentTable } from "./own.ts";
+import { accessOf, currentTable, ownTable } from "./own.ts";
+import { CLOUD_OPTION, checkAppendable, definitionOf } from "./remote.ts";
 
 interface Storage {
   readonly target: RangeVar | undefined;
@@ -62,19 +65,33 @@ function checkStorage(
     throw new SqlError(SqlState.undefinedObject, `tablespace "${tablespace}" does not exist`);
 }
 
+/** With a cloud tier, a lasting table goes there unless it says otherwise. */
+function goesToCloud(schema: string, options: readonly DefElem[], { transactions }: StatementContext): boolean {
+  const option = options.findLast(({ defname }) => defname === CLOUD_OPTION);
+  const canGo = transactions.remote !== undefined && schema !== TEMP_SCHEMA;
+  if (option === undefined) return canGo;
+  const isWanted = optionSwitch(option);
+  if (!isWanted || canGo) return isWanted;
+  const message = "only a lasting table on a server that was started with --cloud can be a cloud table";
+  throw new SqlError(SqlState.objectNotInPrerequisiteState, message);
+}
+
 function addTable(claim: Claim, fields: readonly Field[], storage: Storage, context: StatementContext): Table {
   const { schema, name } = claim;
   checkStorage(claim, storage);
   checkTableColumns(fields);
   const columns = fields.map((field, at) => ({ id: at + 1, name: field.name, type: field.type }));
   const bare: TableLayout = { id: newId(), schema, name, revision: 0, columns, keys: [] };
-  const layout = withOptions(bare, listOf(storage.options, "DefElem"), "create");
+  const options = listOf(storage.options, "DefElem");
+  const ofLayout = options.filter(({ defname }) => defname !== CLOUD_OPTION);
+  const layout = withOptions(bare, ofLayout, "create");
   accessOf(schema, context).define(layout);
   const columnNotes = columns.filter(({ id }) => id === layout.timestamp).map(({ name }) => ({ name, notNull: true }));
   const table = {
     id: bare.id,
     lastColumnId: columns.length,
     onCommit: storage.onCommit && ON_COMMIT[storage.onCommit],
+    isRemote: goesToCloud(schema, options, context) || undefined,
   };
   claim.declare({ table, columnNotes, unlogged: storage.target?.relpersistence === "u" || undefined });
   return currentTable(claim, context);
@@ -152,6 +169,8 @@ export function createTable(statement: CreateStmt, context: StatementContext): C
       for (const column of elements.columns) await addFilling(table, column, context);
       for (const model of elements.models) await copyRules(model, table, context);
       await addConstraints(constraints, table, context, signal);
+      const { declaration, layout } = required(ownTable(claim, context));
+      if (declaration.table.isRemote) checkAppendable(definitionOf(declaration, layout));
     }),
   );
 }

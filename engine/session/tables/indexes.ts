@@ -1,4 +1,5 @@
 // Scans need no index, so one is only recorded, for tools to find. A unique one is enforced as a key is.
+
 import type { IndexElem, IndexStmt, RangeVar } from "libpg-query";
 import { type IndexDescription, type IndexPart, TEMP_SCHEMA } from "../../catalog/description.ts";
 import { indexesOf, partNames } from "../../catalog/indexes.ts";
@@ -15,6 +16,7 @@ import { editNotes, findTarget, freeName } from "../declare/notes.ts";
 import { verifyUnique } from "../declare/verify.ts";
 import { bindStored, storeExpression } from "./expressions.ts";
 import { declarationsOf } from "./own.ts";
+import { checkNotRemote } from "./remote.ts";
 
 const METHODS = ["btree", "hash", "gist", "gin", "spgist", "brin"];
 
@@ -119,6 +121,7 @@ export function createIndex(statement: IndexStmt, context: StatementContext): Co
           detail: `This operation is not supported for ${kindOf(table)}s.`,
         });
       }
+      if (statement.unique) checkNotRemote(table, "CREATE UNIQUE INDEX");
       const read = await readIndex(statement, table, context);
       const name = statement.idxname ?? (await freeName(table, partNames(read), "idx", context));
       const checkName = await reserveUnlessTaken({ schema: table.schema, name }, statement.if_not_exists, context);

@@ -152,6 +152,8 @@ export function changeableTable(relation: Relation, command: string, context: St
   const own = ownTable(relation, context);
   if (own !== undefined) return own;
   checkChangeable(relation, command, [command === "MERGE" ? "UPDATE" : command], context);
+  const { remote } = context.transactions;
+  if (remote && relation.kind === "table" && relation.remote?.definition) return remote.target(relation, command);
   const kind = kindOf(relation);
   if (kind === "sequence") throw new SqlError(SqlState.wrongObjectType, `cannot change sequence "${relation.name}"`);
   if (kind === "view") throw notSupported(`${command} on a view`);

@@ -40,6 +40,7 @@ export class TableWriter {
     this.target = target;
     this.plans = plans;
     this.access = accessOf(target.schema, plans.context);
+    plans.context.transactions.remote?.open(target.id);
   }
 
   /** Fills the columns at `numbered` from their sequences, and then the generated columns. */

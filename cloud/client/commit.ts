@@ -1,0 +1,12 @@
+import type { Segment } from "../catalog/segment.ts";
+import type { Change, Commit } from "../protocol.ts";
+import type { Connection } from "./connection.ts";
+
+/** Stores a segment, and holds its files in place until it is committed. */
+export async function stage(connection: Connection, segment: Segment): Promise<string> {
+  return (await connection.post<{ id: string }>("segments", segment)).id;
+}
+
+export async function commit(connection: Connection, changes: readonly Change[]): Promise<void> {
+  await connection.post("commit", { id: crypto.randomUUID(), changes } satisfies Commit);
+}
