@@ -2,6 +2,7 @@
 
 import { measureCloudFlights, measureCloudTpch } from "./cloud.ts";
 import { measureCommits } from "./commits.ts";
+import { measureCloudCatalog } from "./cloud-catalog.ts";
 import { flightsSuite } from "./flights.ts";
 import { icebergSuite } from "./iceberg.ts";
 import { measureMemory } from "./memory.ts";
@@ -21,6 +22,7 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   process: () => measureProcess().then(() => []),
   operators: async () => runSuite(await operatorSuite()),
   memory: measureMemory,
+  "cloud-catalog": measureCloudCatalog,
   schema: measureSchemaReads,
   series: async () => runSuite(await seriesSuite()),
   tpcds: async () => runSuite(await tpcdsSuite()),
