@@ -1,8 +1,8 @@
 // `npm run bench -- [PART...]`. Without a part, those run that take a few minutes at most.
 
 import { measureCloudFlights, measureCloudTpch } from "./cloud.ts";
-import { measureCommits } from "./commits.ts";
 import { measureCloudCatalog } from "./cloud-catalog.ts";
+import { measureCommits } from "./commits.ts";
 import { flightsSuite } from "./flights.ts";
 import { icebergSuite } from "./iceberg.ts";
 import { measureMemory } from "./memory.ts";

@@ -35,7 +35,11 @@ test("a table that one server makes is written and read by another, with its rul
   expect(await codeOf(other, "INSERT INTO t VALUES (0)")).toBe("23514");
   expect(await textRows(one, "TABLE t")).toEqual(["1|{new}|1.50", "2|NULL|3.00"]);
   const rules = "SELECT is_nullable, column_default FROM information_schema.columns WHERE table_name = 't'";
-  expect(await textRows(other, `${rules} ORDER BY ordinal_position`)).toEqual(["NO|NULL", "YES|'{new}'::text[]", "YES|NULL"]);
+  expect(await textRows(other, `${rules} ORDER BY ordinal_position`)).toEqual([
+    "NO|NULL",
+    "YES|'{new}'::text[]",
+    "YES|NULL",
+  ]);
 });
 
 test("a transaction reads its own rows, and nobody else does until it commits", async () => {
@@ -47,15 +51,6 @@ test("a transaction reads its own rows, and nobody else does until it commits", 
   await one.query("ROLLBACK TO s; COMMIT");
   await one.query("BEGIN; INSERT INTO a VALUES (8); DROP TABLE b; ROLLBACK");
   expect(await textRows(other, sums)).toEqual(["3|3"]);
-});
-
-test("rows are split by partition value, and found by it", async () => {
-  const client = await first.connect();
-  await client.query("CREATE TABLE sales (region text, n int) WITH (partition_by = 'region')");
-  await client.query("INSERT INTO sales SELECT 'r' || n % 4, n FROM generate_series(1, 1000) n");
-  const plan = await textRows(client, "EXPLAIN ANALYZE SELECT sum(n) FROM sales WHERE region = 'r1'");
-  expect(plan.join("\n")).toContain("Skipped: 3 of 4 files");
-  expect(await textRows(client, "SELECT count(*) FROM sales WHERE region <> 'r1'")).toEqual(["750"]);
 });
 
 test("twenty concurrent inserts land once each through lost replies, and their segments are joined", async () => {

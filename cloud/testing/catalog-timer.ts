@@ -27,7 +27,11 @@ function* zonesOf(count: number): Generator<IndexedZone> {
 }
 
 /** The mean of `runs` searches, each for another partition. `find` gives the number of its fragments. */
-async function timed(fragments: number, runs: number, find: (filter: FilterGroups) => Promise<number>): Promise<number> {
+async function timed(
+  fragments: number,
+  runs: number,
+  find: (filter: FilterGroups) => Promise<number>,
+): Promise<number> {
   const partitions = Math.floor(fragments / PARTITION_FRAGMENTS);
   const start = performance.now();
   for (let run = 0; run < runs; run++) {
@@ -41,7 +45,12 @@ export class QueryDO extends DurableObject<Env> {
   override async fetch(request: Request): Promise<Response> {
     const count = Number(new URL(request.url).searchParams.get("fragments"));
     const index = new SegmentIndex(this.ctx.storage.kv, new VersionCache(CLOUD_LIMITS.footerCacheBytes), "index/");
-    const header = await index.write({ columns: COLUMNS, partitionBy: [], zones: zonesOf(count), statistics: () => ({}) });
+    const header = await index.write({
+      columns: COLUMNS,
+      partitionBy: [],
+      zones: zonesOf(count),
+      statistics: () => ({}),
+    });
     await this.ctx.storage.sync();
     const inIndex = (using: IndexHeader) => async (filter: FilterGroups) =>
       (await index.fragments(using, filter, emptyCounters())).length;

@@ -4,12 +4,9 @@ import { columnsOf, type LogicalPlan } from "../logical.ts";
 import { inputsOf } from "../walk.ts";
 import type { Pipeline, Planner } from "./planner.ts";
 
-function firstTier(plan: LogicalPlan): RemoteTier | undefined {
-  if (plan.kind === "scan") return plan.table.remote?.tier;
-  for (const input of inputsOf(plan)) {
-    const tier = firstTier(input);
-    if (tier !== undefined) return tier;
-  }
+function tiersOf(plan: LogicalPlan): RemoteTier[] {
+  if (plan.kind !== "scan") return inputsOf(plan).flatMap(tiersOf);
+  return plan.table.remote ? [plan.table.remote.tier] : [];
 }
 
 interface Reach {
@@ -36,8 +33,7 @@ function survey(plan: LogicalPlan, tier: RemoteTier, parts: Map<LogicalPlan, Rem
 /** Every node that could run remotely with all that is under it. Planning goes down, so it meets the largest first. */
 export function remoteParts(plan: LogicalPlan): ReadonlyMap<LogicalPlan, RemoteTier> {
   const parts = new Map<LogicalPlan, RemoteTier>();
-  const tier = firstTier(plan);
-  if (tier !== undefined) survey(plan, tier, parts);
+  for (const tier of new Set(tiersOf(plan))) survey(plan, tier, parts);
   return parts;
 }
 
