@@ -5,6 +5,7 @@ import { measureCloudCatalog } from "./cloud-catalog.ts";
 import { measureCommits } from "./commits.ts";
 import { flightsSuite } from "./flights.ts";
 import { icebergSuite } from "./iceberg.ts";
+import { measureLoad } from "./load.ts";
 import { measureMemory } from "./memory.ts";
 import { operatorSuite } from "./operators.ts";
 import { measureProcess } from "./process.ts";
@@ -30,6 +31,7 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   wire: measureWire,
   concurrency: measureConcurrency,
   commits: measureCommits,
+  load: measureLoad,
   tpch: async () => runSuite(await tpchSuite()),
   cloud: measureCloudFlights,
   "cloud-tpch": measureCloudTpch,
