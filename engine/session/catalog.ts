@@ -30,7 +30,9 @@ const described = memoize((declarations: Declarations) =>
 
 /** The shared catalog as one session sees it: with declarations and temporary relations, and under its isolation level. */
 export class SessionCatalog implements Catalog {
-  private readonly system: SystemCatalog;
+  private readonly activity: Activity;
+  private readonly environment: Environment;
+  private madeSystem: SystemCatalog | undefined;
   private readonly shared: Catalog;
   readonly transactions: Transactions;
   private readonly authority: Authority;
@@ -43,14 +45,20 @@ export class SessionCatalog implements Catalog {
     authority: Authority,
   ) {
     this.authority = authority;
-    const settings = (): SettingState[] => describeSettings(transactions.settings);
-    this.system = new SystemCatalog(this, environment, {
-      ...activity,
-      settings,
-      sequenceState: (name) => this.sequenceState(name),
-    });
+    this.activity = activity;
+    this.environment = environment;
     this.shared = shared;
     this.transactions = transactions;
+  }
+
+  /** Most statements never need it. */
+  private get system(): SystemCatalog {
+    this.madeSystem ??= new SystemCatalog(this, this.environment, {
+      ...this.activity,
+      settings: (): SettingState[] => describeSettings(this.transactions.settings),
+      sequenceState: (name) => this.sequenceState(name),
+    });
+    return this.madeSystem;
   }
 
   async findRelation(schema: string, name: string): Promise<Relation | undefined> {

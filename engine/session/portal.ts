@@ -51,7 +51,8 @@ export class Portal {
   /** Whether it has outlived the transaction that made it. */
   held = false;
   private readonly definition: PortalDefinition;
-  private readonly work = new AbortController();
+  /** Stops its query, which may go on between one call and the next. */
+  private work: AbortController | undefined;
   private pin: Pin | undefined;
   private started: Started | undefined;
   private state: "ready" | "active" | "closed" = "ready";
@@ -78,6 +79,7 @@ export class Portal {
 
   /** Returns the command tag, or undefined if it stopped at `rowsMax`. `signal` interrupts this run only. */
   run(rowsMax: number, client: Client, signal: AbortSignal): Promise<string | undefined> {
+    if (this.fields === undefined && this.started === undefined) return this.runWhole(client, signal);
     return this.use(client, signal, async ({ tag, cursor }) => {
       let rows = 0;
       if (this.fields === undefined) this.close();
@@ -133,6 +135,29 @@ export class Portal {
     this.pin = undefined;
   }
 
+  /** A command without rows ends within the call, so it needs no cursor, nor a signal of its own. */
+  private async runWhole(client: Client, signal: AbortSignal): Promise<string> {
+    const { command, parameters, environment } = this.definition;
+    this.activate(signal);
+    try {
+      const { tag } = await command.run({ parameters, environment, client, signal });
+      return typeof tag === "string" ? tag : tag(0);
+    } finally {
+      this.close();
+    }
+  }
+
+  private activate(signal: AbortSignal): void {
+    if (!this.isReady) throw new SqlError(SqlState.objectNotInPrerequisiteState, `portal "${this.name}" cannot be run`);
+    signal.throwIfAborted();
+    this.state = "active";
+  }
+
+  private get controller(): AbortController {
+    this.work ??= new AbortController();
+    return this.work;
+  }
+
   private use<T>(client: Client, signal: AbortSignal, work: (started: Started) => Promise<T>): Promise<T> {
     return this.guarded(signal, async () => {
       this.started ??= await this.open(client);
@@ -142,11 +167,9 @@ export class Portal {
 
   /** An error closes the portal. */
   private async guarded<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-    if (!this.isReady) throw new SqlError(SqlState.objectNotInPrerequisiteState, `portal "${this.name}" cannot be run`);
-    signal.throwIfAborted();
-    const interrupt = (): void => this.work.abort(signal.reason);
+    this.activate(signal);
+    const interrupt = (): void => this.controller.abort(signal.reason);
     signal.addEventListener("abort", interrupt);
-    this.state = "active";
     try {
       return await work();
     } catch (error) {
@@ -154,7 +177,7 @@ export class Portal {
       throw error;
     } finally {
       signal.removeEventListener("abort", interrupt);
-      if (this.work.signal.aborted) this.close();
+      if (this.controller.signal.aborted) this.close();
       if (this.isActive) this.state = "ready";
     }
   }
@@ -163,7 +186,7 @@ export class Portal {
     const { command, parameters, environment, room } = this.definition;
     const { retention, repeatable } = this.options;
     const run = async (): Promise<Outcome> =>
-      command.run({ parameters, environment, client, signal: this.work.signal });
+      command.run({ parameters, environment, client, signal: this.controller.signal });
     const { frames, tag } = await run();
     const buffer = new ResultBuffer(frames, retention, room, repeatable ? async () => (await run()).frames : undefined);
     return { tag, buffer, cursor: new Cursor(buffer, retention !== "none") };

@@ -1,6 +1,6 @@
 import { type Arena, isIntegerLane, kernels, Lane, laneWidth, memory, type Pointer } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
-import { decodeUtf8, viewOf } from "../../types/bytes.ts";
+import { decodeUtf8 } from "../../types/bytes.ts";
 import { Batch } from "../batch.ts";
 import { invertMask } from "../mask.ts";
 import { flatVector, measured, nullVector, type PlainVector, type Vector, withValidity } from "../vector.ts";
@@ -16,11 +16,15 @@ function corrupt(cause: string): SqlError {
   return new SqlError(SqlState.dataCorrupted, `invalid QMCB frame: ${cause}`);
 }
 
+/** A DataView would move a small frame off V8's heap, which costs more than decoding it. */
+function u32At(bytes: Uint8Array, at: number): number {
+  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+}
+
 export function frameRows(frame: Uint8Array): number {
   if (frame.length < HEADER_BYTES) throw corrupt("it is cut short");
-  const view = viewOf(frame);
-  if (view.getUint32(0, true) !== MAGIC) throw corrupt("wrong magic number");
-  return view.getUint32(4, true);
+  if (u32At(frame, 0) !== MAGIC) throw corrupt("wrong magic number");
+  return u32At(frame, 4);
 }
 
 /** The frame must have a whole header, as `frameRows` checks. */
@@ -60,7 +64,7 @@ class FrameReader {
 
   name(): string {
     const start = this.take(this.u16());
-    return decodeUtf8(memory.u8.subarray(start, this.at));
+    return start === this.at ? "" : decodeUtf8(memory.u8.subarray(start, this.at));
   }
 
   finish(): void {

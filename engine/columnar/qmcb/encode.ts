@@ -1,90 +1,132 @@
 import { type Arena, kernels, Lane, laneWidth, memory, type Pointer, withArena } from "../../../wasm/index.ts";
-import { concatBytes, encodeUtf8 } from "../../types/bytes.ts";
+import { encodeUtf8 } from "../../types/bytes.ts";
 import type { Batch } from "../batch.ts";
 import { intersectMasks, invertMask } from "../mask.ts";
 import { copyPlain, flatten } from "../reshape.ts";
 import { bytesAt } from "../values.ts";
-import { isValid, type PlainVector, type Vector } from "../vector.ts";
+import { isValid, type PlainVector, type Vector, validityOf } from "../vector.ts";
 import { MAGIC, type Shape, TAG_BY_LANE, Tag } from "./layout.ts";
 
-/** Pieces of a frame. Most are views of WASM memory, so each byte is copied out once. */
-type Pieces = Uint8Array[];
+/** Up to this length, a loop copies bytes in less time than making a view of them takes. */
+const LOOPED_BYTES_MAX = 48;
 
-function u16(value: number): Uint8Array {
-  return Uint8Array.of(value, value >> 8);
+/** Bytes of a frame, noted by where they lie in WASM memory, so that each is copied out once. */
+class Pieces {
+  /** In pairs: an address and a length, or a number and minus the bytes that it is to take. */
+  private readonly pairs: number[] = [];
+  length = 0;
+
+  number(value: number, bytes: 1 | 2 | 4): void {
+    this.pairs.push(value, -bytes);
+    this.length += bytes;
+  }
+
+  span(address: Pointer, bytes: number): void {
+    this.pairs.push(address, bytes);
+    this.length += bytes;
+  }
+
+  bits(mask: Pointer, rows: number): void {
+    this.span(mask, rows >> 3);
+    if (rows % 8 !== 0) this.number(memory.u8[mask + (rows >> 3)] & ((1 << (rows % 8)) - 1), 1);
+  }
+
+  copyTo(frame: Uint8Array, start: number): void {
+    const { pairs } = this;
+    const { u8 } = memory;
+    for (let pair = 0, at = start; pair < pairs.length; pair += 2) {
+      const source = pairs[pair];
+      const bytes = pairs[pair + 1];
+      if (bytes < 0) for (let byte = 0; byte < -bytes; byte++) frame[at + byte] = source >> (8 * byte);
+      else if (bytes > LOOPED_BYTES_MAX) frame.set(u8.subarray(source, source + bytes), at);
+      else for (let byte = 0; byte < bytes; byte++) frame[at + byte] = u8[source + byte];
+      at += Math.abs(bytes);
+    }
+  }
 }
 
-function u32(value: number): Uint8Array {
-  return Uint8Array.of(value, value >> 8, value >> 16, value >> 24);
-}
-
-function span(address: Pointer, bytes: number): Uint8Array {
-  return memory.u8.subarray(address, address + bytes);
-}
-
-function bits(mask: Pointer, rows: number): Pieces {
-  const whole = span(mask, rows >> 3);
-  return rows % 8 === 0 ? [whole] : [whole, Uint8Array.of(memory.u8[mask + (rows >> 3)] & ((1 << (rows % 8)) - 1))];
-}
-
-function flatPayload(vector: PlainVector, rows: number, arena: Arena): Pieces {
+function addFlat(body: Pieces, vector: PlainVector, rows: number, arena: Arena): void {
   const { lane, data, validity } = vector;
-  if (lane === Lane.bit) return bits(intersectMasks(validity, data, rows, arena), rows);
-  if (lane === Lane.bytes) {
+  if (lane === Lane.bit) {
+    body.bits(intersectMasks(validity, data, rows, arena), rows);
+  } else if (lane === Lane.bytes) {
     const length = kernels.bytesLength(data, validity, rows);
     const offsets = arena.allocate((rows + 1) * 4 + length);
     kernels.framePackBytes(data, validity, rows, offsets, offsets + (rows + 1) * 4);
-    return [u32(length), span(offsets, (rows + 1) * 4 + length)];
+    body.number(length, 4);
+    body.span(offsets, (rows + 1) * 4 + length);
+  } else {
+    const cleared = validity === 0 ? data : copyPlain(vector, rows, arena).data;
+    if (validity !== 0) kernels.frameClearNulls(laneWidth(lane), cleared, validity, rows);
+    body.span(cleared, rows * laneWidth(lane));
   }
-  if (validity === 0) return [span(data, rows * laneWidth(lane))];
-  const cleared = copyPlain(vector, rows, arena).data;
-  kernels.frameClearNulls(laneWidth(lane), cleared, validity, rows);
-  return [span(cleared, rows * laneWidth(lane))];
 }
 
-function floatVectorPayload(vector: PlainVector, dimension: number, rows: number): Pieces {
-  const floats = new Uint8Array(rows * dimension * 4);
-  for (let row = 0; row < rows; row++) if (isValid(vector, row)) floats.set(bytesAt(vector, row), row * dimension * 4);
-  return [u32(dimension), floats];
+function addFloatVectors(body: Pieces, vector: PlainVector, dimension: number, rows: number, arena: Arena): void {
+  const width = dimension * 4;
+  const floats = arena.zeroed(rows * width);
+  for (let row = 0; row < rows; row++)
+    if (isValid(vector, row)) memory.u8.set(bytesAt(vector, row), floats + row * width);
+  body.number(dimension, 4);
+  body.span(floats, rows * width);
 }
 
-function encodeColumn(
-  vector: Vector,
-  shape: Shape,
-  rows: number,
-  arena: Arena,
-): { tag: number; validity: Pointer; payload: Pieces } {
-  if (shape === "null") return { tag: Tag.null, validity: 0, payload: [] };
-  if (shape === undefined && vector.form === "dictionary" && vector.dictionary.size * 2 <= rows) {
+/** Returns the column's tag. `vector` is flat, or a dictionary that is to stay one. */
+function addPayload(body: Pieces, vector: Vector, shape: Exclude<Shape, "null">, rows: number, arena: Arena): number {
+  if (vector.form === "dictionary") {
     const { codes, dictionary } = vector;
-    const entries = [u32(dictionary.size), ...flatPayload(dictionary.values, dictionary.size, arena)];
-    const payload = [...entries, Uint8Array.of(TAG_BY_LANE[codes.lane]), ...flatPayload(codes, rows, arena)];
-    return { tag: Tag.dictionary, validity: codes.validity, payload };
+    body.number(dictionary.size, 4);
+    addFlat(body, dictionary.values, dictionary.size, arena);
+    body.number(TAG_BY_LANE[codes.lane], 1);
+    addFlat(body, codes, rows, arena);
+    return Tag.dictionary;
   }
-  const flat = flatten(vector, rows, arena);
-  const { validity } = flat;
-  if (shape !== undefined)
-    return { tag: Tag.f32vec, validity, payload: floatVectorPayload(flat, shape.dimension, rows) };
-  const tag = TAG_BY_LANE[flat.lane];
-  const payload = flatPayload(flat, rows, arena);
-  if (flat.scale === 0) return { tag, validity, payload };
-  return { tag: Tag.scaled, validity, payload: [u16(flat.scale), Uint8Array.of(tag), ...payload] };
+  if (shape !== undefined) {
+    addFloatVectors(body, vector, shape.dimension, rows, arena);
+    return Tag.f32vec;
+  }
+  const tag = TAG_BY_LANE[vector.lane];
+  if (vector.scale !== 0) {
+    body.number(vector.scale, 2);
+    body.number(tag, 1);
+  }
+  addFlat(body, vector, rows, arena);
+  return vector.scale === 0 ? tag : Tag.scaled;
+}
+
+/** Adds the column's data to `body`, and its tag and whether it has NULLs to `head`. */
+function addColumn(head: Pieces, body: Pieces, given: Vector, shape: Shape, rows: number, arena: Arena): void {
+  if (shape === "null") {
+    head.number(Tag.null, 1);
+    head.number(0, 1);
+    return;
+  }
+  const staysCoded = shape === undefined && given.form === "dictionary" && given.dictionary.size * 2 <= rows;
+  const vector = staysCoded ? given : flatten(given, rows, arena);
+  const validity = validityOf(vector);
+  const hasNulls = validity !== 0 && kernels.maskCount(validity, rows) < rows;
+  if (hasNulls) body.bits(invertMask(validity, rows, arena), rows);
+  head.number(addPayload(body, vector, shape, rows, arena), 1);
+  head.number(Number(hasNulls), 1);
 }
 
 /** The frame has a buffer of its own, so it can be transferred. */
 export function encodeFrame(names: readonly string[], batch: Batch, shapes: readonly Shape[] = []): Uint8Array {
   const { rows } = batch;
   return withArena((arena) => {
-    const head: Pieces = [u32(MAGIC), u32(rows), u16(names.length)];
-    const body: Pieces = [];
-    names.forEach((name, index) => {
-      const { tag, validity, payload } = encodeColumn(batch.column(index), shapes[index], rows, arena);
-      const hasNulls = validity !== 0 && kernels.maskCount(validity, rows) < rows;
+    const [head, body] = [new Pieces(), new Pieces()];
+    head.number(MAGIC, 4);
+    head.number(rows, 4);
+    head.number(names.length, 2);
+    for (const [index, name] of names.entries()) {
       const nameBytes = encodeUtf8(name);
-      head.push(u16(nameBytes.length), nameBytes, Uint8Array.of(tag, Number(hasNulls)));
-      if (hasNulls) body.push(...bits(invertMask(validity, rows, arena), rows));
-      body.push(...payload);
-    });
-    return concatBytes([...head, ...body]);
+      head.number(nameBytes.length, 2);
+      for (const byte of nameBytes) head.number(byte, 1);
+      addColumn(head, body, batch.column(index), shapes[index], rows, arena);
+    }
+    const frame = new Uint8Array(head.length + body.length);
+    head.copyTo(frame, 0);
+    body.copyTo(frame, head.length);
+    return frame;
   });
 }

@@ -19,7 +19,12 @@ export function concatDecoded(frames: readonly DecodedFrame[], arena: Arena): De
     names.map(() => Lane.bytes),
     arena,
   );
-  for (const { batch } of frames) withArena((scratch) => builder.append(batch, scratch));
+  withArena((scratch) => {
+    for (const { batch } of frames) {
+      builder.append(batch, scratch);
+      scratch.reset();
+    }
+  });
   const shapes = names.map(
     (_, index) => (frames.find(({ shapes }) => shapes[index] !== "null") ?? frames[0]).shapes[index],
   );

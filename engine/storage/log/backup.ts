@@ -12,7 +12,7 @@ import type { Snapshot } from "../tables/snapshot.ts";
 import { type Contents, contentsOf } from "./contents.ts";
 import type { StoreDevice } from "./device.ts";
 import { groupHeader } from "./groups.ts";
-import { encodeCommit } from "./records.ts";
+import { encodeCommit, groupBody } from "./records.ts";
 import { firstSequenceOf, LOG_FOLDER } from "./writer.ts";
 
 export interface BackupSource {
@@ -54,7 +54,7 @@ function carriedGroup({ snapshot, device }: BackupSource): Uint8Array {
     id,
     added: rows.parts.filter((part) => isFrame(part) && liveRows(part) > 0),
   }));
-  const body = encodeCommit({ tables: tables.filter(({ added }) => added.length > 0) }, snapshot);
+  const body = groupBody([encodeCommit({ tables: tables.filter(({ added }) => added.length > 0) }, snapshot)]);
   return concatBytes([groupHeader(0, body, device.crc32), ...body]);
 }
 

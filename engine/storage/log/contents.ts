@@ -2,7 +2,7 @@
 import type { Declarations } from "../../catalog/declarations/declarations.ts";
 import { fromHex, toHex } from "../../types/string/bytea.ts";
 import type { TableLayout } from "../tables/layout.ts";
-import { type FilePart, isFile } from "../tables/part.ts";
+import { type FilePart, isFile, unknownExtent } from "../tables/part.ts";
 import { Rows } from "../tables/rows.ts";
 import type { Snapshot, TableState } from "../tables/snapshot.ts";
 import { type FileRecord, fileOf, fileRecord, type SequenceRecord, sequenceOf, sequenceRecord } from "./records.ts";
@@ -45,7 +45,7 @@ function tableRecord({ layout, rows, detached }: TableState): TableRecord {
 function tableOf({ layout, nextRow, files, detached }: TableRecord, version: number): TableState {
   const parts = files.map(({ firstRow: first, ...record }): FilePart => {
     const part = fileOf(record, fromHex);
-    return { ...part, first, order: part.order ?? first, newest: first + part.rows - 1 };
+    return { ...part, first, order: part.order ?? first, newest: first + part.rows - 1, extent: unknownExtent() };
   });
   return {
     layout,

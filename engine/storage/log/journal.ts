@@ -7,8 +7,7 @@ import { newId } from "../tables/layout.ts";
 import { applyCommit, type Commit, type Snapshot } from "../tables/snapshot.ts";
 import { type Contents, contentsOf } from "./contents.ts";
 import type { StoreDevice } from "./device.ts";
-import { lengthOf } from "./groups.ts";
-import { encodeCommit } from "./records.ts";
+import { type EncodedCommit, encodeCommit, groupBody } from "./records.ts";
 import type { Recovered } from "./recovery.ts";
 import { firstSequenceOf, LOG_FOLDER, LogWriter } from "./writer.ts";
 
@@ -127,7 +126,7 @@ export class Journal {
 
   /** A refusal waits for the flush too, so that whoever tries again sees what it lost to. */
   private async commitGroup(): Promise<void> {
-    const [body, commits]: [Uint8Array[], Commit[]] = [[], []];
+    const [records, commits]: [EncodedCommit[], Commit[]] = [[], []];
     const accepted: Waiting[] = [];
     const refused: [Waiting, unknown][] = [];
     let head = this.current;
@@ -135,10 +134,10 @@ export class Journal {
       const next = this.waiting.shift() as Waiting;
       try {
         const commit = await next.prepare(head);
-        const pieces = encodeCommit(commit, head);
+        const record = encodeCommit(commit, head);
         head = applyCommit(head, commit);
-        for (const piece of pieces) body.push(piece);
-        bytes += lengthOf(pieces);
+        records.push(record);
+        bytes += record.json.length + record.attachedBytes;
         commits.push(commit);
         accepted.push(next);
       } catch (error) {
@@ -146,7 +145,7 @@ export class Journal {
       }
     }
     try {
-      if (commits.length > 0) await this.publish(body, commits, head);
+      if (commits.length > 0) await this.publish(groupBody(records), commits, head);
       for (const { resolve } of accepted) resolve();
     } catch (error) {
       for (const { reject } of accepted) reject(error);

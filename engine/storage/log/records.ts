@@ -1,13 +1,19 @@
 // A commit as bytes: JSON that says what it does, then the frames and row lists that the JSON points to.
 import { shareable } from "../../formats/memory.ts";
 import type { StoredColumn } from "../../formats/written.ts";
-import { decodeUtf8, encodeUtf8, viewOf } from "../../types/bytes.ts";
+import { decodeUtf8, viewOf } from "../../types/bytes.ts";
 import { sameColumns, type TableLayout } from "../tables/layout.ts";
 import { deletionsOf, isFrame, listDeleted, type NewFile, type NewPart } from "../tables/part.ts";
 import { applyCommit, type Commit, type SequenceState, type Snapshot, type TableEffect } from "../tables/snapshot.ts";
+import { lengthOf } from "./groups.ts";
 import { type Patch, patchBetween, patched } from "./patch.ts";
 
 const LENGTHS_BYTES = 8;
+const COPIED_BYTES_MAX = 4096;
+/** For each UTF-16 code unit. */
+const UTF8_BYTES_MAX = 3;
+
+const encoder = new TextEncoder();
 
 /** Where some bytes lie among those that follow the JSON. */
 type Attachment = readonly [offset: number, length: number];
@@ -97,8 +103,13 @@ function effectOf(record: EffectRecord, before: Snapshot, attached: (at: Attachm
   };
 }
 
-/** The commit's frames are among the pieces as they are. */
-export function encodeCommit({ declarations, tables, sequences }: Commit, before: Snapshot): Uint8Array[] {
+export interface EncodedCommit {
+  readonly json: string;
+  readonly attachments: readonly Uint8Array[];
+  readonly attachedBytes: number;
+}
+
+export function encodeCommit({ declarations, tables, sequences }: Commit, before: Snapshot): EncodedCommit {
   const attachments: Uint8Array[] = [];
   let attachedBytes = 0;
   const attach = (bytes: Uint8Array): Attachment => {
@@ -111,11 +122,34 @@ export function encodeCommit({ declarations, tables, sequences }: Commit, before
     tables: tables?.map((effect) => effectRecord(effect, before, attach)),
     sequences: sequences?.length ? sequences.map(([id, state]) => [id, state && sequenceRecord(state)]) : undefined,
   };
-  const json = encodeUtf8(JSON.stringify(record));
-  const lengths = new Uint8Array(LENGTHS_BYTES);
-  viewOf(lengths).setUint32(0, json.length, true);
-  viewOf(lengths).setUint32(4, attachedBytes, true);
-  return [lengths, json, ...attachments];
+  return { json: JSON.stringify(record), attachments, attachedBytes };
+}
+
+/** The body of a group, in pieces. Small ones are copied together, since each costs a call to checksum and to write. */
+export function groupBody(commits: readonly EncodedCommit[]): Uint8Array[] {
+  const isCopied = ({ length }: Uint8Array): boolean => length <= COPIED_BYTES_MAX;
+  const roomFor = ({ json, attachments }: EncodedCommit): number =>
+    LENGTHS_BYTES + UTF8_BYTES_MAX * json.length + lengthOf(attachments.filter(isCopied));
+  const buffer = new Uint8Array(commits.reduce((sum, commit) => sum + roomFor(commit), 0));
+  const view = viewOf(buffer);
+  const pieces: Uint8Array[] = [];
+  let [start, end] = [0, 0];
+  for (const { json, attachments, attachedBytes } of commits) {
+    const { written } = encoder.encodeInto(json, buffer.subarray(end + LENGTHS_BYTES));
+    view.setUint32(end, written, true);
+    view.setUint32(end + 4, attachedBytes, true);
+    end += LENGTHS_BYTES + written;
+    for (const attachment of attachments) {
+      if (isCopied(attachment)) {
+        buffer.set(attachment, end);
+        end += attachment.length;
+      } else {
+        pieces.push(buffer.subarray(start, end), attachment);
+        start = end;
+      }
+    }
+  }
+  return [...pieces, buffer.subarray(start, end)];
 }
 
 /** Applies the commits in the body of a group. The result shares no memory with `body`. */

@@ -15,7 +15,16 @@ import { shareable } from "../../formats/memory.ts";
 import { FRAMES_JOINED, JOINED_FRAME_BYTES_MAX } from "../../limits.ts";
 import type { ColumnStatistics } from "../../plan/filter-groups.ts";
 import type { SqlType } from "../../types/type.ts";
-import { deletionsOf, type FramePart, isFrame, listDeleted, type NewFrame, type Part, sumOf } from "./part.ts";
+import {
+  deletionsOf,
+  type FramePart,
+  isFrame,
+  listDeleted,
+  type NewFrame,
+  type Part,
+  sumOf,
+  unknownExtent,
+} from "./part.ts";
 import { buildRowList, forEachRun } from "./row-list.ts";
 
 export interface ColumnSummary extends ColumnStatistics {
@@ -31,6 +40,10 @@ const INTEGER_TYPES: Readonly<Record<string, typeof Number | typeof BigInt | und
   timestamp: BigInt,
   timestamptz: BigInt,
 };
+
+export function isIntegerType({ name }: SqlType): boolean {
+  return name in INTEGER_TYPES;
+}
 
 /** Bounds on integers, as statistics. Those of a vector are rounded beyond 2^53, and so are left out there. */
 export function boundsOf(vector: Vector, type: SqlType): Pick<ColumnStatistics, "min" | "max"> {
@@ -56,7 +69,7 @@ function summarize(vector: Vector, type: SqlType, rows: number, arena: Arena): C
   if (vector.form === "constant") return { nullCount: validity === 0 ? 0 : rows };
   const nullCount = validity === 0 ? 0 : rows - kernels.maskCount(validity, rows);
   if (vector.form === "dictionary") return { nullCount, distinctCount: vector.dictionary.size };
-  if (nullCount === rows || !(type.name in INTEGER_TYPES)) return { nullCount };
+  if (nullCount === rows || !isIntegerType(type)) return { nullCount };
   return { ...boundsOf(vector, type), nullCount, ascends: nullCount === 0 ? ascent(vector, rows, arena) : undefined };
 }
 
@@ -83,7 +96,14 @@ function joined(frames: readonly FramePart[]): FramePart {
     }
   });
   const frame = shareable(concatFrames(frames.map((part) => part.frame)));
-  return { ...head, frame, rows, deleted: deletionsOf(rows, deleted), newest: head.first + rows - 1 };
+  return {
+    ...head,
+    frame,
+    rows,
+    deleted: deletionsOf(rows, deleted),
+    newest: head.first + rows - 1,
+    extent: unknownExtent(),
+  };
 }
 
 function tierOf({ rows }: Part): number {

@@ -17,7 +17,7 @@ import { boundsOf } from "./frames.ts";
 import type { KeyIndex, KeyIndexes } from "./key-index.ts";
 import { type LayoutKey, positionOf, sameColumns, type TableLayout } from "./layout.ts";
 import { searchSpans } from "./move.ts";
-import { fragmentsOf, mayMatch, rowGroupSkipper, statisticsOf } from "./open-part.ts";
+import { extentOf, fragmentsOf, mayMatch, rowGroupSkipper, statisticsOf } from "./open-part.ts";
 import { type FilePart, type FramePart, isDeleted, isFrame, type Part, type Run } from "./part.ts";
 import { runOn, scanOf } from "./tasks.ts";
 
@@ -79,10 +79,17 @@ export class KeySearch {
 
   /** Those of `among` that may have a key that `part` has. It is one of them itself, unless its keys plainly differ. */
   rivalsOf(part: Part, among: readonly Part[]): Part[] {
+    const [leading] = this.positions;
+    const { min, max } = extentOf(part, this.layout, leading);
+    const near = among.filter((other) => {
+      const extent = extentOf(other, this.layout, leading);
+      return extent.max >= min && extent.min <= max && !(other === part && part.rows === 1);
+    });
+    if (near.length === 0) return near;
     const statistics = this.positions.map((position) => statisticsOf(part, this.layout, position));
-    const isDistinct = part.rows === 1 || statistics.some(({ ascends }) => ascends === "strictly");
+    const isDistinct = statistics.some(({ ascends }) => ascends === "strictly");
     const filter = this.filterFor(statistics);
-    return among.filter((other) => (other === part ? !isDistinct : mayMatch(other, this.layout, filter)));
+    return near.filter((other) => (other === part ? !isDistinct : mayMatch(other, this.layout, filter)));
   }
 
   /** The keys of a part's rows from the id `from` on, deleted or not, last piece first. */

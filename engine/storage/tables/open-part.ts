@@ -15,9 +15,9 @@ import { verdict } from "../../plan/verdict.ts";
 import { sameType } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
 import { type ObjectStore, WRITTEN_ONCE } from "../object-store.ts";
-import { type ColumnSummary, summaryOf } from "./frames.ts";
+import { type ColumnSummary, isIntegerType, summaryOf } from "./frames.ts";
 import { type LayoutColumn, restoreValue, sameColumns, type TableLayout } from "./layout.ts";
-import { isFrame, type NewFrame, type NewPart, type Part } from "./part.ts";
+import { type Extent, isFrame, type NewFrame, type NewPart, type Part } from "./part.ts";
 
 type Columns = TableLayout["columns"];
 
@@ -71,6 +71,19 @@ export function statisticsOf(part: NewPart, layout: TableLayout, position: numbe
 export function mayMatch(part: NewPart, layout: TableLayout, filter: FilterGroups | null): boolean {
   const statistics = (column: number): ColumnStatistics => statisticsOf(part, layout, column);
   return verdict(filter, layout.columns, statistics, part.rows) !== "none";
+}
+
+/** Of an integer column without NULLs; of any other it is boundless. Rounding keeps the order, so it proves nothing false. */
+export function extentOf(part: Part, layout: TableLayout, position: number): Extent {
+  const { extent } = part;
+  const column = layout.columns[position];
+  if (extent.column === column) return extent;
+  const { min = -Infinity, max = Infinity, nullCount } = statisticsOf(part, layout, position);
+  const isKnown = isIntegerType(column.type) && nullCount === 0;
+  extent.column = column;
+  extent.min = isKnown ? Number(min) : -Infinity;
+  extent.max = isKnown ? Number(max) : Infinity;
+  return extent;
 }
 
 /** Tells which row groups the zone maps in a native file's footer rule out. Undefined where it would not pay. */

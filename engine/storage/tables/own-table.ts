@@ -1,6 +1,7 @@
 import type { Table } from "../../catalog/relation.ts";
 import type { ScanCounters } from "../../formats/format.ts";
 import { type NumberedFragment, withoutColumn } from "../../formats/numbered.ts";
+import { memoize } from "../../memoize.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { mergeStatistics } from "../../plan/merge-statistics.ts";
 import { INT8 } from "../../types/type.ts";
@@ -12,6 +13,12 @@ import { inTimeOrder } from "./time-order.ts";
 /** The hidden last column. A row's id changes when the row is rewritten, as Postgres's does. */
 export const ROW_ID = "ctid";
 
+const shapeOf = memoize((layout: TableLayout) => ({
+  columns: [...layout.columns.map(({ name, type }) => ({ name, type })), { name: ROW_ID, type: INT8, hidden: true }],
+  primaryKey: layout.keys.find((key) => key.primary)?.columns.map((id) => positionOf(layout, id)),
+  timestamp: layout.timestamp === undefined ? null : positionOf(layout, layout.timestamp),
+}));
+
 /** One version of an own table, as queries read it. */
 export class OwnTable implements Table {
   readonly kind = "table";
@@ -20,10 +27,10 @@ export class OwnTable implements Table {
   readonly columns: Table["columns"];
   readonly primaryKey: readonly number[] | undefined;
   readonly timestamp: number | null;
-  readonly estimatedRows: number;
   readonly layout: TableLayout;
-  /** Those with rows, in the order of writing. */
-  readonly parts: readonly Part[];
+  private readonly allParts: readonly Part[];
+  private orderedParts: readonly Part[] | undefined;
+  private rowCount: number | undefined;
   private readonly onRead: (() => void) | undefined;
   private readonly knownStatistics: (ColumnStatistics | undefined)[] = [];
   private arrangement: { readonly byTime: readonly Part[] | undefined } | undefined;
@@ -31,14 +38,21 @@ export class OwnTable implements Table {
   constructor(layout: TableLayout, parts: readonly Part[], onRead?: () => void) {
     this.schema = layout.schema;
     this.name = layout.name;
-    const shown = layout.columns.map(({ name, type }) => ({ name, type }));
-    this.columns = [...shown, { name: ROW_ID, type: INT8, hidden: true }];
-    this.primaryKey = layout.keys.find((key) => key.primary)?.columns.map((id) => positionOf(layout, id));
-    this.timestamp = layout.timestamp === undefined ? null : positionOf(layout, layout.timestamp);
-    this.estimatedRows = sumOf(parts, liveRows);
+    ({ columns: this.columns, primaryKey: this.primaryKey, timestamp: this.timestamp } = shapeOf(layout));
     this.layout = layout;
-    this.parts = inWrittenOrder(parts.filter((part) => liveRows(part) > 0));
+    this.allParts = parts;
     this.onRead = onRead;
+  }
+
+  /** Those with rows, in the order of writing. A statement that only appends never asks. */
+  get parts(): readonly Part[] {
+    this.orderedParts ??= inWrittenOrder(this.allParts.filter((part) => liveRows(part) > 0));
+    return this.orderedParts;
+  }
+
+  get estimatedRows(): number {
+    this.rowCount ??= sumOf(this.allParts, liveRows);
+    return this.rowCount;
   }
 
   get bytes(): number {

@@ -40,6 +40,18 @@ interface Placed {
   readonly first: number;
   readonly order: number;
   readonly newest: number;
+  readonly extent: Extent;
+}
+
+/** Bounds on the column that was last searched by, as doubles: the quickest way to rule a part out. */
+export interface Extent {
+  column: StoredColumn | undefined;
+  min: number;
+  max: number;
+}
+
+export function unknownExtent(): Extent {
+  return { column: undefined, min: -Infinity, max: Infinity };
 }
 
 /** Frames with consecutive ids and the same columns, which may be joined and share an index of their keys. */

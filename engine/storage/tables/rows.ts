@@ -11,6 +11,7 @@ import {
   type NewPart,
   type Part,
   type Run,
+  unknownExtent,
 } from "./part.ts";
 import { buildRowList, forEachRun, type RowList } from "./row-list.ts";
 
@@ -30,9 +31,10 @@ function runFor(part: NewFrame, first: number, last: Part | undefined): Run {
 
 function place(part: NewPart, first: number, last: Part | undefined): Part {
   const { rows, deleted, order = first, newest = first + rows - 1 } = part;
-  if (!isFrame(part)) return { ...part, first, order, newest };
+  const extent = "extent" in part ? (part as Part).extent : unknownExtent();
+  if (!isFrame(part)) return { ...part, first, order, newest, extent };
   const { frame, columns } = part;
-  return { rows, deleted, first, order, newest, frame, columns, run: runFor(part, first, last) };
+  return { rows, deleted, first, order, newest, extent, frame, columns, run: runFor(part, first, last) };
 }
 
 /** A frame without rows stays as long as its run has any, since the run's index has no gaps. */
