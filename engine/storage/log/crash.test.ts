@@ -44,7 +44,8 @@ function crashOf(image: Image, { acknowledged, refused, lastValue }: History): C
 }
 
 async function write(client: Client, name: string, history: History, dice: Dice): Promise<void> {
-  const { first } = await client.sequences.take("counter", COUNTER, 1);
+  const { first } = client.sequences.take("counter", COUNTER, 1);
+  await client.sequences.recorded("counter");
   if (first > history.lastValue) history.lastValue = first;
   const deleted = dice(2) === 0 ? (await client.scan(client.view("keyed"))).filter(() => dice(8) === 0) : [];
   client.deleteRows("keyed", deleted);

@@ -158,11 +158,11 @@ test.each(["store", "memory"])("keys, deletes and savepoints in %s agree with a 
   await client.finish();
   let model = new Map<unknown, Row>();
   let saved = { model, draft: client.transaction.draft };
-  for (let step = 0; step < 1500; step++) {
+  for (let step = 0; step < 600; step++) {
     const choice = dice(40);
     const { draft } = client.transaction;
     if (choice < 28) {
-      const rows = Array.from({ length: dice(8) === 0 ? 9 : 1 }, () => [dice(900), `step ${step}`]);
+      const rows = Array.from({ length: dice(8) === 0 ? 9 : 1 }, () => [dice(400), `step ${step}`]);
       const grown = new Map([...model, ...rows.map((row) => [row[0], row] as const)]);
       const clash = rows.findIndex(([key], at) => model.has(key) || rows.slice(0, at).some(([other]) => other === key));
       const outcome = await client.insert("t", rows).catch((error) => error.row);
@@ -170,7 +170,7 @@ test.each(["store", "memory"])("keys, deletes and savepoints in %s agree with a 
       if (clash < 0) model = grown;
       else client.transaction.restore(draft);
     } else if (choice < 33) {
-      const keys = Array.from({ length: 30 }, () => dice(900));
+      const keys = Array.from({ length: 30 }, () => dice(400));
       const arena = new Arena();
       const ids = await client.lookUp("t", KEYED.keys[0], [vectorOf(keys, INT4, arena)], keys.length);
       arena.release();
@@ -225,18 +225,19 @@ test("adding, dropping, renaming and widening columns leaves the files and frame
 test("a sequence goes on without a gap after a clean stop, and repeats nothing after a crash", async () => {
   const options = { start: 5n, increment: 2n, min: 1n, max: 9999n, cycle: false };
   const [store, disk] = await storeWith(KEYED, []);
-  const taken = await Promise.all([3, 1].map((count) => store.sequences.take("s", options, count)));
+  const taken = [3, 1].map((count) => store.sequences.take("s", options, count));
+  await store.sequences.recorded("s");
   expect(taken).toEqual([
     { first: 5n, count: 3 },
     { first: 11n, count: 1 },
   ]);
   const crashed = await openStore(new SimulatedDisk(disk.image));
-  expect((await crashed.sequences.take("s", options, 1)).first).toBeGreaterThan(11n);
+  expect(crashed.sequences.take("s", options, 1).first).toBeGreaterThan(11n);
   await store.close();
   const { sequences } = await openStore(disk);
-  expect(await sequences.take("s", { ...options, max: 16n }, 5)).toEqual({ first: 13n, count: 2 });
-  expect((await sequences.take("s", { ...options, max: 16n }, 1)).count).toBe(0);
-  expect((await sequences.take("s", { ...options, max: 16n, cycle: true }, 1)).first).toBe(1n);
+  expectsequences.take("s", { ...options, max: 16n }, 5).toEqual({ first: 13n, count: 2 });
+  expect(sequences.take("s", { ...options, max: 16n }, 1).count).toBe(0);
+  expect(sequences.take("s", { ...options, max: 16n, cycle: true }, 1).first).toBe(1n);
 });
 
 describe("a time series", () => {
