@@ -1,5 +1,6 @@
 // The server's view of the tier's tables, beside its own.
 
+import { setTimeout } from "node:timers/promises";
 import type { RelationDescription, RelationName } from "../../engine/catalog/description.ts";
 import type { Catalog, Glance, Relation, Table } from "../../engine/catalog/relation.ts";
 import { type SqlError, toSqlError } from "../../engine/errors.ts";
@@ -50,6 +51,8 @@ function descriptionOf({ schema, name, definition }: TableEntry): RelationDescri
   return { ...definition?.notes, kind: "table", schema, name };
 }
 
+const schemasOf = memoize((entries: Entries) => new Set(Array.from(entries.values(), ({ schema }) => schema)));
+
 /** The same array for as long as neither side changes, so that callers keep what they derived from it. */
 const listed = memoize((local: readonly RelationDescription[]) =>
   memoize((entries: Entries): readonly RelationDescription[] => {
@@ -81,15 +84,17 @@ export class CloudCatalog implements Catalog {
   async findRelation(schema: string, name: string): Promise<Relation | undefined> {
     const local = await this.local.findRelation(schema, name);
     // A search path is tried from "$user" on, which must not cost every local query a round trip.
-    if (local !== undefined || !(schema === "public" || this.hasSchema(schema))) return local;
+    if (local !== undefined || !(schema === "public" || schemasOf(this.known.entries).has(schema))) return local;
     await this.refresh();
     const entry = this.known.entries.get(keyOf({ schema, name }));
     return entry && this.table(entry);
   }
 
-  /** While the tier is down, its tables are listed as they were last seen. */
+  /** While the tier is down, its tables are listed as they were last seen, after no long wait. */
   async listRelations(): Promise<readonly RelationDescription[]> {
-    const [local] = await Promise.all([this.local.listRelations(), this.refresh().catch(() => {})]);
+    const refreshed = this.refresh().catch(() => {});
+    const waited = this.isFailing ? Promise.race([refreshed, setTimeout(CLOUD_FAILURE_MEMORY_MS)]) : refreshed;
+    const [local] = await Promise.all([this.local.listRelations(), waited]);
     return listed(local)(this.known.entries);
   }
 
@@ -107,10 +112,6 @@ export class CloudCatalog implements Catalog {
   async refreshNow(): Promise<void> {
     this.check = undefined;
     await this.refresh().catch(() => {});
-  }
-
-  private hasSchema(schema: string): boolean {
-    return [...this.known.entries.values()].some((entry) => entry.schema === schema);
   }
 
   /** Callers that come within moments of one another share a request. */

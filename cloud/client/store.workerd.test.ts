@@ -34,6 +34,7 @@ test("a table that one server makes is written and read by another, with its rul
   expect(await codeOf(other, "INSERT INTO t VALUES (3), (NULL)")).toBe("23502");
   expect(await codeOf(other, "INSERT INTO t VALUES (0)")).toBe("23514");
   expect(await textRows(one, "TABLE t")).toEqual(["1|{new}|1.50", "2|NULL|3.00"]);
+  await other.query("COMMENT ON COLUMN t.id IS 'a note of this server'");
   const rules = "SELECT is_nullable, column_default FROM information_schema.columns WHERE table_name = 't'";
   expect(await textRows(other, `${rules} ORDER BY ordinal_position`)).toEqual([
     "NO|NULL",
@@ -51,6 +52,15 @@ test("a transaction reads its own rows, and nobody else does until it commits", 
   await one.query("ROLLBACK TO s; COMMIT");
   await one.query("BEGIN; INSERT INTO a VALUES (8); DROP TABLE b; ROLLBACK");
   expect(await textRows(other, sums)).toEqual(["3|3"]);
+});
+
+test("rows are split by partition value, and found by it", async () => {
+  const client = await first.connect();
+  await client.query("CREATE TABLE sales (region text, n int) PARTITION BY LIST (region)");
+  await client.query("INSERT INTO sales SELECT 'r' || n % 4, n FROM generate_series(1, 1000) n");
+  const plan = await textRows(client, "EXPLAIN ANALYZE SELECT sum(n) FROM sales WHERE region = 'r1'");
+  expect(plan.join("\n")).toContain("Skipped: 3 of 4 files");
+  expect(await textRows(client, "SELECT count(*) FROM sales WHERE region <> 'r1'")).toEqual(["750"]);
 });
 
 test("twenty concurrent inserts land once each through lost replies, and their segments are joined", async () => {
@@ -76,6 +86,9 @@ test("a dropped table is gone, and rows that were meant for it do not reach its 
   expect(await textRows(other, "TABLE d")).toEqual([]);
   await other.query("DROP TABLE d");
   expect(await codeOf(other, "TABLE d")).toBe("42P01");
+  await one.query("CREATE SCHEMA s; CREATE TABLE s.inner (n int)");
+  await one.query("DROP SCHEMA s CASCADE");
+  expect(await segmentsOf("inner")).toBeUndefined();
 });
 
 test.each([
@@ -85,6 +98,8 @@ test.each([
   "ALTER TABLE t ADD more int",
   "ALTER TABLE t ADD UNIQUE (id)",
   "ALTER TABLE t RENAME TO u",
+  "SHOW PARTITIONS FROM sales",
+  "ALTER TABLE sales DROP PARTITION LIST 'r1'",
   "CREATE UNIQUE INDEX ON t (id)",
   "CREATE TABLE u (id int PRIMARY KEY)",
   "CREATE TABLE u (id serial)",

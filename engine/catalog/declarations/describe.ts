@@ -16,6 +16,23 @@ const describe = memoize(({ view, table, ...notes }: RelationDeclaration): Relat
   return { ...notes, kind: "view", definition: definitionOf(view), reads: [...reads.values()] };
 });
 
+/** A remote table comes with notes of its own, to which the local ones add. */
+function withNotes(table: RelationDescription, notes: RelationDeclaration): RelationDescription {
+  const joined = <Item extends { readonly name: string }>(own?: readonly Item[], local?: readonly Item[]) => {
+    if (own === undefined || local === undefined) return own ?? local;
+    const items = new Map(own.map((item) => [item.name, item]));
+    for (const item of local) items.set(item.name, { ...items.get(item.name), ...item });
+    return [...items.values()];
+  };
+  return {
+    ...table,
+    ...notes,
+    columnNotes: joined(table.columnNotes, notes.columnNotes),
+    constraints: joined(table.constraints, notes.constraints),
+    indexes: joined(table.indexes, notes.indexes),
+  };
+}
+
 /** The file tables with their notes, and the declared relations, each of which hides a file of its name. */
 export function describeRelations(
   files: readonly RelationDescription[],
@@ -38,7 +55,7 @@ export function describeRelations(
   const noted = tables.map((table) => {
     const notes = declared.get(keyOf(table));
     const constraints = notes?.constraints?.filter((constraint) => isShown(constraint, table.schema));
-    return notes === undefined ? table : { ...table, ...notes, constraints: constraints ?? table.constraints };
+    return notes === undefined ? table : withNotes(table, { ...notes, constraints });
   });
   return [...noted, ...own];
 }

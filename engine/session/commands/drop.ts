@@ -9,6 +9,7 @@ import {
 import { type RelationKind, type RelationName, TEMP_SCHEMA } from "../../catalog/description.ts";
 import { kindOf, type Relation } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
+import { orIfUnreadable } from "../../catalog/system/shapes.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { itemsOf, namesOf, objectKind } from "../../sql/ast.ts";
 import { findRelation } from "../../sql/index.ts";
@@ -137,8 +138,11 @@ async function dropSchemas(statement: DropStmt, context: StatementContext): Prom
     .flatMap((relation) => [held(relation.kind, relation), ...dependenciesOn([relation], all, context, contents)]);
   const dependencies = found.filter(([dependent], at) => found.findIndex(([other]) => other === dependent) === at);
   if (!cascade) restrict(names, dependencies);
-  if (contents.some((relation) => isFromFiles(relation, context)))
-    throw notSupported("dropping a schema that holds files");
+  for (const { schema, name } of contents.filter((relation) => isFromFiles(relation, context))) {
+    const table = await context.catalog.findRelation(schema, name).catch(orIfUnreadable(undefined));
+    if (table === undefined || !isRemote(table)) throw notSupported("dropping a schema that holds files");
+    context.transactions.remote?.drop(table);
+  }
   reportCascade(dependencies, context);
   removeRelations(contents, context);
   const created = schemas.filter((schema) => findSchema(all, schema)?.created);

@@ -1,4 +1,5 @@
 // ALTER TABLE … DROP, DETACH, ATTACH and CONVERT PARTITION.
+
 import type { Node } from "libpg-query";
 import type { Relation } from "../../catalog/relation.ts";
 import { SqlError, SqlState } from "../../errors.ts";
@@ -23,6 +24,7 @@ import { notice, type StatementContext } from "../command.ts";
 import { readCodec } from "./options.ts";
 import { ownTable } from "./own.ts";
 import { activePartition } from "./partition-list.ts";
+import { checkNotRemote } from "./remote.ts";
 
 function stringOf(node: Node | undefined): string | undefined {
   const string = nodeAs(node, "A_Const")?.sval;
@@ -64,6 +66,7 @@ export async function alterPartitions(
   relation: Relation,
   context: StatementContext,
 ): Promise<void> {
+  checkNotRemote(relation, "changing partitions");
   const own = ownTable(relation, context);
   if (own?.layout.partitionBy === undefined) {
     throw new SqlError(SqlState.wrongObjectType, `table "${relation.name}" is not partitioned`);

@@ -1,7 +1,7 @@
 // Functions in FROM that stand for a table. Their columns depend on their arguments, so those must be constants.
 import type { FuncCall, Node, RangeFunction } from "libpg-query";
 import type { Relation, Table, TableHistory } from "../../catalog/relation.ts";
-import { SqlError, SqlState } from "../../errors.ts";
+import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import type { AsOf } from "../../formats/table-format.ts";
 import { parseValue } from "../../types/registry.ts";
 import { splitQualifiedName } from "../../types/string/identifier.ts";
@@ -36,6 +36,7 @@ async function withHistory(text: string, { catalog }: BindContext): Promise<Tabl
   const relation = (await catalog.findRelation("public", path)) ?? (await qualified());
   if (relation === undefined) throw new SqlError(SqlState.undefinedTable, `relation "${text}" does not exist`);
   if (relation.kind === "table" && relation.history) return relation as Table & { history: TableHistory };
+  if (relation.kind === "table" && relation.remote) throw notSupported("reading the snapshots of a cloud table");
   throw new SqlError(SqlState.wrongObjectType, `"${text}" is not a table with snapshots`);
 }
 
@@ -52,6 +53,7 @@ async function partitionsOf({ table: text = "" }: Arguments, context: BindContex
   const [relname, schemaname] = splitQualifiedName(text).reverse();
   const source = await findRelation({ schemaname, relname }, context);
   if (source === undefined) throw new SqlError(SqlState.undefinedTable, `relation "${text}" does not exist`);
+  if (source.kind === "table" && source.remote) throw notSupported("listing the partitions of a cloud table");
   const table = await context.catalog.partitionsOf?.(source);
   if (table !== undefined) return { source, table };
   throw new SqlError(SqlState.wrongObjectType, `"${source.name}" is not a table with partitions`);
