@@ -61,6 +61,8 @@ export interface Command {
   readonly binary?: boolean;
   /** Absent if it can have no parameters. */
   readonly parameterTypes?: readonly SqlType[];
+  /** Whether it runs to its end before its rows are described, as a write does. */
+  readonly runsFirst?: boolean;
   /** Raises what Postgres raises as it makes a portal, before any row is described. */
   admit?(): void;
   run(execution: Execution): Outcome | Promise<Outcome>;

@@ -147,6 +147,7 @@ export class Session {
         const environment = this.environment(start);
         const command = await unlessAborted(this.command(statement, environment), signal);
         const portal = this.addPortal({ name: "", statement, command, parameters: [], environment });
+        if (command.runsFirst) await portal.start(receiver, signal);
         await receiver.begin(portal);
         const tag = await portal.run(Infinity, receiver, signal);
         this.portals.remove("");

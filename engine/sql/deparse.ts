@@ -59,6 +59,8 @@ class Deparser {
       case "cast":
         return this.cast(expr);
       case "call":
+        if (second && functionName(expr.function) === "timezone")
+          return `(${this.print(second, Rank.atom)} AT TIME ZONE ${this.print(first, Rank.atom)})`;
         if (rank === Rank.atom) return `${functionName(expr.function)}(${list()})`;
         return second
           ? infix(functionName(expr.function))

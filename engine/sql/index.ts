@@ -72,7 +72,7 @@ export interface ExpressionOptions {
   /** The result gets an assignment cast to this column's type. */
   readonly storedIn?: Field;
   /** The table whose columns it may name. */
-  readonly table?: { readonly name: string; readonly columns: readonly Field[] };
+  readonly table?: { readonly schema?: string; readonly name: string; readonly columns: readonly Field[] };
 }
 
 const BINDERS: Binders = { expression: bindExpressionNode, query: bindQueryNode, write: bindWriteNode };
@@ -135,7 +135,7 @@ export function bindExpression(node: Node, options: ExpressionOptions, context: 
   return bindStatement(node, context, (scope) => {
     const inputs = (table?.columns ?? []).map(({ name, type }) => scope.statement.columns.create(name, type));
     const columns = inputs.map((column) => ({ name: column.name, expr: reference(column) }));
-    if (table) scope.namespace = [visible(addItem({ name: table.name, columns }, scope))];
+    if (table) scope.namespace = [visible(addItem({ name: table.name, schema: table.schema, columns }, scope))];
     const expr = scope.within(clause, () => scope.bind(node));
     return { expr: fitted(expr, options, scope), inputs, sources: scope.statement.sources };
   });

@@ -53,6 +53,7 @@ export async function execute(statement: ExecuteStmt, context: StatementContext)
   return {
     fields: command.fields,
     borrowsFields: true,
+    runsFirst: command.runsFirst,
     run: (execution) => command.run({ ...execution, parameters: parametersFor(execution) }),
   };
 }

@@ -12,7 +12,7 @@ import { errorAt, notSupportedAt } from "../../sql/error.ts";
 import type { Field } from "../../types/type.ts";
 import { notice, type StatementContext } from "../command.ts";
 import { editColumn, noteOn } from "../tables/columns.ts";
-import { storeExpression } from "../tables/expressions.ts";
+import { namedColumnsOf, storeExpression } from "../tables/expressions.ts";
 import { checkKeyWidth, checkOrdered } from "../tables/indexes.ts";
 import { ownTable } from "../tables/own.ts";
 import { missingConstraint } from "./drop-constraint.ts";
@@ -73,7 +73,7 @@ const addCheck: Adder = async (
   signal,
 ) => {
   if (!is_enforced) throw notSupportedAt(location, "a CHECK constraint that is not enforced");
-  const over = { name: table.name, columns: shownColumns(table) };
+  const over = namedColumnsOf(table);
   const condition = await storeExpression(required(raw_expr), { clause: "check constraints", table: over }, context);
   const { columns } = condition;
   const name = conname ?? (await freeName(table, columns.length === 1 ? columns : [], "check", context));

@@ -3,7 +3,7 @@ import type { ColumnDef, Constraint, Node } from "libpg-query";
 import { withColumnNote } from "../../catalog/declarations/edit.ts";
 import { nextValueExpression } from "../../catalog/declarations/expression.ts";
 import type { ColumnNote } from "../../catalog/description.ts";
-import { shownColumns, type Table } from "../../catalog/relation.ts";
+import type { Table } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { listOf, namesOf, required } from "../../sql/ast.ts";
 import { errorAt } from "../../sql/error.ts";
@@ -13,7 +13,7 @@ import { type Field, INT2, INT4, INT8, type SqlType } from "../../types/type.ts"
 import type { StatementContext } from "../command.ts";
 import { checkColumns } from "../commands/targets.ts";
 import { editNotes, notesOf } from "../declare/notes.ts";
-import { storeExpression } from "./expressions.ts";
+import { namedColumnsOf, storeExpression } from "./expressions.ts";
 import { sequenceOptions } from "./sequence-options.ts";
 import { addOwnedSequence } from "./sequences.ts";
 
@@ -146,7 +146,7 @@ export async function setGenerated(
   generated: ColumnNote["generated"],
   context: StatementContext,
 ): Promise<void> {
-  const over = { name: table.name, columns: shownColumns(table) };
+  const over = namedColumnsOf(table);
   const stored = await storeExpression(
     node,
     { clause: "column generation expressions", storedIn: column, table: over },

@@ -3,6 +3,7 @@ import type { Node } from "libpg-query";
 import { parseExpression, syntaxOf, withColumnsNamed, writtenText } from "../../catalog/declarations/expression.ts";
 import { environmentOf, madeIn } from "../../catalog/declarations/view.ts";
 import type { Expression, RelationName } from "../../catalog/description.ts";
+import { shownColumns, type Table } from "../../catalog/relation.ts";
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { nextValueOf, sequenceNamed } from "../../functions/general/sequences.ts";
@@ -18,6 +19,11 @@ const MUTABLE: Partial<Record<ExpressionOptions["clause"], string>> = {
   "index expressions": "functions in index expression must be marked IMMUTABLE",
   "index predicates": "functions in index predicate must be marked IMMUTABLE",
 };
+
+/** What an expression over the table's rows can name. */
+export function namedColumnsOf(table: Table): ExpressionOptions["table"] {
+  return { schema: table.schema, name: table.name, columns: shownColumns(table) };
+}
 
 function isMutable(expr: Expr): boolean {
   return expr.kind === "call" && (functionByKey(expr.function, "scalar").volatility ?? "immutable") !== "immutable";

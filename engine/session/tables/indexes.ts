@@ -14,7 +14,7 @@ import { reserveUnlessTaken } from "../commands/targets.ts";
 import { checkOwner } from "../declare/access.ts";
 import { editNotes, findTarget, freeName } from "../declare/notes.ts";
 import { verifyUnique } from "../declare/verify.ts";
-import { bindStored, storeExpression } from "./expressions.ts";
+import { bindStored, namedColumnsOf, storeExpression } from "./expressions.ts";
 import { declarationsOf } from "./own.ts";
 import { checkNotRemote } from "./remote.ts";
 
@@ -71,7 +71,7 @@ async function readPart(
 ): Promise<IndexPart> {
   const { expr, ordering, nulls_ordering: nulls, opclass } = element;
   const column = element.name ?? namesOf(nodeAs(expr, "ColumnRef")?.fields).at(-1);
-  const options = { clause: "index expressions", table: { name: table.name, columns: shownColumns(table) } } as const;
+  const options = { clause: "index expressions", table: namedColumnsOf(table) } as const;
   const expression = column === undefined ? await storeExpression(required(expr), options, context) : undefined;
   const type = expression ? (await bindStored(expression, options, context)).type : typeOfNamed(column, table);
   if (method === "btree") checkOrdered(type);
@@ -98,7 +98,7 @@ async function readIndex(
   if (unique && method !== "btree") {
     throw new SqlError(SqlState.featureNotSupported, `access method "${method}" does not support unique indexes`);
   }
-  const over = { name: table.name, columns: shownColumns(table) };
+  const over = namedColumnsOf(table);
   const predicate =
     whereClause && (await storeExpression(whereClause, { clause: "index predicates", table: over }, context));
   const parts: IndexPart[] = [];

@@ -44,7 +44,8 @@ const COLUMNS: readonly Field[] = [
 ];
 
 export function stateOf({ id, start }: SequenceBody, access: TableAccess): SequenceState {
-  return access.sequences.state(id) ?? { last: BigInt(start), called: false };
+  const { last = BigInt(start), called = false } = access.sequences.state(id) ?? {};
+  return { last, called };
 }
 
 export function sequenceTable({ schema, name, sequence }: DeclaredSequence, access: TableAccess): Table {

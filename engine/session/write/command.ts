@@ -101,6 +101,7 @@ export async function write(node: Node, context: StatementContext): Promise<Comm
   return {
     fields,
     parameterTypes,
+    runsFirst: fields !== undefined,
     admit: () => checkPermitted(binding.bound, context),
     async run(execution) {
       const { transactions } = context;

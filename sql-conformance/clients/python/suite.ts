@@ -2,7 +2,18 @@ import { PIP_INSTALL, PYTHON } from "../harness/python.ts";
 import type { Suite } from "../harness/suite.ts";
 import { withViewOnOneLine } from "../harness/views.ts";
 
-const CLIENTS = ["psycopg2", "psycopg3", "asyncpg", "sqlalchemy", "pandas", "adbc", "connectorx", "duckdb", "odbc"];
+const CLIENTS = [
+  "psycopg2",
+  "psycopg3",
+  "asyncpg",
+  "sqlalchemy",
+  "alembic",
+  "pandas",
+  "adbc",
+  "connectorx",
+  "duckdb",
+  "odbc",
+];
 
 export default {
   install: PIP_INSTALL,

@@ -26,6 +26,16 @@ function psqlPrograms(name: string, psql: string): Record<string, Program> {
   };
 }
 
+/** Dumps depot.sql from a database of this run's own in Postgres, restores it, looks it over, and dumps it again. */
+const RESTORE = `psql() { ${PSQL_18} --no-psqlrc --quiet --set ON_ERROR_STOP=1 "$@"; }
+  psql --port "$REFERENCE_PORT" --command "CREATE DATABASE source_$PGPORT"
+  psql --port "$REFERENCE_PORT" --dbname "source_$PGPORT" --file depot.sql
+  ${BIN_18}/pg_dump --port "$REFERENCE_PORT" --dbname "source_$PGPORT" | psql
+  psql --port "$REFERENCE_PORT" --command "DROP DATABASE source_$PGPORT"
+  psql --echo-all --file restored.sql
+  ${BIN_18}/pg_dump --restrict-key=depot --schema depot | grep -v '^-- Dumped'
+  psql --command "DROP SCHEMA depot CASCADE"`;
+
 export default {
   install: PIP_INSTALL,
   programs: {
@@ -37,6 +47,7 @@ export default {
       command: `${BIN_18}/pg_dump --restrict-key=shop --no-owner | grep -v '^-- Dumped'`,
       normalise: withViewOnOneLine,
     },
+    "pg_dump-restore": { command: RESTORE, normalise: withoutLayout },
     postgres_fdw: { command: script(`${PSQL_18} --port "$REFERENCE_PORT"`, "foreign.sql") },
   },
 } satisfies Suite;
