@@ -1,6 +1,6 @@
 // What is known of a database's objects without opening a file. Plain data. Columns go by name, since a file can change.
 import type { Environment } from "../environment.ts";
-import type { SqlType } from "../types/type.ts";
+import type { Enumeration, SqlType } from "../types/type.ts";
 
 /** Where a session's temporary relations are. */
 export const TEMP_SCHEMA = "pg_temp";
@@ -179,5 +179,15 @@ export interface Declared {
   readonly schemas: readonly SchemaDescription[];
   /** Without Postgres's predefined roles. A session lists the owner among them, as a superuser. */
   readonly roles: readonly RoleDescription[];
+  readonly types?: readonly Enumeration[];
   readonly databaseComment?: string;
+}
+
+/** In the first of `schemas` that has one of this name. */
+export function enumerationIn(
+  { types = [] }: Pick<Declared, "types">,
+  schemas: readonly string[],
+  name: string,
+): Enumeration | undefined {
+  return schemas.flatMap((schema) => types.filter((type) => type.schema === schema && type.name === name))[0];
 }

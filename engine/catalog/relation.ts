@@ -3,7 +3,7 @@ import type { RemoteTable } from "../exec/remote.ts";
 import type { Fragment, OpenedFile, ScanCounters, Shape } from "../formats/format.ts";
 import type { AsOf } from "../formats/table-format.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
-import type { Field } from "../types/type.ts";
+import type { Enumeration, Field } from "../types/type.ts";
 import type { ViewBody } from "./declarations/declarations.ts";
 import type { Declared, RelationDescription, RelationKind } from "./description.ts";
 import type { CatalogNeed } from "./system/shipment.ts";
@@ -84,6 +84,8 @@ export interface Catalog {
   declared?(): Promise<Declared>;
   /** A table of the partitions of an own table. Undefined for any other relation. */
   partitionsOf?(relation: Relation): Promise<Table> | undefined;
+  /** In the first of `schemas` that has one of this name. */
+  findEnumeration?(schemas: readonly string[], name: string): Enumeration | undefined;
   glance?(schema: string, name: string): Promise<Glance | undefined>;
   /** Of a statement's catalog: puts what is needed into the shipment of the statement's environment. */
   supply?(needs: readonly (CatalogNeed | undefined)[]): Promise<void> | undefined;

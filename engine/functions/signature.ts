@@ -4,7 +4,7 @@ import type { Environment } from "../environment.ts";
 import type { ScalarTypeName, SqlType } from "../types/type.ts";
 import type { Datum, SqlArray, SqlRecord, ValueByType } from "../types/value.ts";
 
-type Polymorphic = "any" | "anyelement" | "anynonarray" | "anycompatible" | "anycompatiblenonarray";
+type Polymorphic = "any" | "anyelement" | "anynonarray" | "anyenum" | "anycompatible" | "anycompatiblenonarray";
 type PolymorphicArray = "anyarray" | "anycompatiblearray";
 
 /** A type in a signature, with Postgres's pseudo-types. */

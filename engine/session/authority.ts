@@ -27,7 +27,7 @@ export class Authority {
     return this.describe(this.declarations());
   }
 
-  private readonly describe = memoize(({ schemas, roles, databaseComment }: Declarations): Declared => {
+  private readonly describe = memoize(({ schemas, roles, types, databaseComment }: Declarations): Declared => {
     const owner: RoleDescription = {
       name: this.owner,
       superuser: true,
@@ -36,7 +36,7 @@ export class Authority {
       createDatabase: true,
     };
     const created = roles.filter(({ name }) => name !== this.owner).map(({ verifier: _, ...role }) => role);
-    return { schemas, roles: [owner, ...created], databaseComment };
+    return { schemas, roles: [owner, ...created], types, databaseComment };
   });
 
   privileges(user: string): Privileges {

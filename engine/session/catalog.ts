@@ -4,7 +4,13 @@ import { findDeclaration, isSequence } from "../catalog/declarations/declaration
 import { isView } from "../catalog/declarations/dependencies.ts";
 import { describeRelations } from "../catalog/declarations/describe.ts";
 import { viewOf } from "../catalog/declarations/view.ts";
-import { type Declared, type RelationDescription, type RelationName, TEMP_SCHEMA } from "../catalog/description.ts";
+import {
+  type Declared,
+  enumerationIn,
+  type RelationDescription,
+  type RelationName,
+  TEMP_SCHEMA,
+} from "../catalog/description.ts";
 import type { Catalog, Glance, Relation, Table } from "../catalog/relation.ts";
 import { SystemCatalog } from "../catalog/system/catalog.ts";
 import { isSystemSchema } from "../catalog/system/layout.ts";
@@ -12,6 +18,7 @@ import type { CatalogNeed } from "../catalog/system/shipment.ts";
 import { SHOWN_TEMP_SCHEMA } from "../catalog/system/snapshot.ts";
 import type { Environment } from "../environment.ts";
 import { memoize } from "../memoize.ts";
+import type { Enumeration } from "../types/type.ts";
 import type { Authority } from "./authority.ts";
 import { describeSettings } from "./settings/describe.ts";
 import { shownOptions } from "./tables/options.ts";
@@ -76,6 +83,10 @@ export class SessionCatalog implements Catalog {
     const key = `${schema}\0${name}`;
     if (!current.seen.has(key)) current.seen.set(key, this.shared.findRelation(schema, name));
     return current.seen.get(key);
+  }
+
+  findEnumeration(schemas: readonly string[], name: string): Enumeration | undefined {
+    return enumerationIn(this.transactions.declarations, schemas, name);
   }
 
   private findDeclared(name: RelationName): Relation | undefined {

@@ -17,6 +17,7 @@ import { checkLasting } from "./declare/access.ts";
 import { alterTable } from "./declare/alter-table.ts";
 import { comment } from "./declare/comment.ts";
 import { createView } from "./declare/create-view.ts";
+import { alterEnum, createEnum } from "./declare/enums.ts";
 import { dropOwned, grant } from "./declare/grant.ts";
 import { alterOwner, rename, setSchema } from "./declare/rename.ts";
 import { alterRole, alterRoleSet, createRole, dropRole, grantRole } from "./declare/roles.ts";
@@ -49,6 +50,8 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   GrantStmt: grant,
   DropOwnedStmt: dropOwned,
   AlterObjectSchemaStmt: setSchema,
+  CreateEnumStmt: createEnum,
+  AlterEnumStmt: alterEnum,
   CreateSeqStmt: createSequence,
   AlterSeqStmt: alterSequence,
   IndexStmt: createIndex,
@@ -74,10 +77,8 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
 
 /** Where the name of the node does not spell the statement. */
 const FEATURES: Partial<Record<NodeKind, string>> = {
-  AlterEnumStmt: "ALTER TYPE",
   CompositeTypeStmt: "CREATE TYPE",
   CreatedbStmt: "CREATE DATABASE",
-  CreateEnumStmt: "CREATE TYPE",
   CreateRangeStmt: "CREATE TYPE",
   CreateStatsStmt: "CREATE STATISTICS",
   CreateTrigStmt: "CREATE TRIGGER",

@@ -2,8 +2,10 @@
 import type { Environment } from "../environment.ts";
 import type { CastExpr, ConstantExpr, Expr, InExpr } from "../plan/expr.ts";
 import { functionName } from "../plan/print-expr.ts";
+import { enumName } from "../types/enum.ts";
 import { formatValue, spellType } from "../types/registry.ts";
 import { quoteIdentifier } from "../types/string/identifier.ts";
+import { enumerationOf, type SqlType } from "../types/type.ts";
 import { nodeAs } from "./ast.ts";
 import { keywordOf } from "./expr/call.ts";
 import type { BoundExpression } from "./index.ts";
@@ -26,6 +28,11 @@ function keywordFor(expr: Expr, { sources }: BoundExpression): string | undefine
   const node = nodeAs(sources.get(expr), "SQLValueFunction");
   if (node === undefined || sources.has(expr.args[0])) return undefined;
   return keywordOf(node).toUpperCase() + (node.op?.endsWith("_N") ? `(${node.typmod ?? 0})` : "");
+}
+
+function castName(type: SqlType): string {
+  const enumeration = enumerationOf(type);
+  return enumeration ? enumName(enumeration, true) + (type.name === "array" ? "[]" : "") : spellType(type);
 }
 
 class Deparser {
@@ -95,13 +102,13 @@ class Deparser {
 
   /** Without its type only where the parser would give it that one. */
   private constant({ value, type }: Pick<ConstantExpr, "value" | "type">): string {
-    if (value === null) return `NULL::${spellType(type)}`;
+    if (value === null) return `NULL::${castName(type)}`;
     if (typeof value === "boolean") return String(value);
     const text = formatValue(value, type, this.environment);
     const isPlain = type.name === "int4" ? /^\d+$/.test(text) : type.name === "numeric" && /^\d+\.\d+$/.test(text);
     return isPlain
       ? text
-      : `'${text.replaceAll("'", "''")}'::${spellType(type).replace(/^character(?=\[|$)/, "bpchar")}`;
+      : `'${text.replaceAll("'", "''")}'::${castName(type).replace(/^character(?=\[|$)/, "bpchar")}`;
   }
 
   /** Postgres has operators for each pair of integer types, where the binder widens one side. */
@@ -109,7 +116,7 @@ class Deparser {
     if (!explicit && [operand.type, type].every(({ name }) => INTEGERS.includes(name)))
       return this.print(operand, Rank.atom);
     const text = this.print(operand, Rank.atom);
-    return `${this.pretty ? text : `(${text})`}::${spellType(type)}`;
+    return `${this.pretty ? text : `(${text})`}::${castName(type)}`;
   }
 
   private membership({ args: [operand], values }: InExpr): string {

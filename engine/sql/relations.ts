@@ -6,6 +6,7 @@ import type { Relation, Table, View } from "../catalog/relation.ts";
 import { type CatalogNeed, needsOfType } from "../catalog/system/shipment.ts";
 import { SqlState } from "../errors.ts";
 import { findType } from "../types/registry.ts";
+import type { Enumeration } from "../types/type.ts";
 import { type Location, listOf, namesOf, required } from "./ast.ts";
 import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
@@ -145,6 +146,11 @@ export class Relations {
   find(name: RangeVar): Relation | undefined {
     const source = this.sourceOf(name);
     return this.found.get(keyOf(source ? nameOf(source) : name));
+  }
+
+  findEnumeration(schema: string | undefined, name: string): Enumeration | undefined {
+    const { searchPath } = this.views.at(-1)?.body?.madeIn ?? this.context.environment;
+    return this.context.catalog.findEnumeration?.(schema === undefined ? searchPath : [schema], name);
   }
 
   /** What the name stood for when the view that is being expanded was made. */

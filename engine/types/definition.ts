@@ -4,7 +4,7 @@ import type { SqlType, TypeName } from "./type.ts";
 import type { ValueByType } from "./value.ts";
 
 /** pg_type.typcategory. */
-export type TypeCategory = "A" | "B" | "D" | "I" | "N" | "P" | "S" | "T" | "U" | "X" | "Z";
+export type TypeCategory = "A" | "B" | "D" | "E" | "I" | "N" | "P" | "S" | "T" | "U" | "X" | "Z";
 
 /** Everything the engine knows about one type. Methods get the full `type` for the sake of arrays and records. */
 export interface TypeDefinition<Name extends TypeName = TypeName, T = ValueByType[Name]> {

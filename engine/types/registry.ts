@@ -5,11 +5,12 @@ import { namings } from "./catalog/references.ts";
 import { spellTypeOid, type TypeLookUps } from "./catalog/type-names.ts";
 import { DATETIME_TYPES } from "./datetime/index.ts";
 import type { TypeDefinition } from "./definition.ts";
+import { ENUM_TYPE, enumName } from "./enum.ts";
 import { JSON_TYPES } from "./json/index.ts";
 import { NUMBER_TYPES } from "./number/index.ts";
 import { STRING_TYPES } from "./string/index.ts";
 import { structuredTypes } from "./structured/index.ts";
-import { ARRAY_ALIASES, aliasedArray, arrayOf, type SqlType, type TypeName } from "./type.ts";
+import { ARRAY_ALIASES, aliasedArray, arrayOf, enumerationOf, type SqlType, type TypeName } from "./type.ts";
 import type { Datum } from "./value.ts";
 
 export const TYPE_LOOK_UPS: TypeLookUps = { definitionOf, findType, findTypeByOid, typeName };
@@ -23,6 +24,7 @@ export const TYPE_DEFINITIONS: readonly TypeDefinition[] = [
   ...STRING_TYPES,
   ...DATETIME_TYPES,
   ...JSON_TYPES,
+  ENUM_TYPE,
   ...structuredTypes(definitionOf),
 ];
 
@@ -37,7 +39,7 @@ export function definitionOf(type: { readonly name: TypeName }): TypeDefinition 
 }
 
 function typeOf({ name }: TypeDefinition): SqlType | undefined {
-  if (name === "array") return undefined;
+  if (name === "array" || name === "enum") return undefined;
   return name === "record" ? { name, fields: [] } : { name };
 }
 
@@ -59,6 +61,8 @@ export function findTypeByOid(oid: number): SqlType | undefined {
 }
 
 export function oidOf(type: SqlType): number {
+  const enumeration = enumerationOf(type);
+  if (enumeration) return type.name === "array" ? enumeration.arrayOid : enumeration.oid;
   if (type.name !== "array") return definitionOf(type).oid;
   return type.alias ? ARRAY_ALIASES[type.alias].oid : definitionOf(type.element).arrayOid;
 }
@@ -76,6 +80,7 @@ export function withoutModifier(type: SqlType): SqlType {
 
 /** The name that error messages use, without the modifier. */
 export function typeName(type: SqlType): string {
+  if (type.name === "enum" && type.enumeration) return enumName(type.enumeration);
   return type.name === "array" ? (type.alias ?? `${typeName(type.element)}[]`) : definitionOf(type).sqlName;
 }
 

@@ -3,10 +3,22 @@ import type { ValueByType } from "./value.ts";
 export type TypeName = keyof ValueByType;
 export type ScalarTypeName = Exclude<TypeName, "array" | "record">;
 
+export interface Enumeration {
+  readonly schema: string;
+  readonly name: string;
+  readonly oid: number;
+  readonly arrayOid: number;
+  /** In their order. */
+  readonly labels: readonly { readonly label: string; readonly order: number }[];
+  readonly comment?: string;
+}
+
 export interface ScalarType {
   readonly name: ScalarTypeName;
   /** Postgres's type modifier, as in pg_attribute.atttypmod. Absent where that is -1. */
   readonly modifier?: number;
+  /** Of an enum. */
+  readonly enumeration?: Enumeration;
 }
 
 export interface ArrayType {
@@ -78,6 +90,12 @@ export function aliasedArray(alias: keyof typeof ARRAY_ALIASES): ArrayType {
   return { name: "array", element: { name: ARRAY_ALIASES[alias].element }, alias };
 }
 
+/** Of an enum, or of an array of one. */
+export function enumerationOf(type: SqlType): Enumeration | undefined {
+  if (type.name === "array") return enumerationOf(type.element);
+  return type.name === "enum" ? type.enumeration : undefined;
+}
+
 export function aliasOf(type: SqlType): ArrayType["alias"] {
   return type.name === "array" ? type.alias : undefined;
 }
@@ -107,13 +125,13 @@ export function sameType(a: SqlType, b: SqlType): boolean {
   if (a.name === "record" && b.name === "record") {
     return a.fields.length === b.fields.length && a.fields.every((field, i) => sameType(field.type, b.fields[i].type));
   }
-  return a.name === b.name;
+  return a.name === b.name && (a.name !== "enum" || enumerationOf(a)?.oid === enumerationOf(b)?.oid);
 }
 
 /** Whether the two are alike in every way: modifiers and field names too. */
 export function identicalType(a: SqlType, b: SqlType): boolean {
   if (a.name === "array") return b.name === "array" && identicalType(a.element, b.element);
-  if (a.name !== "record") return a.name === b.name && a.modifier === b.modifier;
+  if (a.name !== "record") return b.name === a.name && a.modifier === b.modifier && sameType(a, b);
   if (b.name !== "record" || a.fields.length !== b.fields.length) return false;
   return a.fields.every(({ name, type }, i) => name === b.fields[i].name && identicalType(type, b.fields[i].type));
 }

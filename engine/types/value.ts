@@ -81,6 +81,8 @@ export interface ValueByType {
   jsonb: Jsonb;
   /** Its canonical text. */
   jsonpath: string;
+  /** Its label. Each of these types has a name of its own in pg_type. */
+  enum: string;
   aclitem: string;
   inet: string;
   /** Eight bytes, the most significant first. */

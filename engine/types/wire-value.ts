@@ -16,7 +16,7 @@ export function clientEncodingOf({ settings }: Pick<Environment, "settings">): E
 
 /** Whether the binary form is text, but for a first byte that is the same in every encoding. */
 export function isTextual(type: SqlType): boolean {
-  return definitionOf(type).category === "S" || ["json", "jsonb", "jsonpath", "unknown"].includes(type.name);
+  return definitionOf(type).category === "S" || ["enum", "json", "jsonb", "jsonpath", "unknown"].includes(type.name);
 }
 
 function holdsText(type: SqlType): boolean {

@@ -1,5 +1,6 @@
 // The types, formats and values that Parse and Bind carry.
 
+import { FIRST_OID } from "../../engine/catalog/system/oids.ts";
 import type { Environment } from "../../engine/environment.ts";
 import { notSupported, SqlError, SqlState, toSqlError } from "../../engine/errors.ts";
 import type { Portal } from "../../engine/session/portal.ts";
@@ -13,10 +14,10 @@ import { clientEncodingOf, receiveValue } from "../../engine/types/wire-value.ts
 import { Format } from "../protocol/backend.ts";
 import type { BindMessage } from "../protocol/frontend.ts";
 
-/** Undefined for OID 0, which asks for the type to be inferred. */
+/** Undefined for OID 0, which asks for the type to be inferred, and for a created type, which is inferred too. */
 export function declaredType(oid: number): SqlType | undefined {
   const type = findTypeByOid(oid);
-  if (type === undefined && oid !== 0) throw notSupported(`the parameter type with OID ${oid}`);
+  if (type === undefined && oid !== 0 && oid < FIRST_OID) throw notSupported(`the parameter type with OID ${oid}`);
   return type;
 }
 

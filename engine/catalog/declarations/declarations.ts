@@ -1,6 +1,6 @@
 // All that has been declared, at one moment. Never changed. These types are the stored format: see docs/store.md.
 import type { RangeVar } from "libpg-query";
-import type { Field } from "../../types/type.ts";
+import type { Enumeration, Field } from "../../types/type.ts";
 import type {
   MadeIn,
   RelationDescription,
@@ -83,6 +83,7 @@ export interface Declarations {
   readonly schemas: readonly SchemaDeclaration[];
   readonly relations: readonly RelationDeclaration[];
   readonly roles: readonly Role[];
+  readonly types?: readonly Enumeration[];
   readonly databaseComment?: string;
 }
 

@@ -69,7 +69,7 @@ export function withColumnsNamed(sql: string, rename: (name: string) => string):
     }, sql);
 }
 
-function withTexts(expression: Expression, edit: (sql: string) => string): Expression {
+export function withTexts(expression: Expression, edit: (sql: string) => string): Expression {
   return { ...expression, sql: edit(expression.sql), pretty: expression.pretty && edit(expression.pretty) };
 }
 

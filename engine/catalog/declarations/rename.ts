@@ -1,8 +1,10 @@
 // Renaming leaves every view's text alone: only what its names stand for is brought up to date.
+import { enumName } from "../../types/enum.ts";
+import type { Enumeration } from "../../types/type.ts";
 import type { Constraint, Expression, RelationName } from "../description.ts";
 import { type Declarations, type RelationDeclaration, sameName, type ViewSource } from "./declarations.ts";
 import { mapSources } from "./dependencies.ts";
-import { movingSequences, renamingColumn } from "./expression.ts";
+import { movingSequences, renamingColumn, withTexts } from "./expression.ts";
 
 /** Returns the name that it was given if that is to stay. */
 export type Move = (name: RelationName) => RelationName;
@@ -54,6 +56,16 @@ export function movingRelations(declarations: Declarations, move: Move): Declara
       ),
     };
   });
+}
+
+export function renamingType(declarations: Declarations, old: Enumeration, now: Enumeration): Declarations {
+  const [before, after] = [old, now].map((each) => `::${enumName(each, true)}`);
+  const goesOn = /^[\w$"\P{ASCII}]/u;
+  const edit = (sql: string): string =>
+    sql.split(before).reduce((text, rest) => text + (goesOn.test(rest) ? before : after) + rest);
+  return mapRelations(declarations, (relation) =>
+    mapExpressions(relation, (expression) => withTexts(expression, edit)),
+  );
 }
 
 type Rename = (column: string) => string;

@@ -20,10 +20,11 @@ function commentsOn(objects: Iterable<Commented>, classoid: number): Comment[] {
 }
 
 /** Without those on columns. */
-export function localComments({ schemas, classes, constraints }: Snapshot): Comment[] {
+export function localComments({ schemas, classes, constraints, listing }: Snapshot): Comment[] {
   return [
     ...commentsOn(schemas.values(), Oid.pgNamespace),
     ...commentsOn(classes.values(), Oid.pgClass),
+    ...commentsOn(listing.types ?? [], Oid.pgType),
     ...commentsOn(constraints.values(), Oid.pgConstraint),
   ];
 }

@@ -62,10 +62,13 @@ export function indexDefinition(index: Indexed, pretty: boolean, nameOf: Namer):
   return `${head} (${list})${includeClause(index)}${nullsClause(index)}${where}`;
 }
 
-/** An expression is kept with its sequences' schemas, and shown without those that the reader need not name. */
-export function withShortSequences(sql: string, searchPath: readonly string[]): string {
+/** An expression is kept with the schemas of its sequences and types, and shown without those that the reader need not name. */
+export function withShortNames(sql: string, searchPath: readonly string[]): string {
   const shorten = (text: string, schema: string): string =>
-    text.replaceAll(`nextval('${quoteIdentifier(schema)}.`, "nextval('");
+    ["nextval('", "::"].reduce(
+      (soFar, before) => soFar.replaceAll(`${before}${quoteIdentifier(schema)}.`, before),
+      text,
+    );
   return searchPath.reduce(shorten, sql);
 }
 

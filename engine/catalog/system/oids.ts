@@ -23,7 +23,7 @@ export const Oid = {
 } as const;
 
 /** Those below are Postgres's own. */
-const FIRST_OID = 16384;
+export const FIRST_OID = 16384;
 /** Drivers read an OID into a signed 32-bit integer. */
 const OID_COUNT = 2 ** 31 - FIRST_OID;
 

@@ -4,6 +4,8 @@ import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { memoize } from "../../memoize.ts";
 import { quoteIdentifier, splitQualifiedName } from "../../types/string/identifier.ts";
+import type { Enumeration } from "../../types/type.ts";
+import { enumerationIn } from "../description.ts";
 import type { Class, Role, Schema } from "./objects.ts";
 import { snapshotOf } from "./shipment.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -64,6 +66,11 @@ export function readQualified(text: string, { database }: Environment): { schema
 export function findClass(text: string, environment: Environment): Class | undefined {
   const { schema, name } = readQualified(text, environment);
   return schema === undefined ? firstNamed(name, environment) : snapshotOf(environment).findClass({ schema, name });
+}
+
+export function findEnumeration(text: string, environment: Environment): Enumeration | undefined {
+  const { schema, name } = readQualified(text, environment);
+  return enumerationIn(snapshotOf(environment).listing, schema === undefined ? environment.searchPath : [schema], name);
 }
 
 export function requireClass(text: string, environment: Environment): Class {

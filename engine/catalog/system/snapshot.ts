@@ -1,6 +1,7 @@
 // The database as one statement sees it, with an OID for everything. Any thread makes the same one from a listing.
 
 import { Privileges } from "../../security/privileges.ts";
+import type { Enumeration } from "../../types/type.ts";
 import type {
   ColumnNote,
   Declared,
@@ -55,6 +56,8 @@ export class Snapshot {
   readonly rules = new Map<number, Class>();
   /** Each relation by the OID of its row type, and by that of the array of it. */
   readonly rowTypes = new Map<number, Class>();
+  /** Each by its OID, and by that of the array of it. */
+  readonly enumerations = new Map<number, Enumeration>();
   readonly rolesByOid: ReadonlyMap<number, Role>;
   readonly schemasByOid: ReadonlyMap<number, Schema>;
   private readonly privileges = new Map<string, Privileges>();
@@ -65,6 +68,10 @@ export class Snapshot {
     this.addRoles();
     this.addBuiltIns();
     for (const schema of inOrder(listing.schemas, ({ name }) => name)) this.addSchema(schema);
+    for (const type of listing.types ?? []) {
+      this.addSchema({ name: type.schema });
+      this.enumerations.set(type.oid, type).set(type.arrayOid, type);
+    }
     const relations = inOrder(listing.relations, ({ schema, name }) => `${schema}\0${name}`).map((relation) =>
       this.addRelation(relation),
     );

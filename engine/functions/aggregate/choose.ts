@@ -92,7 +92,7 @@ function extreme(name: "min" | "max", type: DeclaredType): AggregateFunction {
 
 const RANKED_TYPES: readonly DeclaredType[] = [
   ...(["int2", "int4", "int8", "oid", "float4", "float8", "numeric", "text", "bpchar", "bytea"] as const),
-  ...(["date", "time", "timetz", "timestamp", "timestamptz", "interval", "anyarray", "record"] as const),
+  ...(["date", "time", "timetz", "timestamp", "timestamptz", "interval", "anyarray", "anyenum", "record"] as const),
 ];
 
 export const CHOICES: readonly Entry[] = [

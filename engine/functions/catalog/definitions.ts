@@ -5,7 +5,7 @@ import {
   constraintDefinition,
   indexDefinition,
   viewDefinition,
-  withShortSequences,
+  withShortNames,
 } from "../../catalog/system/definitions.ts";
 import type { Class } from "../../catalog/system/objects.ts";
 import { isVisible, qualifiedName, requireClass, shortestName } from "../../catalog/system/search.ts";
@@ -25,13 +25,16 @@ function namer(shortest: boolean, environment: Environment): (relation: Class) =
 
 function constraint(oid: number, pretty: boolean, { environment }: CallContext): string | null {
   const found = snapshotOf(environment).constraints.get(oid);
-  return found ? constraintDefinition(found, pretty, namer(true, environment)) : null;
+  return found
+    ? withShortNames(constraintDefinition(found, pretty, namer(true, environment)), environment.searchPath)
+    : null;
 }
 
 function index(oid: number, column: number, pretty: boolean, { environment }: CallContext): string | null {
   const found = snapshotOf(environment).classes.get(oid)?.indexed;
   if (found === undefined) return null;
-  if (column === 0) return indexDefinition(found, pretty, namer(pretty, environment));
+  if (column === 0)
+    return withShortNames(indexDefinition(found, pretty, namer(pretty, environment)), environment.searchPath);
   const { parts, included = [] } = found;
   return [...parts.map((part) => spellPart(part, pretty)), ...included.map(quoteIdentifier)][column - 1] ?? "";
 }
@@ -64,7 +67,7 @@ function expression(text: string, oid: number, pretty: boolean, { environment }:
     ...Array.from(table?.notes.values() ?? [], (note) => note.default),
     ...(table?.indexes ?? []).map(({ indexed }) => indexed.predicate),
   ];
-  return withShortSequences(known.find((each) => each?.sql === text)?.pretty ?? text, environment.searchPath);
+  return withShortNames(known.find((each) => each?.sql === text)?.pretty ?? text, environment.searchPath);
 }
 
 function userName(oid: number, { environment }: CallContext): string {
@@ -123,7 +126,7 @@ export const DEFINITION_FUNCTIONS: readonly Entry[] = [
     "pg_get_expr",
     ["pg_node_tree", "oid"],
     "text",
-    (text, _, { environment }) => withShortSequences(text, environment.searchPath),
+    (text, _, { environment }) => withShortNames(text, environment.searchPath),
     { ...STABLE, total: true },
   ),
   scalar("pg_get_expr", ["pg_node_tree", "oid", "bool"], "text", expression, NAMES),

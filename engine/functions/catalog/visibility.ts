@@ -32,6 +32,8 @@ const tableIsVisible: Test = (oid, environment) => {
 };
 
 const typeIsVisible: Test = (oid, environment) => {
+  const enumeration = snapshotOf(environment).enumerations.get(oid);
+  if (enumeration !== undefined) return environment.searchPath.includes(enumeration.schema);
   const relation = snapshotOf(environment).rowTypes.get(oid);
   if (relation === undefined) return typeFactsByOid().has(oid) || undefined;
   return isVisible(relation, environment) && !typeFactsByName().has(relation.name);

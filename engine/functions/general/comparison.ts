@@ -35,7 +35,7 @@ function operators(left: DeclaredType, right: DeclaredType, order: Order): Scala
 const WITHOUT_OPERATORS = ["varchar", ...REFERENCE_TYPE_NAMES, "pg_node_tree", "unknown", "void"];
 
 const WITHIN_TYPES = TYPE_DEFINITIONS.filter(({ name, compare }) => compare && !WITHOUT_OPERATORS.includes(name))
-  .map(({ name }) => (name === "array" ? "anyarray" : name))
+  .map(({ name }) => (name === "array" ? "anyarray" : name === "enum" ? "anyenum" : name))
   .flatMap((name) => operators(name, name, compareValues));
 
 function acrossTypes(family: readonly DeclaredType[], order: Order): ScalarFunction[] {

@@ -1,5 +1,6 @@
 import type { Entry } from "../entry.ts";
 import { COMPARISON_FUNCTIONS } from "./comparison.ts";
+import { ENUM_FUNCTIONS } from "./enums.ts";
 import { ROW_COUNT_FUNCTIONS } from "./row-count.ts";
 import { SEQUENCE_FUNCTIONS } from "./sequences.ts";
 import { SESSION_FUNCTIONS } from "./session.ts";
@@ -9,6 +10,7 @@ import { TYPE_FUNCTIONS } from "./types.ts";
 export const GENERAL_FUNCTIONS: readonly Entry[] = [
   ...ROW_COUNT_FUNCTIONS,
   ...COMPARISON_FUNCTIONS,
+  ...ENUM_FUNCTIONS,
   ...SEQUENCE_FUNCTIONS,
   ...SESSION_FUNCTIONS,
   ...SIGNAL_FUNCTIONS,

@@ -13,11 +13,12 @@ import { orIfUnreadable } from "../../catalog/system/shapes.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { itemsOf, namesOf, objectKind } from "../../sql/ast.ts";
 import { findRelation } from "../../sql/index.ts";
-import { type Command, checkWritable, notice, type StatementContext, utility } from "../command.ts";
+import { type Command, checkWritable, type Execution, notice, type StatementContext, utility } from "../command.ts";
 import { checkDeclaring, checkOwner } from "../declare/access.ts";
 import { type Dependency, mention, reportCascade, restrict } from "../declare/cascade.ts";
 import { allRelations, dependenciesOn, removeRelations } from "../declare/dependents.ts";
 import { dropReferrers, spellConstraint } from "../declare/drop-constraint.ts";
+import { dropEnumeration, dropTypes } from "../declare/enums.ts";
 import { editNotes, isFromFiles, relationAt, unchangedCheck } from "../declare/notes.ts";
 import { missingSchema, schemaExists } from "../declare/schemas.ts";
 import { findIndex } from "../tables/indexes.ts";
@@ -110,13 +111,13 @@ async function dropIndex(name: RangeVar, statement: DropStmt, context: Statement
 
 function checkDroppable(schema: string, context: StatementContext): void {
   checkDeclaring("DROP SCHEMA", `must be owner of schema ${schema}`, context);
-  if (schema === "public" || schema === TEMP_SCHEMA) throw notSupported(`dropping the schema ${schema}`);
+  if (schema === TEMP_SCHEMA) throw notSupported(`dropping the schema ${schema}`);
   if (!isSystemSchema(schema)) return;
   const message = `cannot drop schema ${schema} because it is required by the database system`;
   throw new SqlError(SqlState.dependentObjectsStillExist, message);
 }
 
-async function dropSchemas(statement: DropStmt, context: StatementContext): Promise<void> {
+async function dropSchemas(statement: DropStmt, execution: Execution, context: StatementContext): Promise<void> {
   const cascade = statement.behavior === "DROP_CASCADE";
   const schemas: string[] = [];
   for (const schema of new Set(namesOf(statement.objects))) {
@@ -136,7 +137,11 @@ async function dropSchemas(statement: DropStmt, context: StatementContext): Prom
   const found = contents
     .filter(({ sequence }) => sequence?.ownedBy === undefined)
     .flatMap((relation) => [held(relation.kind, relation), ...dependenciesOn([relation], all, context, contents)]);
-  const dependencies = found.filter(([dependent], at) => found.findIndex(([other]) => other === dependent) === at);
+  const types = (all.types ?? []).filter(isInside);
+  const dependencies = [
+    ...types.map((type) => held("type", type)),
+    ...found.filter(([dependent], at) => found.findIndex(([other]) => other === dependent) === at),
+  ];
   if (!cascade) restrict(names, dependencies);
   for (const { schema, name } of contents.filter((relation) => isFromFiles(relation, context))) {
     const table = await context.catalog.findRelation(schema, name).catch(orIfUnreadable(undefined));
@@ -145,6 +150,7 @@ async function dropSchemas(statement: DropStmt, context: StatementContext): Prom
   }
   reportCascade(dependencies, context);
   removeRelations(contents, context);
+  for (const type of types) await dropEnumeration(type, true, execution, context);
   const created = schemas.filter((schema) => findSchema(all, schema)?.created);
   declareIn(schemas[0], context, (declarations: Declarations) => {
     for (const schema of created) if (!findSchema(declarations, schema)?.created) throw missingSchema(schema);
@@ -165,11 +171,12 @@ export function drop(statement: DropStmt, context: StatementContext): Command {
   const kind = objectKind(statement.removeType).toLowerCase();
   const tag = `DROP ${kind.toUpperCase()}`;
   const isRelation = kind === "table" || kind === "view" || kind === "sequence";
-  if (!isRelation && kind !== "index" && kind !== "schema") throw notSupported(tag);
-  return utility(tag, async () => {
+  if (!isRelation && !["index", "schema", "type"].includes(kind)) throw notSupported(tag);
+  return utility(tag, async (execution) => {
     checkWritable(tag, context);
     if (isRelation) await dropRelations(kind, statement, context);
-    else if (kind === "schema") await dropSchemas(statement, context);
+    else if (kind === "schema") await dropSchemas(statement, execution, context);
+    else if (kind === "type") await dropTypes(statement, execution, context);
     else for (const name of namesIn(statement)) await dropIndex(name, statement, context);
   });
 }

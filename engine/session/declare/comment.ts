@@ -4,11 +4,12 @@ import { type RelationKind, TEMP_SCHEMA } from "../../catalog/description.ts";
 import { kindOf } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { itemsOf, namesOf, objectKind, required } from "../../sql/ast.ts";
+import { itemsOf, namesOf, nodeAs, objectKind, required } from "../../sql/ast.ts";
 import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
 import { notA } from "../commands/targets.ts";
 import { findIndex } from "../tables/indexes.ts";
 import { checkDeclaring, checkOwner } from "./access.ts";
+import { changeEnumeration, findEnumeration } from "./enums.ts";
 import { checkColumn, editConstraint, editNotes, findTarget, relationAt } from "./notes.ts";
 import { editRole } from "./roles.ts";
 import { checkSchemaExists } from "./schemas.ts";
@@ -59,6 +60,10 @@ const COMMENTERS: Partial<Record<NonNullable<CommentStmt["objtype"]>, Commenter>
     editConstraint(relation, path[path.length - 1], context, (constraint) => ({ ...constraint, comment }));
   },
 
+  OBJECT_TYPE(path, comment, context) {
+    changeEnumeration(findEnumeration(path, "COMMENT", context), { comment }, context);
+  },
+
   async OBJECT_SCHEMA([name], comment, context) {
     const checkSchema = await checkSchemaExists(name, context);
     checkDeclaring("COMMENT", `must be owner of schema ${name}`, context);
@@ -87,7 +92,9 @@ const COMMENTERS: Partial<Record<NonNullable<CommentStmt["objtype"]>, Commenter>
 export function comment({ objtype, object, comment: text }: CommentStmt, context: StatementContext): Command {
   const commenter = COMMENTERS[required(objtype)];
   if (commenter === undefined) throw notSupported(`COMMENT ON ${objectKind(objtype)}`);
-  const path = namesOf("List" in required(object) ? itemsOf(object) : [required(object)]);
+  const path = namesOf(
+    nodeAs(object, "TypeName")?.names ?? ("List" in required(object) ? itemsOf(object) : [required(object)]),
+  );
   return utility("COMMENT", () => {
     checkWritable("COMMENT", context);
     return commenter(path, text || undefined, context);

@@ -13,7 +13,7 @@ import { indexesOf, isKey } from "../../catalog/indexes.ts";
 import { kindOf, type Relation, shownColumns } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { namesOf, objectKind, required } from "../../sql/ast.ts";
+import { itemsOf, namesOf, objectKind, required } from "../../sql/ast.ts";
 import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
 import { notA, placeFor } from "../commands/targets.ts";
 import { checkTableColumns, editColumn } from "../tables/columns.ts";
@@ -21,6 +21,7 @@ import { type FoundIndex, findIndex } from "../tables/indexes.ts";
 import { declarationsOf, declareIn, declareThroughout, ownTable } from "../tables/own.ts";
 import { checkDeclaring, checkOwner } from "./access.ts";
 import { checkConstraintName } from "./add-constraint.ts";
+import { changeEnumeration, findEnumeration } from "./enums.ts";
 import {
   type Check,
   editConstraint,
@@ -144,6 +145,8 @@ async function renameSchema(from: string, to: string, context: StatementContext)
   }
   declareIn(from, context, (declarations) => {
     checkSchema(declarations);
+    if (declarations.types?.some(({ schema }) => schema === from))
+      throw notSupported("renaming a schema that holds types");
     const { schemas, relations } = declarations;
     if (findSchema(declarations, to)?.created || relations.some((each) => declaredKind(each) && each.schema === to)) {
       throw schemaTaken(to);
@@ -167,9 +170,16 @@ export function rename(statement: RenameStmt, context: StatementContext): Comman
       ? "TABLE"
       : objectKind(renameType === "OBJECT_COLUMN" ? relationType : renameType);
   const tag = `ALTER ${kind}`;
-  if (!["TABLE", "VIEW", "INDEX", "SEQUENCE", "SCHEMA", "ROLE"].includes(kind)) throw notSupported(`${tag} ... RENAME`);
+  if (!["TABLE", "VIEW", "INDEX", "SEQUENCE", "SCHEMA", "ROLE", "TYPE"].includes(kind))
+    throw notSupported(`${tag} ... RENAME`);
   return utility(tag, () => {
     checkWritable(tag, context);
+    if (kind === "TYPE")
+      return changeEnumeration(
+        findEnumeration(namesOf(itemsOf(statement.object)), tag, context),
+        { name: newname },
+        context,
+      );
     if (kind === "ROLE") return renameRole(subname, newname, context);
     return kind === "SCHEMA" ? renameSchema(subname, newname, context) : renameInRelation(tag, statement, context);
   });
@@ -221,6 +231,12 @@ export function setSchema(
 }
 
 export function alterOwner({ objectType, object, newowner }: AlterOwnerStmt, context: StatementContext): Command {
+  if (objectType === "OBJECT_TYPE") {
+    return utility("ALTER TYPE", () => {
+      findEnumeration(namesOf(itemsOf(object)), "ALTER TYPE", context);
+      checkNewOwner(newowner, context);
+    });
+  }
   if (objectType !== "OBJECT_SCHEMA") throw notSupported(`ALTER ${objectKind(objectType)} ... OWNER`);
   const [name] = namesOf([required(object)]);
   return utility("ALTER SCHEMA", async () => {

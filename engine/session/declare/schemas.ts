@@ -58,6 +58,13 @@ export function createSchema(statement: CreateSchemaStmt, context: StatementCont
     if (authrole) checkNewOwner(authrole, context);
     const name = statement.schemaname ?? roleNamed(authrole, context);
     checkSchemaName(name);
+    // `public` outlasts DROP SCHEMA, which scripts follow with this to start afresh.
+    if (
+      name === "public" &&
+      !ifNotExists &&
+      !(await context.catalog.listRelations()).some(({ schema }) => schema === name)
+    )
+      return;
     if (await schemaExists(name, context)) {
       if (!ifNotExists) throw schemaTaken(name);
       notice(`${schemaTaken(name).message}, skipping`, context, SqlState.duplicateSchema);

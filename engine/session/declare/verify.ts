@@ -30,6 +30,7 @@ async function firstRow(
   const catalog = {
     findRelation: async (_: string, name: string) => tables[name],
     listRelations: async () => [],
+    findEnumeration: (schemas, name) => context.catalog.findEnumeration?.(schemas, name),
     supply: (needs) => context.catalog.supply?.(needs),
   } satisfies Catalog;
   const { plan, columns, fields } = await bindQuery(required(nodeAs(node, "SelectStmt")), {

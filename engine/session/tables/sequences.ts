@@ -25,7 +25,15 @@ import { BOOL, type Field, INT8 } from "../../types/type.ts";
 import { type Command, checkWritable, type StatementContext, utility } from "../command.ts";
 import { type Claim, claimName } from "../commands/targets.ts";
 import { checkOwner } from "../declare/access.ts";
-import { checkColumn, findAltered, findTarget, freeName, relationAt, unchangedCheck } from "../declare/notes.ts";
+import {
+  checkColumn,
+  findAltered,
+  findTarget,
+  freeName,
+  notesOf,
+  relationAt,
+  unchangedCheck,
+} from "../declare/notes.ts";
 import { setCounter } from "../sequences.ts";
 import { accessOf, declarationsOf, declareIn, ownTable } from "./own.ts";
 import {
@@ -103,6 +111,7 @@ export function createSequence(
     const description = describeSequence(options, (await typeIn(options, context)) ?? "int8");
     const owner = options.get("owned_by");
     claim.declare({
+      unlogged: name?.relpersistence === "u" || undefined,
       sequence: { ...description, id: newId(), ownedBy: owner && (await ownerIn(owner, claim, context)) },
     });
   });
@@ -130,7 +139,7 @@ export async function addOwnedSequence(
   const description = describeSequence(options, sequenceType(column.type, "identity column"), identity?.like);
   const { schema, name, declare } = await claimForColumn(table, column.name, options, context);
   const ownedBy = { table: table.name, column: column.name, identity: identity && true };
-  declare({ sequence: { ...description, id: newId(), ownedBy } });
+  declare({ sequence: { ...description, id: newId(), ownedBy }, unlogged: notesOf(table, context).unlogged });
   return { schema, name };
 }
 

@@ -32,7 +32,7 @@ export function canCoerce(from: SqlType, to: SqlType, context: CastContext): boo
     const fits = (field: Field, i: number): boolean => canCoerce(field.type, to.fields[i].type, context);
     return isAnyRecord(to) || (from.fields.length === to.fields.length && from.fields.every(fits));
   }
-  if (from.name === to.name || from.name === "unknown") return true;
+  if (sameType(from, to) || from.name === "unknown") return true;
   const cast = findCast(from.name, to.name);
   if (cast !== undefined) return FREEDOM[context] >= FREEDOM[cast.context];
   return (context !== "implicit" && isString(to)) || (context === "explicit" && isString(from));

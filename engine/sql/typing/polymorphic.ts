@@ -50,6 +50,7 @@ export function bindPseudoTypes(declared: readonly DeclaredType[], actual: reado
   const element = elements.length === 0 ? undefined : findCommonType(elements);
   const compatible = findCommonType(compatibles);
   if (compatible === undefined || (element === undefined && elements.length > 0)) return undefined;
+  if (declared.includes("anyenum") && element?.name !== "enum") return undefined;
   const mustBeScalar = (type: SqlType | undefined, pseudo: DeclaredType, array: DeclaredType): boolean =>
     type?.name === "array" && (declared.includes(pseudo) || declared.includes(array));
   if (mustBeScalar(element, "anynonarray", "anyarray")) return undefined;

@@ -27,6 +27,8 @@ function baseType({ names, location }: TypeName, relations: Relations | undefine
   const isBuiltIn = schema === undefined || schema === "pg_catalog";
   const type = isBuiltIn ? findType(name) : undefined;
   if (type !== undefined) return type;
+  const enumeration = relations?.findEnumeration(schema, name);
+  if (enumeration !== undefined) return { name: "enum", enumeration };
   const relation = relations?.find({ schemaname: schema, relname: name });
   if (relation !== undefined) return { name: "record", fields: shownColumns(relation) };
   const alias = schema === undefined ? QUESTDB_TYPES.get(name) : undefined;

@@ -1,10 +1,11 @@
 // Between types and their names in strings.
 import { typeFactsByName, typeFactsByOid } from "../../catalog/system/facts.ts";
-import { findClass, shortestName } from "../../catalog/system/search.ts";
+import { findClass, findEnumeration, shortestName } from "../../catalog/system/search.ts";
 import { snapshotOf } from "../../catalog/system/shipment.ts";
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import type { TypeDefinition } from "../definition.ts";
+import { enumName } from "../enum.ts";
 import { quoteIdentifier } from "../string/identifier.ts";
 import { ARRAY_ALIASES, arrayOf, type SqlType, type TypeName } from "../type.ts";
 
@@ -90,7 +91,10 @@ export function findTypeOid(text: string, lookUps: TypeLookUps, environment: Env
   if (type !== undefined) return lookUps.definitionOf(type).oid;
   const fact = typeFactsByName().get([...SQL_NAMES].find(([, each]) => each === spelled)?.[0] ?? spelled);
   if (fact !== undefined) return brackets && fact.typarray ? fact.typarray : fact.oid;
-  const relation = /^("[^"]*"|[^\s"])+$/.test(name) ? findClass(name, environment) : readTypeName(text, lookUps);
+  const isName = /^("[^"]*"|[^\s"])+$/.test(name);
+  const enumeration = isName ? findEnumeration(name, environment) : undefined;
+  if (enumeration !== undefined) return brackets ? enumeration.arrayOid : enumeration.oid;
+  const relation = isName ? findClass(name, environment) : readTypeName(text, lookUps);
   return (relation && "rowType" in relation && (brackets ? relation.arrayType : relation.rowType)) || undefined;
 }
 
@@ -107,6 +111,13 @@ export function spellTypeOid(oid: number, lookUps: TypeLookUps, environment?: En
   const fact = typeFactsByOid().get(oid);
   if (fact?.typname.startsWith("_")) return `${spellTypeOid(fact.typelem, lookUps)}[]`;
   if (fact !== undefined) return SQL_NAMES.get(fact.typname) ?? quoteIdentifier(fact.typname);
+  const enumeration = environment && snapshotOf(environment).enumerations.get(oid);
+  if (environment && enumeration) {
+    return (
+      enumName(enumeration, !environment.searchPath.includes(enumeration.schema)) +
+      (oid === enumeration.arrayOid ? "[]" : "")
+    );
+  }
   const relation = environment && snapshotOf(environment).rowTypes.get(oid);
   return relation && shortestName(relation, environment) + (oid === relation.arrayType ? "[]" : "");
 }

@@ -2,6 +2,7 @@ import { SqlError, SqlState } from "../../errors.ts";
 import type { ByteReader, ByteWriter } from "../byte-stream.ts";
 import type { TypeDefinition } from "../definition.ts";
 import type { SqlType } from "../type.ts";
+import { enumerationOf } from "../type.ts";
 import type { Datum, Value } from "../value.ts";
 
 export type LookUp = (type: SqlType) => TypeDefinition;
@@ -32,7 +33,9 @@ export class Member {
   constructor(type: SqlType, lookUp: LookUp) {
     this.type = type;
     this.definition = lookUp(type);
-    this.oid = type.name === "array" ? lookUp(type.element).arrayOid : this.definition.oid;
+    const enumeration = enumerationOf(type);
+    this.oid =
+      type.name === "array" ? (enumeration ?? lookUp(type.element)).arrayOid : (enumeration ?? this.definition).oid;
   }
 
   store(value: Value, out: ByteWriter): void {

@@ -1,7 +1,8 @@
 -- Ordinary tables, to be dumped from Postgres and restored.
 CREATE SCHEMA depot;
 COMMENT ON SCHEMA depot IS 'Parcels and who sends them';
-CREATE SEQUENCE depot.labels AS integer START 1000 INCREMENT 10 CACHE 5;
+CREATE SEQUENCE depot.labels AS integer START 1000 INCREMENT 10;
+CREATE TYPE depot.speed AS ENUM ('slow', 'fast');
 CREATE TABLE depot.senders (
   id serial PRIMARY KEY,
   email varchar(80) NOT NULL UNIQUE,
@@ -25,6 +26,7 @@ CREATE TABLE depot.parcels (
   gross numeric GENERATED ALWAYS AS (price * 1.2) STORED,
   ratio double precision DEFAULT 1.5 CHECK (ratio > 0),
   sent date DEFAULT CURRENT_DATE,
+  speed depot.speed NOT NULL DEFAULT 'slow',
   kept interval DEFAULT '3 days',
   CONSTRAINT one_label UNIQUE (sender_id, label)
 ) WITH (fillfactor = 90);
@@ -34,7 +36,7 @@ CREATE INDEX ON depot.parcels (sent DESC NULLS LAST, grams) WHERE grams > 100;
 CREATE INDEX by_profile ON depot.senders USING gin (profile);
 CREATE UNIQUE INDEX by_email ON depot.senders (lower(email));
 CREATE VIEW depot.totals AS
-  SELECT s.id, s.name, sum(p.price) AS spent FROM depot.senders s LEFT JOIN depot.parcels p ON p.sender_id = s.id GROUP BY s.id;
+  SELECT s.id, s.name, sum(p.price) AS spent FROM depot.senders s LEFT JOIN depot.parcels p ON p.sender_id = s.id GROUP BY s.id, s.name;
 COMMENT ON TABLE depot.parcels IS 'One row a parcel';
 COMMENT ON COLUMN depot.parcels.grams IS 'Net';
 COMMENT ON INDEX depot.by_email IS 'Case does not count';

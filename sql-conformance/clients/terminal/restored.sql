@@ -7,6 +7,7 @@
 \d depot.labels
 \d depot.parcels_id_seq
 \d depot.by_email
+\dT depot.*
 \dp depot.*
 SELECT * FROM depot.totals ORDER BY id LIMIT 3;
 INSERT INTO depot.senders (email) VALUES ('new@example.com') RETURNING id, name, tier, country, active, tags, profile;

@@ -18,6 +18,11 @@ function withoutLayout(output: string): string {
     .replace(/-{3,}/g, "---");
 }
 
+/** What tunes Postgres's heap is not kept. */
+function withoutTuning(output: string): string {
+  return output.replace(/\nWITH \(fillfactor.*\n.* SET STATISTICS \d+/, "");
+}
+
 function psqlPrograms(name: string, psql: string): Record<string, Program> {
   return {
     [`${name}-describe`]: { command: script(psql, "describe.sql"), normalise: withoutLayout },
@@ -47,7 +52,7 @@ export default {
       command: `${BIN_18}/pg_dump --restrict-key=shop --no-owner | grep -v '^-- Dumped'`,
       normalise: withViewOnOneLine,
     },
-    "pg_dump-restore": { command: RESTORE, normalise: withoutLayout },
+    "pg_dump-restore": { command: RESTORE, normalise: (output) => withoutLayout(withoutTuning(output)) },
     postgres_fdw: { command: script(`${PSQL_18} --port "$REFERENCE_PORT"`, "foreign.sql") },
   },
 } satisfies Suite;

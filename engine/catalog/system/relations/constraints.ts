@@ -37,7 +37,8 @@ function typesOf(shape: Shape, names: readonly string[]): FactOf<"types">[] {
 
 /** The type whose operators serve this one. */
 function comparedAs({ oid, typname, typcategory }: FactOf<"types">): number {
-  const other = typname === "varchar" ? "text" : typcategory === "A" ? "anyarray" : "";
+  const other =
+    typname === "varchar" ? "text" : typcategory === "A" ? "anyarray" : typcategory === "E" ? "anyenum" : "";
   return typeFactsByName().get(other)?.oid ?? oid;
 }
 

@@ -2,8 +2,9 @@
 
 import { EVERYONE } from "../../../security/privileges.ts";
 import { PRIVILEGES } from "../../../types/catalog/acl.ts";
+import { enumerationOf } from "../../../types/type.ts";
 import type { SequenceDescription } from "../../description.ts";
-import { viewDefinition, withShortSequences } from "../definitions.ts";
+import { viewDefinition, withShortNames } from "../definitions.ts";
 import type { Class } from "../objects.ts";
 import { type Attribute, listed, type Provider, type Providers, RELATION, type Row } from "../provider.ts";
 import { grantsOn } from "../rights.ts";
@@ -31,6 +32,7 @@ function identityOf({ relation, name, note }: Attribute): SequenceDescription | 
 
 const COLUMN_TYPE: Provider["perColumn"] = {
   column_name: ({ name }) => name,
+  udt_schema: ({ type }) => enumerationOf(type)?.schema ?? "pg_catalog",
   udt_name: ({ type }) => typeFactOf(type).typname,
 };
 
@@ -38,7 +40,7 @@ const COLUMN: Provider["perColumn"] = {
   ...COLUMN_TYPE,
   ordinal_position: ({ number }) => number,
   column_default: ({ note }) =>
-    note?.default && !note.generated ? withShortSequences(note.default.sql, ["public"]) : null,
+    note?.default && !note.generated ? withShortNames(note.default.sql, ["public"]) : null,
   is_identity: ({ note }) => yesOrNo(note?.identity !== undefined),
   identity_generation: ({ note }) => note?.identity && (note.identity === "always" ? "ALWAYS" : "BY DEFAULT"),
   identity_start: (attribute) => identityOf(attribute)?.start,
@@ -49,7 +51,7 @@ const COLUMN: Provider["perColumn"] = {
   is_generated: ({ note }) => (note?.generated ? "ALWAYS" : "NEVER"),
   generation_expression: ({ note }) => note?.generated && note.default?.sql,
   is_nullable: ({ note }) => yesOrNo(!note?.notNull),
-  data_type: ({ type }) => dataType(type),
+  data_type: ({ type }) => (type.name === "enum" ? "USER-DEFINED" : dataType(type)),
   character_maximum_length: ofType("char_max_length"),
   character_octet_length: ofType("char_octet_length"),
   numeric_precision: ofType("numeric_precision"),
@@ -62,7 +64,7 @@ const COLUMN: Provider["perColumn"] = {
 
 function columnsRow(relation: Class, snapshot: Snapshot): Row {
   const { database } = snapshot.listing;
-  return { [RELATION]: relation, ...tableNamed(relation, snapshot), udt_catalog: database, udt_schema: "pg_catalog" };
+  return { [RELATION]: relation, ...tableNamed(relation, snapshot), udt_catalog: database };
 }
 
 /** Those that the user gave or holds. */

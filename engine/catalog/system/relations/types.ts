@@ -1,11 +1,12 @@
 // Types, and what orders them.
 import { oidOf } from "../../../types/registry.ts";
 import { toName } from "../../../types/string/text.ts";
-import type { SqlType } from "../../../types/type.ts";
+import { arrayOf, enumerationOf, type SqlType } from "../../../types/type.ts";
 import { COLLATIONS, FACTS, type FactOf, indexBy, typeFactsByName, typeFactsByOid } from "../facts.ts";
 import type { Class } from "../objects.ts";
-import { Oid } from "../oids.ts";
+import { hashedOid, Oid } from "../oids.ts";
 import { classesOf, listed, merged, type Providers, type Row } from "../provider.ts";
+import type { Snapshot } from "../snapshot.ts";
 
 const UTF8 = 6;
 const C_COLLATION = 950;
@@ -13,6 +14,13 @@ const C_COLLATION = 950;
 const BUILT_IN = { typnamespace: Oid.pgCatalog, typowner: Oid.administrator, typisdefined: true, typtypmod: -1 };
 
 export function typeFactOf(type: SqlType): FactOf<"types"> {
+  const enumeration = enumerationOf(type);
+  if (enumeration) {
+    const { name, oid, arrayOid } = enumeration;
+    const model = typeFactsByName().get(type.name === "array" ? "_int4" : "anyenum") as FactOf<"types">;
+    if (type.name === "array") return { ...model, oid: arrayOid, typname: toName(`_${name}`), typelem: oid };
+    return { ...model, oid, typname: name, typtype: "e", typcategory: "E", typarray: arrayOid };
+  }
   const fact = type.name === "array" ? typeFactsByOid().get(oidOf(type)) : typeFactsByName().get(type.name);
   return fact as FactOf<"types">;
 }
@@ -34,11 +42,30 @@ function rowTypes({ oid, name, schema, owner, rowType, arrayType }: Class): Row[
   ];
 }
 
+function enumTypes(snapshot: Snapshot): Row[] {
+  return (snapshot.listing.types ?? []).flatMap((enumeration) => {
+    const type: SqlType = { name: "enum", enumeration };
+    const own = { typnamespace: snapshot.findSchema(enumeration.schema)?.oid };
+    return [type, arrayOf(type)].map((each) => merged(typeFactOf(each), BUILT_IN, own));
+  });
+}
+
 export const TYPES: Providers = {
   pg_type: listed((snapshot) => [
     ...FACTS.types().map((type) => merged(type, BUILT_IN)),
     ...classesOf(snapshot, "table", "view").flatMap(rowTypes),
+    ...enumTypes(snapshot),
   ]),
+  pg_enum: listed(({ listing: { types = [] } }) =>
+    types.flatMap(({ oid, labels }) =>
+      labels.map(({ label, order }) => ({
+        oid: hashedOid(String(oid), label),
+        enumtypid: oid,
+        enumsortorder: order,
+        enumlabel: label,
+      })),
+    ),
+  ),
   pg_range: listed(FACTS.ranges),
   pg_am: listed(FACTS.accessMethods),
   pg_opclass: listed(() =>

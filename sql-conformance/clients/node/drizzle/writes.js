@@ -8,6 +8,7 @@ import { show, showRefusal, TLS } from "../report.js";
 const blog = t.pgSchema("blog");
 
 function schemaOf(version) {
+  const state = blog.enum("state", version === 1 ? ["draft"] : ["draft", "shown"]);
   const authors = blog.table("authors", {
     id: t.serial().primaryKey(),
     email: t
@@ -21,6 +22,7 @@ function schemaOf(version) {
   const columns = {
     id: t.integer().primaryKey().generatedAlwaysAsIdentity(),
     author: t.integer().references(() => authors.id, { onDelete: "cascade" }),
+    state: state().default("draft"),
     title: t.text().notNull(),
     meta: t.jsonb().default({ draft: true }),
     ...(version === 1 && { legacy: t.boolean() }),
@@ -30,7 +32,7 @@ function schemaOf(version) {
     t.uniqueIndex("one_title").on(author, title),
     t.check("titled", sql`${title} <> ''`),
   ]);
-  return { blog, authors, posts };
+  return { blog, state, authors, posts };
 }
 
 const db = drizzle({ connection: { ssl: TLS } });

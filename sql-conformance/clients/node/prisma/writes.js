@@ -35,7 +35,7 @@ await show("upsert", () =>
   user.upsert({
     where: { email: "b" },
     create: { email: "b" },
-    update: { karma: { increment: 2 }, tags: { push: "x" } },
+    update: { role: "ADMIN", karma: { increment: 2 }, tags: { push: "x" } },
   }),
 );
 await show("update many", () => post.updateMany({ where: { author: { email: "a" } }, data: { open: false } }));
