@@ -96,7 +96,7 @@ function parseExtended(text: string): RawStmt[] | undefined {
   }));
 }
 
-/** An extension's error stands only if the text is no better as plain SQL. */
+/** Of two syntax errors the later stands, since that reading of the text got further. */
 function parseEither(text: string): RawStmt[] {
   const plain = parsePlain(text);
   const failed = plain instanceof SqlError;
@@ -107,8 +107,9 @@ function parseEither(text: string): RawStmt[] {
     if (extended) return extended;
   } catch (error) {
     const own = positioned(error, text);
+    const isSpecific = own.code !== SqlState.syntaxError && own.fields.position !== undefined;
     const reach = ({ fields }: SqlError): number => fields.position ?? Infinity;
-    if (failed && (own.code === SqlState.featureNotSupported || reach(own) > reach(plain))) throw own;
+    if (failed && (isSpecific || reach(own) > reach(plain))) throw own;
   }
   if (failed) throw plain;
   return plain;

@@ -62,6 +62,8 @@ test.each([
     ["2024-12-01 05:00:00 | 0", "2025-01-01 05:00:00 | 3", "2025-02-01 05:00:00 | 0"],
   ],
   ["SELECT count(*) FROM trades ASOF JOIN quotes ON trades.sym = quotes.sym", ["300"]],
+  ["SELECT v FROM m WHERE ts IN '2025-01-31T00' AND seen NOT IN '2025-01' AND position('2' IN '2025') = 1", ["1", "3"]],
+  ["SELECT timestamp '2024-02-29 23:59:59.999999' IN '2024-02', timestamp '2025-01-01' IN '2024-12-31T23'", ["t | f"]],
   ["SELECT count(*) FROM trades LT JOIN quotes ON (sym)", ["300"]],
   ["SELECT count(*) FROM m lt JOIN m rt USING (id)", ["5"]],
   ["SELECT count(*) FROM m asof JOIN m b ON asof.id = b.id", ["5"]],
@@ -117,6 +119,7 @@ test.each([
   ["SELECT * FROM trades t ASOF JOIN quotes ON (^nothing)", "42703"],
   ["SELECT * FROM trades t ASOF JOIN quotes ON ^t.n > 5", "0A000"],
   ["SELECT * FROM trades t ^ASOF JOIN m", "42P16"],
+  ["SELECT * FROM trades WHERE ts IN ^'2025-02-30'", "22008"],
   ["SELECT ^1h", "42601"],
 ])("%s", async (marked, code) => {
   const position = String([...marked].indexOf("^") + 1);

@@ -5,6 +5,7 @@ import { atAsOfWord, atTimestampClause, isExtensionAfter } from "./ambiguity.ts"
 import { atLaterClause, atLatestOn, readSpan, writeLatestOn, writeSampleBy } from "./clauses.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Draft } from "./draft.ts";
+import { atPeriod, writePeriod } from "./period.ts";
 import type { AsOfClause, Timed } from "./syntax.ts";
 import { type Group, type Item, isGroup, nameOf } from "./tokens.ts";
 
@@ -84,8 +85,15 @@ export class QueryWriter {
   };
 
   private item(cursor: Cursor): Item {
-    const item = cursor.next();
-    if (isGroup(item)) this.draft.enclose(item, () => this.write(cursor.inside(item)));
+    const item = cursor.here;
+    if (atPeriod(cursor)) {
+      writePeriod(cursor, this.draft);
+      return item;
+    }
+    // The IN of `position(a IN b)` is another one.
+    const isPosition = cursor.peek(-1)?.word === "position";
+    cursor.next();
+    if (isGroup(item) && !isPosition) this.draft.enclose(item, () => this.write(cursor.inside(item)));
     else this.draft.copy(item);
     return item;
   }
