@@ -1,6 +1,6 @@
 // Checks that a plan's nodes agree with each other and with its tables.
 import type { Column, Expr, SetCall, SortKey } from "../../engine/plan/expr.ts";
-import { type Aggregate, columnsOf, type LogicalPlan, type Output } from "../../engine/plan/logical.ts";
+import { AS_OF_TYPES, type AsOf, type Aggregate, columnsOf, type LogicalPlan, type Output } from "../../engine/plan/logical.ts";
 import { expressionsOf, inputsOf, referencedColumns } from "../../engine/plan/walk.ts";
 import { BOOL, type Field, FLOAT4, FLOAT8, INT4, INT8, type SqlType } from "../../engine/types/type.ts";
 import { checkCall, checkExpr, checkOrdered, checkType } from "./check-expr.ts";
@@ -57,6 +57,11 @@ function checkAggregate({ keys, aggregates, groupingSets }: Aggregate): void {
   );
 }
 
+function checkTimes({ left, right }: AsOf): void {
+  checkType(right.type, left.type, "the right time of an as-of join");
+  demand(AS_OF_TYPES.includes(left.type.name), "an as-of join cannot compare times of this type");
+}
+
 function checkNode(node: LogicalPlan, definitions: Definitions): void {
   switch (node.kind) {
     case "scan":
@@ -93,6 +98,8 @@ function checkNode(node: LogicalPlan, definitions: Definitions): void {
       break;
     case "join":
       demand((node.mark !== null) === (node.type === "mark"), "a mark join needs a mark, and no other may have one");
+      demand((node.asOf !== undefined) === (node.type === "asof"), "an as-of join needs times, and no other has any");
+      if (node.asOf) checkTimes(node.asOf);
       for (const test of [node.condition, node.mark?.test, node.mark?.column]) {
         checkType(test?.type ?? BOOL, BOOL, "a join's condition");
       }

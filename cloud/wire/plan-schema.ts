@@ -64,6 +64,7 @@ const nodes = v.variant("kind", [
     right: plan,
     condition: expr,
     mark: v.nullable(v.object({ column, test: expr })),
+    asOf: v.optional(v.object({ left: expr, op: v.picklist([">=", ">", "<=", "<"]), right: expr })),
     lateral: v.literal(false),
   }),
   node("sort", { input: plan, keys: sortKeys }),

@@ -7,7 +7,7 @@ import { expressionsOf, someExpr } from "../../engine/plan/walk.ts";
 import { REFERENCE_TYPE_NAMES, type SqlType } from "../../engine/types/type.ts";
 
 export const JOIN_TYPES = [
-  ...["inner", "left", "right", "full", "single", "semi", "anti", "rightSemi", "rightAnti", "mark"],
+  ...["inner", "left", "right", "full", "single", "semi", "anti", "rightSemi", "rightAnti", "mark", "asof"],
 ] as readonly JoinType[];
 
 const NODE_KINDS: readonly LogicalPlan["kind"][] = [

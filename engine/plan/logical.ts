@@ -111,14 +111,16 @@ export interface Mark {
 }
 
 /**
- * The right time must stand in this relation to the left; of equal right times the last row counts. Both are of one type
- * that an integer holds. Any part of the join's condition that is not a key fails for all farther rows if it fails for one.
+ * The right time must stand in this relation to the left; of equal right times the last row counts. Both are of one
+ * of `AS_OF_TYPES`. Any part of the join's condition that is not a key fails for all farther rows if it fails for one.
  */
 export interface AsOf {
   readonly left: Expr;
   readonly op: ">=" | ">" | "<=" | "<";
   readonly right: Expr;
 }
+
+export const AS_OF_TYPES: readonly string[] = ["timestamp", "timestamptz", "date", "time", "int2", "int4", "int8"];
 
 /** The right input is the one kept in memory, so the optimizer puts the smaller there. */
 export interface Join {

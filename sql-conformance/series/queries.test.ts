@@ -64,6 +64,7 @@ test.each([
   ["SELECT count(*) FROM trades ASOF JOIN quotes ON trades.sym = quotes.sym", ["300"]],
   ["SELECT v FROM m WHERE ts IN '2025-01-31T00' AND seen NOT IN '2025-01' AND position('2' IN '2025') = 1", ["1", "3"]],
   ["SELECT timestamp '2024-02-29 23:59:59.999999' IN '2024-02', timestamp '2025-01-01' IN '2024-12-31T23'", ["t | f"]],
+  ["SELECT first(v), last(v) FROM (SELECT * FROM m timestamp(ts) ORDER BY v DESC)", ["7 | 1"]],
   ["SELECT count(*) FROM trades LT JOIN quotes ON (sym)", ["300"]],
   ["SELECT count(*) FROM m lt JOIN m rt USING (id)", ["5"]],
   ["SELECT count(*) FROM m asof JOIN m b ON asof.id = b.id", ["5"]],

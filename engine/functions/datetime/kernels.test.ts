@@ -8,6 +8,7 @@ import { parseValue } from "../../types/registry.ts";
 import type { SqlType } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
 import type { ScalarFunction } from "../scalar.ts";
+import { TIME_SERIES_FUNCTIONS } from "../series/index.ts";
 import { keyOf } from "../signature.ts";
 import { subtractTimestamps } from "./arithmetic.ts";
 import { DATETIME_FUNCTIONS } from "./index.ts";
@@ -19,6 +20,7 @@ const UNITS = `microseconds ms second minute hour day week month quarter year de
   dow isodow doy isoyear epoch`.split(/\s+/);
 const TEMPLATES = ["YYYY-MM", "Dy DD HH12 am", "HH24:MI", "IYYY-IW", 'FXYYYY-MM-DD"T"HH24:MI:SS.US', "SSth FF2"];
 const INTERVALS = ["15 min", "1 hour", "1 day", "7 days", "3 mon", "-13 mon 2 days 0.5 sec", "-05:30"];
+const STRIDES = ["15 min", "5 hours", "1 day", "7 days", "3 mon"];
 
 /** Where a column's values lie, in days since 2000: around clock changes, the year 1, and over many centuries. */
 const spreads = fc.constantFrom([9073, 1], [8835, 1], [8863, 2], [-20, 60], [-730_150, 60], [0, 900], [-900_000, 2e6]);
@@ -35,10 +37,12 @@ function valuesOf(type: SqlType, [first, days]: readonly number[]): fc.Arbitrary
 }
 
 function constantTexts({ name, args }: ScalarFunction, index: number): readonly string[] {
+  if (name === "sample_bucket" && args[index] === "interval") return index === 1 ? STRIDES : ["0", "02:30", "-00:45"];
   if (args[index] === "interval") return INTERVALS;
   if (args[index].startsWith("int")) return ["7", "-3", "3600"];
   if (args[index] !== "text") return ["2001-02-03 04:05:06"];
   if (name === "to_char") return TEMPLATES;
+  if (index === 0 && /^(dateadd|datediff|timestamp_floor)$/.test(name)) return [..."UTsmhdwMy"];
   return index === 0 && name !== "timezone" ? UNITS : ZONES;
 }
 
@@ -62,7 +66,7 @@ function columnOf(values: readonly Value[], type: SqlType, arena: Arena): PlainV
   return vector;
 }
 
-const withKernels = DATETIME_FUNCTIONS.filter(
+const withKernels = [...DATETIME_FUNCTIONS, ...TIME_SERIES_FUNCTIONS].filter(
   (entry): entry is ScalarFunction => entry.kind === "scalar" && entry.kernel !== undefined,
 );
 

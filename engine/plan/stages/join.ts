@@ -19,6 +19,9 @@ const DROPS_UNMATCHED: readonly JoinType[] = ["inner", "semi", "right", "rightSe
 /** From this many rows, a copy of the build side on every thread may cost more than moving both inputs. */
 const PARTITIONED_ROWS_MIN = 2_000_000;
 
+/** Moving the inputs would lose the left one's order in time, so an as-of join's copies may hold this many rows in all. */
+const AS_OF_COPIED_ROWS_MAX = 16_000_000;
+
 /** Stands for a condition that is never true, so that a full join need not test every pair of rows. */
 const NO_MATCH: JoinKey = { left: constant(null, INT4), right: constant(null, INT4), nullsEqual: false };
 
@@ -86,9 +89,10 @@ function byRowNumbers(matching: Matching, left: Operator, right: Pipeline, plann
   return planner.project({ operator, parallel: false }, passing(right.operator.columns));
 }
 
-function tooLargeToCopy({ left, right }: Join, { slots, broadcastBytesMax }: Spread): boolean {
+function tooLargeToCopy({ type, left, right }: Join, { slots, broadcastBytesMax }: Spread): boolean {
   const rows = estimateRows(right);
   if (broadcastBytesMax !== undefined) return rows * rowWidth(columnsOf(right)) > broadcastBytesMax;
+  if (type === "asof") return rows * slots > AS_OF_COPIED_ROWS_MAX;
   return rows >= PARTITIONED_ROWS_MIN && rows * (slots - 1) > estimateRows(left) / 2;
 }
 

@@ -109,7 +109,7 @@ function planSelection(from: LogicalPlan, clauses: Clauses, scope: Scope): Selec
 
   const pinned = scope.pinned.map(({ column }) => reference(column));
   const rows = filter(withPinned(from, [where], scope), [where]);
-  let plan = withPinned(latest ? latestRows(rows, latest, scope) : rows, pinned, scope);
+  let plan = withPinned(latest ? latestRows(rows, latest, grouping !== undefined, scope) : rows, pinned, scope);
   if (grouping) {
     const groups = grouping.plan(expanded(plan, setCallsIn(groupBy.keys, scope.setCalls)));
     plan = filter(sampling?.plan(groups) ?? groups, [condition]);

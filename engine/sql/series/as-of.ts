@@ -4,7 +4,7 @@ import { SqlState } from "../../errors.ts";
 import { compare, conjuncts, constant, MIRRORED } from "../../plan/build.ts";
 import { join } from "../../plan/construct.ts";
 import type { ColumnId, CompareExpr, Expr } from "../../plan/expr.ts";
-import type { AsOf, LogicalPlan } from "../../plan/logical.ts";
+import { AS_OF_TYPES, type AsOf, type LogicalPlan } from "../../plan/logical.ts";
 import { columnIds, hasSubquery, isVolatile, outerColumns, referencedColumns } from "../../plan/walk.ts";
 import { typeName } from "../../types/registry.ts";
 import { type Location, locationOf, namesOf, nodeAs } from "../ast.ts";
@@ -18,8 +18,6 @@ import { coerceCondition } from "../typing/coerce.ts";
 import { unify } from "../typing/common-type.ts";
 import { checkTimestamp, requiredTime, withDesignated } from "./designated.ts";
 import { bindFixedSpan } from "./span.ts";
-
-const ORDERED_TYPES = ["timestamp", "timestamptz", "date", "time", "int2", "int4", "int8"];
 
 function columnNamed(name: string, item: RangeItem, side: string, location: Location): Expr {
   const [column, other] = item.columns.filter((each) => each.name === name);
@@ -62,7 +60,7 @@ function writtenTimes([first, second]: readonly CompareExpr[], { strict, locatio
     const message = strict ? "LT JOIN can have only equalities" : "ASOF JOIN can have only one inequality";
     throw errorAt(location, SqlState.featureNotSupported, message);
   }
-  if (!ORDERED_TYPES.includes(left.type.name)) throw notSupportedAt(location, `ASOF JOIN by ${typeName(left.type)}`);
+  if (!AS_OF_TYPES.includes(left.type.name)) throw notSupportedAt(location, `ASOF JOIN by ${typeName(left.type)}`);
   return { left, op: first.op as AsOf["op"], right };
 }
 

@@ -62,8 +62,8 @@ export function timeOfLevel({ sampleBy }: SeriesSelect, { namespace }: Scope): E
   return sampleBy ? requiredTime(items, "SAMPLE BY", sampleBy.stride.location) : declaredTime(items);
 }
 
-/** The position of the timestamp that a query is sorted by, or else of the one that it passes on; -1 for none. */
+/** The position of the timestamp that a query is sorted by or, if it is not sorted, that it passes on; -1 for none. */
 export function timeOfResult({ all, shown }: Targets, { keys: [first] }: Ordering, { time }: Scope): number {
-  if (first && !first.descending && first.position < shown && isTimestamp(first.expr)) return first.position;
+  if (first) return !first.descending && first.position < shown && isTimestamp(first.expr) ? first.position : -1;
   return time ? all.findIndex(({ expr }) => sameExpr(expr, time)) : -1;
 }

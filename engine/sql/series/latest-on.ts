@@ -22,8 +22,8 @@ export function bindLatestOn({ time: node, keys }: LatestOn, scope: Scope): Late
   });
 }
 
-/** Yields the input's columns, with the rows in the order of their times. */
-export function latestRows(input: LogicalPlan, { time, keys }: Latest, scope: Scope): LogicalPlan {
+/** Yields the input's columns, with the rows in the order of their times unless they are to be grouped. */
+export function latestRows(input: LogicalPlan, { time, keys }: Latest, isGrouped: boolean, scope: Scope): LogicalPlan {
   const order = [{ expr: time, descending: false, nullsFirst: true }];
-  return sorted(endOfEachGroup("last", input, keys, order, scope.statement.columns), order);
+  return sorted(endOfEachGroup("last", input, keys, order, scope.statement.columns), isGrouped ? [] : order);
 }
