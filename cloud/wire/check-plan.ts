@@ -1,6 +1,13 @@
 // Checks that a plan's nodes agree with each other and with its tables.
 import type { Column, Expr, SetCall, SortKey } from "../../engine/plan/expr.ts";
-import { AS_OF_TYPES, type AsOf, type Aggregate, columnsOf, type LogicalPlan, type Output } from "../../engine/plan/logical.ts";
+import {
+  type Aggregate,
+  AS_OF_TYPES,
+  type AsOf,
+  columnsOf,
+  type LogicalPlan,
+  type Output,
+} from "../../engine/plan/logical.ts";
 import { expressionsOf, inputsOf, referencedColumns } from "../../engine/plan/walk.ts";
 import { BOOL, type Field, FLOAT4, FLOAT8, INT4, INT8, type SqlType } from "../../engine/types/type.ts";
 import { checkCall, checkExpr, checkOrdered, checkType } from "./check-expr.ts";

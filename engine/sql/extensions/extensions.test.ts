@@ -7,7 +7,10 @@ async function trees(text: string): Promise<string[]> {
 }
 
 test.each([
-  ["SELECT * FROM 'a/*.csv' f, ('it''s' JOIN t USING (k))", "SELECT * FROM read_files('a/*.csv') f, (read_files('it''s') JOIN t USING (k))"],
+  [
+    "SELECT * FROM 'a/*.csv' f, ('it''s' JOIN t USING (k))",
+    "SELECT * FROM read_files('a/*.csv') f, (read_files('it''s') JOIN t USING (k))",
+  ],
   [
     "SELECT extract(day FROM '1'), a IS DISTINCT FROM 'b' FROM 'c'; COPY t FROM 'd'",
     "SELECT extract(day FROM '1'), a IS DISTINCT FROM 'b' FROM read_files('c'); COPY t FROM 'd'",
@@ -16,13 +19,22 @@ test.each([
     `CREATE TABLE t ("T" TIMESTAMP, s SYMBOL CAPACITY 8 CACHE) TIMESTAMP("T") PARTITION BY DAY WITH (fillfactor = 9) DEDUP UPSERT KEYS("T", S)`,
     `CREATE TABLE t ("T" TIMESTAMP, s SYMBOL) WITH (fillfactor = 9, timestamp = '"T"', partition_by = 'DAY', dedup_upsert_keys = '"T", s')`,
   ],
-  ["CREATE TABLE t AS (TABLE u) TIMESTAMP(ts) BYPASS WAL", "CREATE TABLE t WITH (timestamp = 'ts', wal = false) AS (TABLE u)"],
+  [
+    "CREATE TABLE t AS (TABLE u) TIMESTAMP(ts) BYPASS WAL",
+    "CREATE TABLE t WITH (timestamp = 'ts', wal = false) AS (TABLE u)",
+  ],
   ["ALTER TABLE s.t DEDUP DISABLE", "ALTER TABLE s.t RESET (dedup_upsert_keys)"],
   [`SHOW PARTITIONS FROM s."it's"`, `SELECT * FROM table_partitions('s."it''s"')`],
   ["SELECT * FROM a lt JOIN b ON x = y", "SELECT * FROM a AS lt JOIN b ON x = y"],
   ["SELECT * FROM a asof JOIN b ON asof.x = y", "SELECT * FROM a AS asof JOIN b ON asof.x = y"],
-  ["SELECT * FROM lt JOIN latest ON a = lt JOIN 'c' ON true", "SELECT * FROM lt JOIN latest ON a = lt JOIN read_files('c') ON true"],
-  ["SELECT timestamp(3) '1h', '\u0001 5m' /* 1d */ FROM 'f'", "SELECT timestamp(3) '1h', '\u0001 5m' FROM read_files('f')"],
+  [
+    "SELECT * FROM lt JOIN latest ON a = lt JOIN 'c' ON true",
+    "SELECT * FROM lt JOIN latest ON a = lt JOIN read_files('c') ON true",
+  ],
+  [
+    "SELECT timestamp(3) '1h', '\u0001 5m' /* 1d */ FROM 'f'",
+    "SELECT timestamp(3) '1h', '\u0001 5m' FROM read_files('f')",
+  ],
 ])("%s", async (extended, plain) => {
   expect(await trees(extended)).toEqual(await trees(plain));
 });
