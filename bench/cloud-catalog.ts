@@ -2,8 +2,13 @@
 import { fileURLToPath } from "node:url";
 import { bundle } from "../cloud/local/bundle.ts";
 import { startTier } from "../cloud/local/tier.ts";
+import { printRow } from "./table.ts";
 
 const FRAGMENTS = Number(process.env.CATALOG_FRAGMENTS ?? 1_000_000);
+
+function printSearch(name: string, [catalog, each]: readonly number[]): void {
+  printRow(name, [catalog.toFixed(3), each.toFixed(1), (each / catalog).toFixed(0)]);
+}
 
 export async function measureCloudCatalog(): Promise<string[]> {
   const modules = await bundle(fileURLToPath(new URL("../cloud/testing/catalog-timer.ts", import.meta.url)));
@@ -11,13 +16,11 @@ export async function measureCloudCatalog(): Promise<string[]> {
   try {
     const response = await fetch(new URL(`/?fragments=${FRAGMENTS}`, await tier.ready));
     if (!response.ok) return [`cloud catalog: ${await response.text()}`];
-    const { catalog, stored, inMemory } = await response.json();
-    const print = (name: string, ms: number): void =>
-      console.log(name.padEnd(48) + ms.toFixed(3).padStart(11) + (ms / catalog).toFixed(0).padStart(11));
-    console.log(`\nOne partition of 100 fragments among ${FRAGMENTS}, in ms, and as a multiple of the first`);
-    print("partition catalog", catalog);
-    print("each fragment's statistics, from storage", stored);
-    print("each fragment's statistics, all in memory", inMemory);
+    const { stored, inMemory } = await response.json();
+    console.log(`\nFinding a partition of 100 fragments among ${FRAGMENTS}, in ms`);
+    printRow("", ["catalog", "min/max", "speed-up"]);
+    printSearch("from durable storage", stored);
+    printSearch("in memory", inMemory);
     return [];
   } finally {
     await tier.dispose();

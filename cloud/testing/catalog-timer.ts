@@ -55,11 +55,13 @@ export class QueryDO extends DurableObject<Env> {
     const inIndex = (using: IndexHeader) => async (filter: FilterGroups) =>
       (await index.fragments(using, filter, emptyCounters())).length;
     const catalog = await timed(count, LOOK_UPS, inIndex(header));
+    // So few partitions that their pages stay in the cache.
+    const cached = await timed(Math.min(count, 10 * PARTITION_FRAGMENTS), LOOK_UPS, inIndex(header));
     const stored = await timed(count, 1, inIndex({ ...header, partitionColumns: [] }));
     const all = Array.from(zonesOf(count), ({ statistics }) => statistics[0]);
     const inMemory = async (filter: FilterGroups): Promise<number> =>
       all.filter((statistics) => verdict(filter, COLUMNS, () => statistics, ROWS) !== "none").length;
-    return Response.json({ catalog, stored, inMemory: await timed(count, FULL_CHECKS, inMemory) });
+    return Response.json({ stored: [catalog, stored], inMemory: [cached, await timed(count, FULL_CHECKS, inMemory)] });
   }
 }
 

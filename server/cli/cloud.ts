@@ -76,6 +76,7 @@ class Publication {
       spellName(name),
       ...(name.schema === "public" ? [name.name] : []),
     ];
+    if (all.length === 0) console.error("warning: the folder holds no table");
     const missing = wanted.find((each) => !all.some((name) => spellings(name).includes(each)));
     if (missing !== undefined) throw new Error(`there is no table "${missing}"`);
     return wanted.length === 0 ? all : all.filter((name) => spellings(name).some((each) => wanted.includes(each)));
