@@ -15,14 +15,20 @@ const BAD_RANGE = 10039;
 /** The keys that one delete may name. */
 const DELETED_AT_ONCE = 1000;
 
+/** Left to itself a body comes 4 KB at a time, and each chunk costs a turn of the event loop. */
+const CHUNK_BYTES = 256 * 1024;
+
 /** The bytes that arrived. */
 async function fill(into: Uint8Array, body: ReadableStream<Uint8Array>): Promise<number> {
-  let filled = 0;
-  for await (const chunk of body) {
-    into.set(chunk, filled);
-    filled += chunk.length;
+  const reader = body.getReader({ mode: "byob" });
+  let buffer = new ArrayBuffer(Math.min(into.length + 1, CHUNK_BYTES));
+  for (let filled = 0; ; ) {
+    const { done, value } = await reader.readAtLeast(buffer.byteLength, new Uint8Array(buffer));
+    if (done) return filled;
+    into.set(value, filled);
+    filled += value.length;
+    buffer = value.buffer;
   }
-  return filled;
 }
 
 /** What the buckets hold under `root`. An object's version is its etag. */
