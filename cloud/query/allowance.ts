@@ -19,7 +19,7 @@ interface Entry {
   /** The last tick at which its object was alive. */
   seen: number;
 
-  admit: (() => void) | undefined;
+  admit?: () => void;
 }
 
 export interface AllowanceHooks {
@@ -53,7 +53,7 @@ export class Allowance {
   /** A weight above the capacity waits until it can have it all. */
   async take(weight: number, signal?: AbortSignal): Promise<Ticket> {
     signal?.throwIfAborted();
-    const entry: Entry = { weight: Math.min(weight, this.capacity), bytes: 0, seen: this.tick, admit: undefined };
+    const entry: Entry = { weight: Math.min(weight, this.capacity), bytes: 0, seen: this.tick };
     const timer = setInterval(() => this.beat(entry), TICK_MS);
     const release = (): void => {
       clearInterval(timer);

@@ -1,9 +1,8 @@
 import type { SortColumn } from "../../engine/columnar/order.ts";
-import { decodeFrame, encodeFrame, frameRows, frameValue } from "../../engine/columnar/qmcb/index.ts";
+import { frameRows, frameValue } from "../../engine/columnar/qmcb/index.ts";
 import type { ObjectStore } from "../../engine/storage/object-store.ts";
 import { keyIn } from "../../engine/storage/places.ts";
 import type { Value } from "../../engine/types/value.ts";
-import { withArena } from "../../wasm/index.ts";
 import type { Limits } from "../runtime/env.ts";
 import type { Ticket } from "./allowance.ts";
 import type { Piece } from "./job.ts";
@@ -19,21 +18,6 @@ interface Section {
   readonly frames: Uint8Array[];
   rows: number;
   bytes: number;
-}
-
-/** Cuts a frame into ones of about `bytes`, if it is much larger. Whoever reads many streams holds a frame of each. */
-export function cutFrame(frame: Uint8Array, bytes: number): Uint8Array[] {
-  if (frame.length <= 2 * bytes) return [frame];
-  return withArena((arena) => {
-    const { names, batch, shapes } = decodeFrame(frame, arena);
-    const step = Math.ceil((batch.rows * bytes) / frame.length);
-    return Array.from({ length: Math.ceil(batch.rows / step) }, (_, at) =>
-      withArena((scratch) => {
-        const rows = Math.min(step, batch.rows - at * step);
-        return encodeFrame(names, batch.slice(at * step, rows, scratch), shapes);
-      }),
-    );
-  });
 }
 
 function pack(sections: readonly Section[]): Uint8Array {

@@ -11,7 +11,8 @@ import type { Env } from "../runtime/env.ts";
 import type { Meter } from "../runtime/meter.ts";
 import { openStore } from "../storage/open-store.ts";
 import { QUERY_WIRE_VERSION } from "../wire/encode.ts";
-import { addTo, withOwnUse } from "./bill.ts";
+import type { Ticket } from "./allowance.ts";
+import { addTo, type Bill, withOwnUse } from "./bill.ts";
 import { Coordinator } from "./coordinator.ts";
 import { Dispatcher } from "./dispatch.ts";
 import { isLargeScan } from "./divide.ts";
@@ -19,6 +20,9 @@ import { type Isolate, isolateOf } from "./isolate.ts";
 import { Runner } from "./runner.ts";
 import { Sweeper } from "./sweeper.ts";
 import { fragmentSummary, Trace } from "./trace.ts";
+
+const NAP_MS = 50;
+const NAPS_MAX = 100;
 
 export interface QueryRun {
   readonly environment: Environment;
@@ -58,15 +62,14 @@ export class Queries {
     const { environment, region, meter, onAnalyzed } = run;
     const began = Date.now();
     const plan = await this.plan(logical, run);
-    this.checkRoom();
-    const holder = await isolate.results.take(0, run.signal);
+    const holder = await this.admit(run.signal);
     const stopping = new AbortController();
     const signal = run.signal ? AbortSignal.any([stopping.signal, run.signal]) : stopping.signal;
     const terms = { version: QUERY_WIRE_VERSION, region, query: crypto.randomUUID(), environment };
     const dispatcher = new Dispatcher(env, meter, terms, signal);
     const runner = new Runner(terms, { isolate, store: openStore(env, meter), signal }, dispatcher, holder);
     const trace = new Trace(onAnalyzed !== undefined);
-    const bill = (): ReturnType<typeof withOwnUse> => withOwnUse(dispatcher.bill, meter, isolate.peakBytes);
+    const bill = (): Bill => withOwnUse(dispatcher.bill, meter, isolate.peakBytes);
     let isComplete = false;
     try {
       await this.sweeper.begin(terms);
@@ -94,10 +97,17 @@ export class Queries {
     return cutIntoStages(logical, spread, environment);
   }
 
-  /** Clients that do not read leave a frame or two each. To wait for them could be to wait for good. */
-  private checkRoom(): void {
+  /**
+   * Clients that do not read leave a frame or two each, so to wait for room could be to wait for good.
+   * The wait is long enough for what a restarted coordinator held to be taken back.
+   */
+  private async admit(signal: AbortSignal | undefined): Promise<Ticket> {
     const { results, limits } = this.isolate;
-    if (results.bytes + limits.readBytes <= limits.resultBytes) return;
+    const holder = await results.take(0, signal);
+    const hasRoom = (): boolean => results.bytes + limits.readBytes <= limits.resultBytes;
+    for (let naps = 0; naps < NAPS_MAX && !hasRoom(); naps++) await scheduler.wait(NAP_MS);
+    if (hasRoom()) return holder;
+    holder.release();
     throw new SqlError(SqlState.outOfMemory, "the cloud tier has too many unread results", {
       hint: "Close some cursors, or try again when other queries have ended.",
     });

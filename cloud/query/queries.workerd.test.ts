@@ -109,6 +109,14 @@ describe("with the limits of a deployment", () => {
     await pair.expectNoSpillFiles();
   });
 
+  test("keeps within an isolate's memory while many queries share it", async () => {
+    const sql = "SELECT max(md5(note)) FROM (SELECT note FROM wide ORDER BY note OFFSET 1) w";
+    const clients = await Promise.all(Array.from({ length: 6 }, () => pair.connect()));
+    const answers = await Promise.all(clients.map((client) => rowsOf(client, sql)));
+    expect(answers).toEqual(clients.map(() => answers[0]));
+    expectWithinLimits(await pair.analyze("SELECT max(id) FROM wide"));
+  });
+
   test.each([
     ["{", "it is not JSON"],
     ['{"version":2}', "query wire version 2 is not supported"],
@@ -166,6 +174,7 @@ describe("with small tasks and narrow trees", () => {
     "SELECT * FROM events ORDER BY kind, note, id OFFSET 20000 LIMIT 50",
     "SELECT * FROM events ORDER BY note DESC, id OFFSET 3 LIMIT 5",
     "SELECT kind, count(DISTINCT person), round(stddev(id), 6), min(note) FROM events GROUP BY ROLLUP (kind) ORDER BY 1",
+    "SELECT a.id, b.id FROM events a ASOF JOIN events b ON a.kind = b.kind AND a.person >= b.id ORDER BY 1",
     "SELECT DISTINCT note FROM events ORDER BY 1",
     "SELECT id, rank() OVER (PARTITION BY person % 100 ORDER BY note) FROM events ORDER BY id",
     "SELECT count(*), count(a.id), sum(b.id) FROM events a FULL JOIN events b ON a.person = b.id",

@@ -8,7 +8,7 @@ import type { Ticket } from "./allowance.ts";
 import type { Isolate } from "./isolate.ts";
 import type { Job, Outcome, Piece, Terms } from "./job.ts";
 import { readInput } from "./piece-reader.ts";
-import { cutFrame, PieceWriter } from "./piece-writer.ts";
+import { PieceWriter } from "./piece-writer.ts";
 import { QueryStore } from "./query-store.ts";
 
 /** Batches between two chances for a cancel to arrive. The clock cannot tell when, since it stands still meanwhile. */
@@ -54,7 +54,8 @@ export class Attempt {
       const places = all.map((input) => streams.push(readInput(input, this.store, windowBytes, this.turn)) - 1);
       inputs.set(id, places);
     }
-    const task = { stage, environment: this.terms.environment, index, slots: 1, partitions, fragments, inputs };
+    const { environment } = this.terms;
+    const task = { stage, environment, index, slots: 1, partitions, frameBytes, fragments, inputs };
     await runTask(task, this.host(), {
       inputs: streams,
       report: this.report,
@@ -66,7 +67,7 @@ export class Attempt {
       emit: async ({ frame, partition }) => {
         if (frame === null) return;
         this.turn.count(frame.length);
-        for (const part of cutFrame(frame, frameBytes)) await emit(part, partition);
+        await emit(frame, partition);
         this.turn.count(-frame.length);
       },
     });

@@ -2,8 +2,7 @@
 import { Channel } from "../../engine/exec/channel.ts";
 import type { TaskReport } from "../../engine/exec/task.ts";
 import type { Ticket } from "./allowance.ts";
-import type { Input, Job, Terms } from "./job.ts";
-import { bytesIn } from "./job.ts";
+import { bytesIn, type Input, type Job, type Terms } from "./job.ts";
 import { type Attempt, attemptJob, type Site } from "./run-job.ts";
 
 /** How long a task waits for its client while others wait for its turn at the engine. */

@@ -1,11 +1,12 @@
-import { type Arena, kernels, Lane } from "../../wasm/index.ts";
+import { type Arena, kernels, Lane, laneWidth } from "../../wasm/index.ts";
 import type { Batch } from "../columnar/batch.ts";
 import { BatchBuilder } from "../columnar/builder.ts";
 import { selectionOf } from "../columnar/mask.ts";
 import { encodeFrame } from "../columnar/qmcb/index.ts";
+import { laneOf, type Vector } from "../columnar/vector.ts";
 import { BATCH_ROWS, FRAME_HELD_BYTES_MAX } from "../limits.ts";
 import type { Column } from "../plan/expr.ts";
-import { lanesOf } from "./buffer.ts";
+import { lanesOf, textBytes } from "./buffer.ts";
 import type { Compiler } from "./expr/compiler.ts";
 import { KeyLayout } from "./hash/key-layout.ts";
 import type { Task, TaskOutput } from "./task.ts";
@@ -25,16 +26,20 @@ class Framer {
   private readonly names: readonly string[];
   private readonly arena: Arena;
   private readonly heldBytesMax: number;
+  private readonly frameBytes: number | undefined;
   private held: { readonly builder: BatchBuilder; readonly arena: Arena } | undefined;
 
-  constructor(columns: readonly Column[], heldBytesMax: number, arena: Arena) {
+  constructor(columns: readonly Column[], heldBytesMax: number, frameBytes: number | undefined, arena: Arena) {
+    this.frameBytes = frameBytes;
     this.heldBytesMax = heldBytesMax;
     this.columns = columns;
     this.names = columns.map((column) => column.name);
     this.arena = arena;
   }
 
-  add(batch: Batch, scratch: Arena): Uint8Array[] {
+  add(batch: Batch, scratch: Arena): Iterable<Uint8Array> {
+    const rows = this.rowsPerFrame(batch, scratch);
+    if (rows < batch.rows) return this.cut(batch, rows, scratch);
     if (batch.rows >= FRAME_ROWS_MIN) return [...this.flush(), encodeFrame(this.names, batch)];
     if (this.held === undefined) {
       const arena = this.arena.child();
@@ -51,6 +56,21 @@ class Framer {
     this.held.arena.release();
     this.held = undefined;
     return [frame];
+  }
+
+  private rowsPerFrame(batch: Batch, scratch: Arena): number {
+    const { rows } = batch;
+    if (this.frameBytes === undefined) return rows;
+    const bytesOf = (vector: Vector): number => rows * laneWidth(laneOf(vector)) + textBytes(vector, rows, scratch);
+    const bytes = this.columns.reduce((sum, _, at) => sum + bytesOf(batch.column(at)), 0);
+    return bytes > 2 * this.frameBytes ? Math.ceil((rows * this.frameBytes) / bytes) : rows;
+  }
+
+  private *cut(batch: Batch, rows: number, scratch: Arena): Generator<Uint8Array> {
+    yield* this.flush();
+    for (let start = 0; start < batch.rows; start += rows) {
+      yield encodeFrame(this.names, batch.slice(start, Math.min(rows, batch.rows - start), scratch));
+    }
   }
 }
 
@@ -95,8 +115,10 @@ export class OutputWriter {
     this.announces = partitionKeys === null && !["aggregate", "sort", "topN"].includes(root.kind);
     this.partition = partitionerFor(task, compiler);
     const length = partitionKeys ? partitionsOf(task).count : 1;
-    const heldBytesMax = FRAME_HELD_BYTES_MAX * Math.min(1, FULL_FRAMERS_MAX / length);
-    this.framers = Array.from({ length }, () => new Framer(root.columns, heldBytesMax, arena));
+    const { frameBytes } = task;
+    const share = FRAME_HELD_BYTES_MAX * Math.min(1, FULL_FRAMERS_MAX / length);
+    const heldBytesMax = Math.min(share, 2 * (frameBytes ?? Infinity));
+    this.framers = Array.from({ length }, () => new Framer(root.columns, heldBytesMax, frameBytes, arena));
     this.emit = emit;
     this.scratch = arena.child();
   }
@@ -119,7 +141,7 @@ export class OutputWriter {
     for (const [partition, framer] of this.framers.entries()) await this.send(partition, framer.flush());
   }
 
-  private async send(partition: number, frames: readonly Uint8Array[]): Promise<void> {
+  private async send(partition: number, frames: Iterable<Uint8Array>): Promise<void> {
     for (const frame of frames) await this.emit({ position: this.position, partition, frame });
   }
 }

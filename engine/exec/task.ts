@@ -18,6 +18,8 @@ export interface Task {
   readonly slots: number;
   /** Makes the partitions other than the slots: the task's rows all fall in `count` of `total`, from `first`. */
   readonly partitions?: { readonly total: number; readonly first: number; readonly count: number };
+  /** A batch of more than twice this size is cut into frames of about this size. */
+  readonly frameBytes?: number;
   /** For each scan, by operator id. */
   readonly fragments: ReadonlyMap<number, readonly Fragment[]>;
   /** For each exchange, by operator id, the places of its streams among the task's inputs. */
