@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { type Server, startServer } from "../colonnade/server.ts";
 import { playScript } from "./play.ts";
-import { listScripts, type Paragraph, parseScript, printScript } from "./script.ts";
+import { listScripts, parseScript, printScript, withoutMessage } from "./script.ts";
 
 /** The largest files take some seconds of CPU, which a busy machine stretches many times over. */
 const FILE_TIMEOUT_MS = 300_000;
@@ -13,12 +13,6 @@ beforeAll(async () => {
   server = await startServer(["serve", fileURLToPath(new URL("tables", import.meta.url)), "--threads", "2"]);
 });
 afterAll(() => server.stop());
-
-/** An error's message is recorded for the reader; its SQLSTATE is what has to agree. */
-function withoutMessage(paragraph: Paragraph): Paragraph {
-  if (paragraph.kind !== "case" || !paragraph.outcome?.head.startsWith("statement error")) return paragraph;
-  return { ...paragraph, outcome: { head: paragraph.outcome.head, lines: [] } };
-}
 
 test.each(listScripts())(
   "answers $name as Postgres did",

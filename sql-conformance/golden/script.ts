@@ -82,3 +82,9 @@ export function printScript(paragraphs: readonly Paragraph[]): string {
     [...paragraph.comments, ...(paragraph.kind === "case" ? caseLines(paragraph) : paragraph.lines)].join("\n");
   return `${paragraphs.map(print).join("\n\n")}\n`;
 }
+
+/** An error's message is recorded for the reader; its SQLSTATE is what has to agree. */
+export function withoutMessage(paragraph: Paragraph): Paragraph {
+  if (paragraph.kind !== "case" || !paragraph.outcome?.head.startsWith("statement error")) return paragraph;
+  return { ...paragraph, outcome: { head: paragraph.outcome.head, lines: [] } };
+}
