@@ -409,6 +409,8 @@ export const CLOUD_LIMITS = {
   tasksAtOnce: 3,
   /** The columns or rows that one task is given, and so the size of a partition or a range. */
   taskBytes: 16 * 2 ** 20,
+  /** Tasks of one stage, each of which its coordinator must keep track of. Beyond this the tasks grow instead. */
+  tasksMax: 4096,
   /** Up to this much work takes less time than a call, so the QueryDO does it itself. */
   smallWorkBytes: 8 * 2 ** 20,
   /** The estimated size of a join's right input that every task gets whole. A larger one is partitioned. */

@@ -24,6 +24,9 @@ const JOBS_AHEAD = 4;
 /** Under a LIMIT, each wave of jobs is this many times the one before. */
 const WAVE_GROWTH = 4;
 
+/** The memory that a fragment takes. Those of one file share its description. */
+const FRAGMENT_BYTES = 100;
+
 /** What a stage's reader asks of it. */
 interface Demand extends Pick<Job, "partitions" | "fenced"> {
   /** No rows are read after so many. */
@@ -66,6 +69,7 @@ export class Coordinator {
   }
 
   async *frames(): AsyncGenerator<Uint8Array> {
+    for (const { fragments } of this.plan.scans.values()) this.runner.hold(fragments.length * FRAGMENT_BYTES);
     const last = this.plan.stages.length - 1;
     const { assignments, isSmall } = await this.divide(last, {});
     if (this.plan.stages[last].parallel && !isSmall) return yield* this.gather(last, assignments);

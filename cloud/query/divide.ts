@@ -70,14 +70,15 @@ export function partitionUnits(inputs: ReadonlyMap<number, Input>): Unit[] {
 }
 
 /** While there are slots enough, each file has jobs of its own, so that no footer is waited for behind another. */
-export function packUnits(units: readonly Unit[], { taskBytes, fragmentSlots }: Limits): Unit[][] {
+export function packUnits(units: readonly Unit[], { taskBytes, tasksMax, fragmentSlots }: Limits): Unit[][] {
+  const workMax = Math.max(taskBytes, units.reduce((sum, { work }) => sum + work, 0) / tasksMax);
   const files: Unit[][] = [];
   for (const [at, unit] of units.entries()) {
     if (at === 0 || fileOf(unit.scanned?.fragment) !== fileOf(units[at - 1].scanned?.fragment)) files.push([]);
     files[files.length - 1].push(unit);
   }
   const runs = files.length <= fragmentSlots ? files : [units];
-  return units.length === 0 ? [[]] : runs.flatMap((run) => byWeight(run, ({ work }) => work, taskBytes));
+  return units.length === 0 ? [[]] : runs.flatMap((run) => byWeight(run, ({ work }) => work, workMax));
 }
 
 /** `common` has every exchange, with what all jobs read of it. */

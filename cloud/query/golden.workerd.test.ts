@@ -16,10 +16,11 @@ import { useCloudServer, useTier } from "../testing/tier.ts";
 const TABLES = new URL("../../sql-conformance/golden/tables/", import.meta.url);
 const wanted = new RegExp(process.env.GOLDEN ?? "joins/kinds|queries/ordering|types/arrays");
 
-/** Those about temporary tables and the catalog would see that the tables are elsewhere. */
+/** These write to the tables, or look for them among the temporary ones. */
+const UNSUITED = /^(catalog|temporary)\/|^clients\/parameters/;
+
 const scripts = listScripts().filter(
-  ({ name, path }) =>
-    wanted.test(name) && !/^(catalog|temporary)\//.test(name) && /^include /m.test(readFileSync(path, "utf8")),
+  ({ name, path }) => wanted.test(name) && !UNSUITED.test(name) && /^include /m.test(readFileSync(path, "utf8")),
 );
 
 const tier = useTier({ limits: { smallWorkBytes: 0 } });

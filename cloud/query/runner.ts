@@ -63,6 +63,17 @@ export class Runner {
     return readInput(input, new QueryStore(this.site.store, this.terms, 0), readBytes, this.holder);
   }
 
+  /** Counts what the coordinator keeps until the query ends. */
+  hold(bytes: number): void {
+    const { results, limits } = this.site.isolate;
+    this.holder.count(bytes);
+    if (results.bytes <= limits.resultBytes) return;
+    throw new SqlError(SqlState.outOfMemory, "the cloud tier cannot keep track of so many fragments and results", {
+      detail: `The queries that are running would need more than ${limits.resultBytes} bytes for it.`,
+      hint: "Make the query read or move fewer rows, or run fewer at a time.",
+    });
+  }
+
   /** For an outcome that is no longer needed. */
   drop({ pieces }: Outcome): void {
     this.holder.count(-sizeOf(pieces));
@@ -81,11 +92,7 @@ export class Runner {
     this.holder.count(granted);
     const replyBytes = Math.floor(granted / jobs);
     const outcomes = await run({ ...this.terms, replyBytes }).finally(() => this.holder.count(-granted));
-    for (const { pieces } of outcomes) this.holder.count(sizeOf(pieces));
-    if (results.bytes <= limits.resultBytes) return outcomes;
-    throw new SqlError(SqlState.outOfMemory, "the cloud tier cannot keep track of so many intermediate results", {
-      detail: `The queries that are running would need more than ${limits.resultBytes} bytes for it.`,
-      hint: "Make the query move fewer rows between its stages, or run fewer at a time.",
-    });
+    for (const { pieces } of outcomes) this.hold(sizeOf(pieces));
+    return outcomes;
   }
 }
