@@ -8,7 +8,7 @@ import type { RemoteTable, RemoteTier } from "../../engine/exec/remote.ts";
 import { writtenStatistics } from "../../engine/formats/written.ts";
 import { CLOUD_FAILURE_MEMORY_MS, CLOUD_LISTING_TIMEOUT_MS, CLOUD_RECHECK_MS } from "../../engine/limits.ts";
 import { memoize } from "../../engine/memoize.ts";
-import { positionOf } from "../../engine/storage/tables/layout.ts";
+import { positionOf, primaryKeyPositions } from "../../engine/storage/tables/layout.ts";
 import { stateOf, type TableEntry, type TableList, type TableSummary, versionOf } from "../protocol.ts";
 import type { Connection } from "./connection.ts";
 import { ForwardingTier } from "./forward.ts";
@@ -39,6 +39,7 @@ function tableOf(entry: TableEntry, summary: TableSummary, tier: RemoteTier): Cl
     summary,
     columns: summary.columns.map((column) => ({ name: column.name, type: column.type })),
     estimatedRows: summary.rows,
+    primaryKey: layout && primaryKeyPositions(layout),
     timestamp: layout && (timestamp ?? null),
     sortBy: timestamp,
     remote: { tier, name, version: versionOf(entry), id: segments[0], definition },

@@ -84,3 +84,7 @@ export function sameColumns(a: readonly StoredColumn[], b: readonly StoredColumn
 export function isArranged({ timestamp, partitionBy }: TableLayout): boolean {
   return timestamp !== undefined || partitionBy !== undefined;
 }
+
+export function primaryKeyPositions(layout: TableLayout): number[] | undefined {
+  return layout.keys.find((key) => key.primary)?.columns.map((id) => positionOf(layout, id));
+}

@@ -5,7 +5,7 @@ import { memoize } from "../../memoize.ts";
 import type { ColumnStatistics, FilterGroups } from "../../plan/filter-groups.ts";
 import { mergeStatistics } from "../../plan/merge-statistics.ts";
 import { INT8 } from "../../types/type.ts";
-import { positionOf, type TableLayout } from "./layout.ts";
+import { positionOf, primaryKeyPositions, type TableLayout } from "./layout.ts";
 import { fragmentsOf, mayMatch, openPart, statisticsOf } from "./open-part.ts";
 import { bytesOf, inWrittenOrder, isFile, liveRows, type Part, sumOf } from "./part.ts";
 import { inTimeOrder } from "./time-order.ts";
@@ -15,7 +15,7 @@ export const ROW_ID = "ctid";
 
 const shapeOf = memoize((layout: TableLayout) => ({
   columns: [...layout.columns.map(({ name, type }) => ({ name, type })), { name: ROW_ID, type: INT8, hidden: true }],
-  primaryKey: layout.keys.find((key) => key.primary)?.columns.map((id) => positionOf(layout, id)),
+  primaryKey: primaryKeyPositions(layout),
   timestamp: layout.timestamp === undefined ? null : positionOf(layout, layout.timestamp),
 }));
 
