@@ -415,6 +415,8 @@ export const CLOUD_LIMITS = {
   smallWorkBytes: 8 * 2 ** 20,
   /** The estimated size of a join's right input that every task gets whole. A larger one is partitioned. */
   broadcastBytes: 4 * 2 ** 20,
+  /** Up to this much of it travels in each task's call. More is read from R2. */
+  copiedBytes: 32 * 2 ** 10,
   /** What one operator keeps before it spills, at most. It spills sooner if others need the heap. */
   operatorBytes: 24 * 2 ** 20,
   /** FragmentDOs and WorkerDOs in a region. Each is a thread, and a stub for its callers to look up. */

@@ -13,7 +13,7 @@ import type { Limits } from "../runtime/env.ts";
 import { assign, jobOf, packUnits, partitionUnits, pieceUnits, scanUnits, toWorker, type Unit } from "./divide.ts";
 import { type Assignment, bytesIn, concatenated, type Input, type Job, type Outcome, type Output } from "./job.ts";
 import { mergeRuns } from "./merge-runs.ts";
-import { type Helpers, reduce } from "./reduce.ts";
+import { type Helpers, jobOver, readingAll, reduce } from "./reduce.ts";
 import type { Runner } from "./runner.ts";
 import { partitionsFor, refine } from "./shuffle.ts";
 import type { Trace } from "./trace.ts";
@@ -31,8 +31,6 @@ const FRAGMENT_BYTES = 100;
 interface Demand extends Pick<Job, "partitions" | "fenced"> {
   /** No rows are read after so many. */
   readonly rows?: number;
-  /** Every job of the reader gets a copy of whatever is not in R2. */
-  readonly isBroadcast?: boolean;
 }
 
 interface Division {
@@ -100,15 +98,12 @@ export class Coordinator {
   }
 
   private async runStage(stage: number, demand: Demand): Promise<Output[]> {
-    const { rows = Infinity, isBroadcast } = demand;
+    const { rows = Infinity } = demand;
     const { assignments, isSmall } = await this.divide(stage, demand);
-    const inlineBytes = isBroadcast ? this.limits.frameBytes : Infinity;
     const outputs: Output[] = [];
     for (let size = rows < Infinity ? 1 : Infinity; outputs.length < assignments.length; size *= WAVE_GROWTH) {
       const wave = assignments.slice(outputs.length, outputs.length + size);
-      const outcomes = await (isSmall
-        ? this.runner.runHere(wave[0].job, inlineBytes)
-        : this.runner.dispatch(wave, inlineBytes));
+      const outcomes = await (isSmall ? this.runner.runHere(wave[0].job) : this.runner.dispatch(wave));
       const reports = outcomes.map(({ report }) => report);
       this.trace.ran(stage, isSmall ? [] : wave, reports);
       for (const { report: _, ...output } of outcomes) outputs.push(output);
@@ -163,11 +158,27 @@ export class Coordinator {
   private async whole(exchange: ExchangeOperator, reader: Operator | undefined, isParallel: boolean): Promise<Input[]> {
     const { stage, delivery } = exchange;
     const rows = delivery === "stream" ? rowsWanted(reader) : undefined;
-    const partials = await this.outputsOf(stage, { rows, isBroadcast: isParallel && delivery === "whole" });
+    const partials = await this.outputsOf(stage, { rows });
     const source = this.plan.stages[stage].root;
     const { outputs, tiers } = await reduce(partials, { reader, exchange, source }, this.helpers);
     this.trace.reduced(stage, partials.length, tiers);
-    return [concatenated(outputs)];
+    const all = concatenated(outputs);
+    return [isParallel && delivery === "whole" ? await this.broadcast(all, readingAll(exchange, source)) : all];
+  }
+
+  /** Every job gets a copy of what is not in R2, and makes a read for each piece that is. So those are made few. */
+  private async broadcast(input: Input, exchange: ExchangeOperator): Promise<Input> {
+    if (input.error !== undefined) return { pieces: [], error: input.error };
+    const { copiedBytes, readBytes, smallWorkBytes } = this.limits;
+    const bytes = bytesIn([input]);
+    const inline = input.pieces.filter(({ source }) => source instanceof Uint8Array);
+    const reads = input.pieces.length - inline.length;
+    if (bytesIn([{ pieces: inline }]) <= copiedBytes && reads <= Math.ceil(bytes / readBytes)) return input;
+    const job = { ...jobOver(exchange, exchange.id, [input]), index: 0 };
+    const [{ pieces, error }] = await (bytes <= smallWorkBytes
+      ? this.runner.runHere(job, copiedBytes)
+      : this.runner.dispatch([toWorker(job, this.limits)], copiedBytes));
+    return { pieces, error };
   }
 
   private async runs(exchange: ExchangeOperator): Promise<readonly Input[]> {

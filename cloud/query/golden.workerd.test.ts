@@ -17,7 +17,7 @@ const TABLES = new URL("../../sql-conformance/golden/tables/", import.meta.url);
 const wanted = new RegExp(process.env.GOLDEN ?? "joins/kinds|queries/ordering|types/arrays");
 
 /** These write to the tables, or look for them among the temporary ones. */
-const UNSUITED = /^(catalog|temporary)\/|^clients\/parameters/;
+const UNSUITED = /^(catalog|temporary)\/|^clients\/parameters|^queries\/names/;
 
 const scripts = listScripts().filter(
   ({ name, path }) => wanted.test(name) && !UNSUITED.test(name) && /^include /m.test(readFileSync(path, "utf8")),
