@@ -75,6 +75,6 @@ test.each([
 ])("sends the largest part that it can of %s", async (sql, operators) => {
   const plan = await cutIntoStages(inCloud(await optimized(sql)), { slots: 1 }, DEFAULT_ENVIRONMENT);
   const lines = explainedLines(explainPlan(plan, DEFAULT_ENVIRONMENT, { reports: null }));
-  const kinds = lines.filter((line) => !line.includes(":")).map((line) => line.trim().split(" ")[0]);
+  const kinds = lines.filter((line) => !line.includes(": ")).map((line) => line.trim().split(" ")[0]);
   expect(kinds.filter((kind, at) => kind !== kinds[at - 1])).toEqual(operators);
 });
