@@ -103,6 +103,7 @@ test.each([
   "CREATE UNIQUE INDEX ON t (id)",
   "CREATE TABLE u (id int PRIMARY KEY)",
   "CREATE TABLE u (id serial)",
+  "CREATE TYPE mood AS ENUM ('ok'); CREATE TABLE u (m mood)",
   "CREATE TABLE u (n int) WITH (cloud = false); INSERT INTO t VALUES (9)",
 ])("%s raises 0A000", async (sql) => {
   expect(await codeOf(await first.connect(), sql)).toBe("0A000");

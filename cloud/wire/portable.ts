@@ -4,7 +4,7 @@ import type { FunctionKey } from "../../engine/functions/signature.ts";
 import type { Expr } from "../../engine/plan/expr.ts";
 import { columnsOf, type JoinType, type LogicalPlan } from "../../engine/plan/logical.ts";
 import { expressionsOf, someExpr } from "../../engine/plan/walk.ts";
-import { REFERENCE_TYPE_NAMES, type SqlType } from "../../engine/types/type.ts";
+import { isPortableType } from "../../engine/types/portable.ts";
 
 export const JOIN_TYPES = [
   ...["inner", "left", "right", "full", "single", "semi", "anti", "rightSemi", "rightAnti", "mark", "asof"],
@@ -14,18 +14,6 @@ const NODE_KINDS: readonly LogicalPlan["kind"][] = [
   ...(["scan", "values", "filter", "project", "sample", "expand", "aggregate", "window", "join"] as const),
   ...(["sort", "limit", "topN", "union", "with", "sharedScan", "recursive"] as const),
 ];
-
-/** Their text forms need the catalog, or cannot be read back. */
-const CATALOG_TYPES: readonly string[] = [
-  ...REFERENCE_TYPE_NAMES,
-  ...["aclitem", "pg_node_tree", "pg_ndistinct", "pg_dependencies", "pg_mcv_list"],
-];
-
-function isPortableType(type: SqlType): boolean {
-  if (type.name === "array") return isPortableType(type.element);
-  if (type.name === "record") return type.fields.every((field) => isPortableType(field.type));
-  return !CATALOG_TYPES.includes(type.name);
-}
 
 /** A volatile function may use the session or the clock, and a task in the tier may be run twice. */
 function isPortableFunction(key: FunctionKey): boolean {

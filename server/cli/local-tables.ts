@@ -37,8 +37,9 @@ export class LocalTables {
       return findFiles(folder, { schema, name });
     }
     const rows = access.view(declaration.table.id);
+    const definition = definitionOf(declaration, rows.layout);
     // Each thread has a spill place of its own, so it is this one that must write what it is to read.
     const written = await exportFiles(rows, async () => keyIn("spill", "push-"), { runner, inline: true });
-    return { schema, name, definition: definitionOf(declaration, rows.layout), written };
+    return { schema, name, definition, written };
   }
 }

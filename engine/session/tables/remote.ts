@@ -18,15 +18,24 @@ import { EMPTY_DRAFT } from "../../storage/tables/draft.ts";
 import { exportFiles } from "../../storage/tables/export.ts";
 import type { TableLayout } from "../../storage/tables/layout.ts";
 import type { OwnTable } from "../../storage/tables/own-table.ts";
+import { isPortableType } from "../../types/portable.ts";
+import { typeName } from "../../types/registry.ts";
 import type { Transactions } from "../transactions.ts";
 import type { Own } from "./own.ts";
 
 export const CLOUD_OPTION = "cloud";
 
-export function definitionOf(
-  { comment, columnNotes, constraints, indexes }: DeclaredTable,
-  layout: TableLayout,
-): RemoteDefinition {
+function refusal(feature: string): SqlError {
+  return new SqlError(SqlState.featureNotSupported, `${feature} is not supported`, {
+    hint: `CREATE TABLE ... WITH (${CLOUD_OPTION} = false) makes a local table.`,
+  });
+}
+
+/** Refuses a column, such as one of an enum, that only this server's catalog gives a meaning. */
+export function definitionOf(declaration: DeclaredTable, layout: TableLayout): RemoteDefinition {
+  const local = layout.columns.find(({ type }) => !isPortableType(type));
+  if (local) throw refusal(`a cloud table with a column of type ${typeName(local.type)}`);
+  const { comment, columnNotes, constraints, indexes } = declaration;
   return { layout, notes: { comment, columnNotes, constraints, indexes } };
 }
 
@@ -38,10 +47,7 @@ export function checkAppendable({ layout, notes }: RemoteDefinition): void {
     (isNumbered && "a serial or identity column") ||
     (layout.dedup !== undefined && "DEDUP") ||
     (layout.columns.length === 0 && "no columns");
-  if (!feature) return;
-  throw new SqlError(SqlState.featureNotSupported, `writing to a cloud table with ${feature} is not supported`, {
-    hint: `CREATE TABLE ... WITH (${CLOUD_OPTION} = false) makes a local table.`,
-  });
+  if (feature) throw refusal(`writing to a cloud table with ${feature}`);
 }
 
 export function isRemote(relation: Relation): relation is Table {
