@@ -1,5 +1,5 @@
-// Bundles the program and its worker into dist/server. Loaded as hundreds of modules, they take twice as long to start.
-import { existsSync, readdirSync, rmSync } from "node:fs";
+// Bundles the program, its worker and the library into dist/server. Loaded as hundreds of modules, they take twice as long to start.
+import { copyFileSync, existsSync, readdirSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
@@ -11,7 +11,7 @@ for (const name of existsSync(dist) ? readdirSync(dist) : []) {
 }
 await build({
   absWorkingDir: fileURLToPath(root),
-  entryPoints: ["server/main.ts", "server/host/worker.ts"],
+  entryPoints: ["server/main.ts", "server/host/worker.ts", "server/library/index.ts"],
   outdir: "dist/server",
   // As deep as server/host/node-host.ts, which finds the build's other files from its own URL.
   chunkNames: "chunks/[name]-[hash]",
@@ -26,3 +26,4 @@ await build({
   platform: "node",
   target: "node20",
 });
+copyFileSync(new URL("server/library/api.d.ts", root), new URL("server/library/index.d.ts", dist));

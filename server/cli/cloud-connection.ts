@@ -5,9 +5,8 @@ import type { Catalog } from "../../engine/catalog/relation.ts";
 import type { Database } from "../../engine/session/session.ts";
 import type { RangeStore } from "../../engine/storage/ranges.ts";
 
-/** The token comes from the environment alone, since any user can read a command line. */
-export function connectToCloud(url: URL): Connection {
-  const token = process.env.COLONNADE_CLOUD_TOKEN?.trim();
+/** No flag gives the token, since any user can read a command line. */
+export function connectToCloud(url: URL, token = process.env.COLONNADE_CLOUD_TOKEN?.trim()): Connection {
   if (!token) throw new Error("--cloud needs the tier's token in COLONNADE_CLOUD_TOKEN");
   if (!/^[ -~]+$/.test(token)) throw new Error("COLONNADE_CLOUD_TOKEN must be printable ASCII");
   return new Connection(url, token);
@@ -17,10 +16,9 @@ export function connectToCloud(url: URL): Connection {
 export function withCloud(
   local: Catalog,
   files: RangeStore,
-  url: URL,
+  connection: Connection,
   warn: (error: Error) => void,
 ): Pick<Database, "catalog" | "remote"> {
-  const connection = connectToCloud(url);
   const catalog = new CloudCatalog(local, connection, warn);
   return { catalog, remote: new CloudStore(connection, catalog, files) };
 }

@@ -66,13 +66,14 @@ async function checkFolder(source: Source | undefined, asGiven?: string): Promis
   throw new Error(`"${asGiven ?? source.path}" is not a folder`);
 }
 
-/** Runs `work` on the files of a folder, and then stops the threads. */
-export async function withDatabase(
-  folder: string,
-  options: EngineOptions,
-  use: StoreUse,
-  work: (database: Database, files: Folder) => Promise<void>,
-): Promise<void> {
+export interface OpenDatabase {
+  readonly database: Database;
+  readonly files: Folder;
+  /** Closes the store, and stops the threads. */
+  close(): Promise<void>;
+}
+
+export async function openDatabase(folder: string, options: EngineOptions, use: StoreUse): Promise<OpenDatabase> {
   const { threads, memory, readOnly, spillDir, spillLimit, workMemory, cloud } = options;
   const path = storePathOf(folder, options);
   const [served, mounts] = [parseServed(folder), parseMounts(options.mount ?? [], process.env)];
@@ -83,6 +84,10 @@ export async function withDatabase(
   const locations = { served, store: resolve(path), mounts };
   const host = await startHost({ locations, threads, memoryBytes: memory, spillDir, spillLimit, workMemory });
   const device = new DiskDevice(locations.store, host.store);
+  const release = (): Promise<void> => {
+    device.release();
+    return host.close();
+  };
   try {
     const store = await openStore(device, host, options, use).catch((error: unknown) => {
       throw storeFailure("open", path, error);
@@ -91,13 +96,25 @@ export async function withDatabase(
     const files = new FolderCatalog(visible, undefined, undefined, { isRemote: served.kind !== "disk" });
     const local =
       mounts.length === 0 ? files : (await import("../mounts/catalog.ts")).withMounts(files, served, mounts, visible);
-    const tables = cloud
-      ? (await import("./cloud-connection.ts")).withCloud(local, host.store, cloud, use.warn)
+    const tier = cloud && (await import("./cloud-connection.ts"));
+    const tables = tier
+      ? tier.withCloud(local, host.store, tier.connectToCloud(cloud, options.cloudToken), use.warn)
       : { catalog: local };
     const database = { ...tables, store, readOnly, runner: host.runner, budget: host.budget };
-    await work(database, { store: visible, root: "", catalog: files }).finally(() => store.close());
-  } finally {
-    device.release();
-    await host.close();
+    const close = (): Promise<void> => store.close().finally(release);
+    return { database, files: { store: visible, root: "", catalog: files }, close };
+  } catch (error) {
+    await release();
+    throw error;
   }
+}
+
+export async function withDatabase(
+  folder: string,
+  options: EngineOptions,
+  use: StoreUse,
+  work: (database: Database, files: Folder) => Promise<void>,
+): Promise<void> {
+  const { database, files, close } = await openDatabase(folder, options, use);
+  await work(database, files).finally(close);
 }

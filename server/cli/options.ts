@@ -12,6 +12,7 @@ export interface EngineOptions extends SpillOptions {
   /** Each as NAME=URL. */
   readonly mount?: readonly string[];
   readonly cloud?: URL;
+  readonly cloudToken?: string;
 }
 
 export interface PublishOptions extends EngineOptions {
@@ -34,6 +35,15 @@ export interface ServerOptions extends EngineOptions {
 export interface QueryOptions extends EngineOptions {
   readonly format: "table" | "csv";
 }
+
+export const DEFAULTS = {
+  threads: Math.min(availableParallelism(), THREADS_MAX),
+  memory: 2 * 2 ** 30,
+  host: "127.0.0.1",
+  port: 5433,
+  maxConnections: 100,
+  authenticationTimeout: 60,
+};
 
 function integerBetween(min: number, max: number): (text: string) => number {
   return (text) => {
@@ -88,10 +98,10 @@ function cloudOption(description: string): Option {
 const HOST_OPTIONS: readonly Option[] = [
   option("--threads <count>", "threads that run queries")
     .argParser(integerBetween(1, THREADS_MAX))
-    .default(Math.min(availableParallelism(), THREADS_MAX), "one for each core"),
+    .default(DEFAULTS.threads, "one for each core"),
   option("--memory <size>", "memory for queries, caches and temporary tables")
     .argParser(byteCount(MEMORY_BYTES_MIN))
-    .default(2 * 2 ** 30, "2GB"),
+    .default(DEFAULTS.memory, "2GB"),
   option(
     "--work-memory <size>",
     "most that one sort, join or grouping keeps on a thread (default: what --memory allows)",
@@ -121,16 +131,18 @@ export const PUBLISH_OPTIONS: readonly Option[] = [
 ];
 
 export const SERVER_OPTIONS: readonly Option[] = [
-  option("--host <address>", "address to listen on; any but loopback needs COLONNADE_PASSWORD").default("127.0.0.1"),
-  option("--port <number>", "port to listen on; 0 picks a free one").argParser(integerBetween(0, 65535)).default(5433),
+  option("--host <address>", "address to listen on; any but loopback needs COLONNADE_PASSWORD").default(DEFAULTS.host),
+  option("--port <number>", "port to listen on; 0 picks a free one")
+    .argParser(integerBetween(0, 65535))
+    .default(DEFAULTS.port),
   option("--tls-cert <file>", "the server's certificate, as PEM; turns TLS on"),
   option("--tls-key <file>", "the certificate's private key, as PEM"),
   option("--max-connections <count>", "clients that may be logged in at once")
     .argParser(integerBetween(1, CONNECTIONS_MAX))
-    .default(100),
+    .default(DEFAULTS.maxConnections),
   option("--authentication-timeout <seconds>", "how long a client may take to log in")
     .argParser(integerBetween(1, 600))
-    .default(60),
+    .default(DEFAULTS.authenticationTimeout),
   ...ENGINE_OPTIONS,
   option("--log-level <level>", "least severe level that is logged to stderr")
     .choices(["trace", "debug", "info", "warn", "error", "silent"])

@@ -11,11 +11,18 @@ export function isLoopback(host: string): boolean {
   return host === "localhost" || loopback.check(host, isIPv6(host) ? "ipv6" : "ipv4");
 }
 
-/** Takes the owner's password out of the environment, which every worker thread would copy, and keeps its verifier. */
-export async function loginPolicy(options: ServerOptions): Promise<LoginPolicy> {
-  const { host, tlsCert, tlsKey, maxConnections, authenticationTimeout } = options;
+/** Takes the owner's password out of the environment, which every worker thread would copy. */
+export function takePassword(): string | undefined {
   const password = process.env.COLONNADE_PASSWORD;
   delete process.env.COLONNADE_PASSWORD;
+  return password;
+}
+
+export async function loginPolicy(
+  options: Pick<ServerOptions, "host" | "tlsCert" | "tlsKey" | "maxConnections" | "authenticationTimeout">,
+  password: string | undefined,
+): Promise<LoginPolicy> {
+  const { host, tlsCert, tlsKey, maxConnections, authenticationTimeout } = options;
   if (!password && !isLoopback(host)) {
     throw new Error(`"${host}" is not a loopback address: set COLONNADE_PASSWORD to listen on it`);
   }

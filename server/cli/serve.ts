@@ -5,7 +5,7 @@ import { listen } from "../listener.ts";
 import { baseOf, parseSource } from "../mounts/spec.ts";
 import { withDatabase } from "./database.ts";
 import type { ServerOptions } from "./options.ts";
-import { isLoopback, loginPolicy } from "./policy.ts";
+import { isLoopback, loginPolicy, takePassword } from "./policy.ts";
 
 /** A second signal ends the process at once. */
 function stopSignal(): Promise<NodeJS.Signals> {
@@ -17,7 +17,7 @@ function stopSignal(): Promise<NodeJS.Signals> {
 /** Serves until the process is told to stop. `advice` is printed once clients can connect. */
 export async function serve(folder: string, options: ServerOptions, advice: readonly string[] = []): Promise<void> {
   const { host, threads, memory, logLevel } = options;
-  const policy = await loginPolicy(options);
+  const policy = await loginPolicy(options, takePassword());
   const stream = destination({ dest: process.stderr.fd, sync: false, maxLength: LOG_BACKLOG_BYTES_MAX });
   const log = pino({ level: logLevel, base: undefined }, stream);
   // Work that a stopped query has left behind can still fail, and that is no reason to drop every client.

@@ -39,7 +39,8 @@ class WorkerThread {
   constructor(script: URL, setup: WorkerSetup, pool: Pool) {
     this.setup = setup;
     this.pool = pool;
-    this.worker = new Worker(script, { workerData: setup, resourceLimits: { stackSizeMb: STACK_MB } })
+    // A program that uses the library may have flags, such as --input-type, that would keep a worker from starting.
+    this.worker = new Worker(script, { workerData: setup, execArgv: [], resourceLimits: { stackSizeMb: STACK_MB } })
       .on("message", (message: FromWorker | typeof MAKE_ROOM) =>
         message === MAKE_ROOM ? pool.askForRoom() : this.receive(message),
       )
