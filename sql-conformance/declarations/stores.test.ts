@@ -1,8 +1,12 @@
 // stores/ holds a store of each format version, as that release wrote it. They are never written again.
 
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
-import { startServer } from "../colonnade/server.ts";
+import { cleanEnvironment, MAIN, startServer } from "../colonnade/server.ts";
 import { FOLDER } from "./transcripts.ts";
 
 test("a store of version 1 opens with all that it declared", async () => {
@@ -41,5 +45,39 @@ test("a store of version 1 opens with all that it declared", async () => {
   ).toEqual(["Orders|Number|Reports|Shop"]);
   expect(await lines("SELECT rolconnlimit, rolvaliduntil::text FROM pg_roles WHERE rolname = 'bi'")).toEqual([
     "5|2999-01-01 00:00:00+00",
+  ]);
+});
+
+/** Runs SQL on a copy of a store, and gives the lines of the results. */
+function onCopyOf(version: string): (sql: string) => string[] {
+  const folder = fs.mkdtempSync(join(tmpdir(), "colonnade-test-"));
+  onTestFinished(() => fs.rmSync(folder, { recursive: true }));
+  fs.cpSync(`${FOLDER}stores/${version}`, folder, { recursive: true });
+  const flags = ["--store", folder, "--threads", "1", "--format", "csv"];
+  return (sql) =>
+    execFileSync(process.execPath, [MAIN, "query", sql, `${FOLDER}files`, ...flags], { env: cleanEnvironment() })
+      .toString()
+      .trimEnd()
+      .split("\n");
+}
+
+test("a store of version 1 takes tables, and keeps what it declared", () => {
+  const query = onCopyOf("version-1");
+  query("CREATE TABLE kept AS SELECT id FROM top");
+  expect(query("SELECT sum(id) FROM kept JOIN top USING (id)")).toEqual(["sum", "23"]);
+});
+
+// It was left by a kill: its last transaction is only in the log.
+test("a store of version 2 opens with its log, native and Parquet files, deleted rows and detached partition", () => {
+  const query = onCopyOf("version-2");
+  expect(
+    query(`ALTER TABLE readings ATTACH PARTITION LIST '2027-03-07';
+      INSERT INTO items (name) VALUES ('new'); TABLE items; TABLE readings; TABLE dear`),
+  ).toEqual([
+    ...["id,name,price,stock", "1,bolt,0.25,7", "3,washer,0.05,7", "4,rivet,0.40,7", "6,clip,0.30,7", "5,pin,0.15,8"],
+    "1031,new,,7",
+    ...["ts,sensor,value", "2027-03-07 10:00:00,a,1", "2027-03-08 10:00:00,a,2"],
+    ...["2027-03-09 09:00:00,b,5", "2027-03-09 10:00:00,b,4"],
+    ...["name", "rivet", "clip"],
   ]);
 });
