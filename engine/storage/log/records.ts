@@ -18,7 +18,7 @@ const encoder = new TextEncoder();
 /** Where some bytes lie among those that follow the JSON. */
 type Attachment = readonly [offset: number, length: number];
 
-export interface FileRecord<Bytes> extends Pick<NewFile, "file" | "arranged" | "parquet" | "order"> {
+export interface FileRecord<Bytes> extends Pick<NewFile, "file" | "arranged" | "full" | "parquet" | "order"> {
   readonly deleted?: Bytes;
 }
 
@@ -49,8 +49,8 @@ interface CommitRecord {
 }
 
 export function fileRecord<Bytes>(part: NewFile, pack: (bytes: Uint8Array) => Bytes): FileRecord<Bytes> {
-  const { file, arranged, parquet, order, deleted } = part;
-  return { file, arranged, parquet, order, deleted: deleted && pack(listDeleted(part)) };
+  const { file, arranged, full, parquet, order, deleted } = part;
+  return { file, arranged, full, parquet, order, deleted: deleted && pack(listDeleted(part)) };
 }
 
 export function fileOf<Bytes>(record: FileRecord<Bytes>, unpack: (packed: Bytes) => Uint8Array): NewFile {

@@ -168,7 +168,7 @@ export class TableAccess {
     const parts = this.partsOf(id);
     const ids = new Float64Array(rows).fill(-1);
     await new KeySearch(this.layout(id), key, parts, this.ledger.tools).match(
-      Batch.of(rows, vectors),
+      { batch: Batch.of(rows, vectors) },
       parts,
       (row, found) => {
         if (ids[row] < 0) ids[row] = found;

@@ -60,7 +60,7 @@ export function filesByPartition({ layout, rows }: TableState): Map<Partition, F
 }
 
 function isSmall(part: Part): boolean {
-  return isFile(part) && liveRows(part) < ROW_GROUP_ROWS && part.file.size < SMALL_FILE_BYTES_MAX;
+  return isFile(part) && !part.full && liveRows(part) < ROW_GROUP_ROWS && part.file.size < SMALL_FILE_BYTES_MAX;
 }
 
 /** The last instant of a partition that is old enough to become Parquet. */

@@ -28,6 +28,10 @@ export class KeyIndex {
     return this.arena.bytes;
   }
 
+  get hasRepeats(): boolean {
+    return this.table.count < this.rows;
+  }
+
   /** `keys` has the key's columns of the next rows. */
   add(keys: Batch): void {
     const { rows } = keys;
@@ -123,6 +127,10 @@ export class KeyIndexes {
       if (!entry.isFresh) this.remove(entry);
       entry.isFresh = false;
     }
+  }
+
+  drop(owner: object): void {
+    for (const entry of this.byOwner.get(owner)?.values() ?? []) this.remove(entry);
   }
 
   /** Drops those of runs and files that are gone. */

@@ -39,6 +39,9 @@ export interface Keys {
   readonly firstId: number;
 }
 
+/** Keys to look for, which need not be in the table. */
+type Sought = Pick<Keys, "batch"> & Partial<Keys>;
+
 /** A frame that has the key's columns at `positions`. */
 interface KeyFrame {
   readonly frame: Uint8Array;
@@ -46,10 +49,21 @@ interface KeyFrame {
 }
 
 interface Probe {
-  readonly packed: Pointer;
+  packed(): Pointer;
+  /** The id of its first row, if its rows are the table's own. */
+  readonly firstId: number | undefined;
   readonly rows: number;
   readonly arena: Arena;
   readonly visit: Visit;
+}
+
+/** Rows that are in an index without repeats would find only themselves there. */
+function probeIndex(index: KeyIndex, first: number, probe: Probe, visit: Visit): void {
+  const { firstId = -Infinity, rows, arena } = probe;
+  if (firstId >= first && firstId + rows <= first + index.rows && !index.hasRepeats) return;
+  const packed = probe.packed();
+  arena.reset();
+  index.probe(packed, rows, arena, visit);
 }
 
 /** One key in one version of a table. */
@@ -109,7 +123,7 @@ export class KeySearch {
   }
 
   /** Visits the rows in `among` that have the keys in `batch` and are not deleted, the newest first. */
-  async match(batch: Batch, among: readonly Part[], visit: Visit): Promise<void> {
+  async match({ batch, firstId }: Sought, among: readonly Part[], visit: Visit): Promise<void> {
     const { layout, types } = this;
     const { rows } = batch;
     const vectors = types.map((_, at) => batch.column(at));
@@ -123,9 +137,13 @@ export class KeySearch {
       const compared = (this.nullsDistinct ? vectors : [])
         .map((vector) => flatValidity(vector, rows, arena))
         .reduce((all, validity) => intersectMasks(all, validity, rows, arena), 0);
-      const packed = new KeyLayout(types).pack(vectors, rows, arena);
+      let made: Pointer | undefined;
+      const packed = (): Pointer => {
+        made ??= new KeyLayout(types).pack(vectors, rows, arena);
+        return made;
+      };
       const visitCompared: Visit = compared === 0 ? visit : (row, id) => bitAt(compared, row) && visit(row, id);
-      const probe = { packed, rows, arena: arena.child(), visit: visitCompared };
+      const probe = { packed, firstId, rows, arena: arena.child(), visit: visitCompared };
       let probed: Run | undefined;
       for (const part of candidates) {
         await this.pause();
@@ -193,9 +211,8 @@ export class KeySearch {
       const start = fragment.firstId - part.first;
       indexes.use(part.file, name, this.types, (index) => {
         if (keys !== undefined) this.extend(index, 0, keys);
-        probe.arena.reset();
         const visit: Visit = (row, at) => isDeleted(part, start + at) || probe.visit(row, fragment.firstId + at);
-        index.probe(probe.packed, probe.rows, probe.arena, visit);
+        probeIndex(index, fragment.firstId, probe, visit);
       });
     }
   }
@@ -218,7 +235,6 @@ export class KeySearch {
       const part = id >= last.first ? last : parts[searchSpans(parts, id)];
       return isDeleted(part, id - part.first) || probe.visit(row, id);
     };
-    probe.arena.reset();
-    indexes.use(run, indexName, this.types, (index) => index.probe(probe.packed, probe.rows, probe.arena, visit));
+    indexes.use(run, indexName, this.types, (index) => probeIndex(index, run.first, probe, visit));
   }
 }

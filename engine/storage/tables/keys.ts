@@ -74,7 +74,7 @@ export async function firstDuplicate(
     let found: Duplicate | undefined;
     for await (const { batch, firstId } of search.keysOf(part, comparison.from)) {
       let least = Infinity;
-      await search.match(batch, rivals, (row, id) => {
+      await search.match({ batch, firstId }, rivals, (row, id) => {
         if (row >= least || isDeleted(part, firstId + row - part.first)) return false;
         if (id < firstId + row) least = row;
         return row < least;
@@ -112,7 +112,7 @@ export async function replacedRows(comparison: Comparison, tools: SearchTools): 
   const isReplaced = new Uint8Array(Math.max(0, end - from));
   for (const [part, rivals] of contests(search, comparison).reverse()) {
     for await (const { batch, firstId } of search.keysOf(part, from)) {
-      await search.match(batch, rivals, (row, id) => {
+      await search.match({ batch, firstId }, rivals, (row, id) => {
         if (isReplaced[firstId + row - from] || isDeleted(part, firstId + row - part.first)) return false;
         if (id >= firstId + row) return true;
         if (id >= from) isReplaced[id - from] = 1;

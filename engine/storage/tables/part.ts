@@ -29,6 +29,8 @@ export interface NewFile extends Contents {
   readonly file: WrittenFile;
   /** Whether it holds one partition, `file.partition`, in the order of the designated timestamp. */
   readonly arranged?: boolean;
+  /** Whether its writer had no room for more, so that merging it with others would gain nothing. */
+  readonly full?: boolean;
   /** How a Parquet file was written, and so how it is written again. */
   readonly parquet?: ParquetOptions;
 }

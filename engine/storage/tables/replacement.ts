@@ -20,9 +20,10 @@ export function replacementIn(rows: Rows, job: Job, { files, origins }: Rewritte
   const { sources, parquet } = job;
   let order = sources.reduce((least, part) => Math.min(least, part.order), Infinity);
   const newest = sources.reduce((greatest, part) => Math.max(greatest, part.newest), 0);
-  const added = files.map((file): NewFile => {
+  const added = files.map((file, at): NewFile => {
+    const full = files[at + 1]?.partition === file.partition;
     order += file.rows;
-    return { file, rows: file.rows, arranged: true, parquet, order: order - file.rows, newest };
+    return { file, rows: file.rows, arranged: true, full, parquet, order: order - file.rows, newest };
   });
   const lost = buildRowList((list) => {
     if (sources.every((part) => rows.partOf(part.first) === part)) return;

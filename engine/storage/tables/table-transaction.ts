@@ -134,6 +134,9 @@ export class TableTransaction {
 
   /** After a commit, or in its place. */
   end(): void {
+    for (const { added } of this.draft.tables.values()) {
+      for (const part of added.parts) this.ledger.tools.indexes.drop(isFrame(part) ? part.run : part.file);
+    }
     this.restore(EMPTY_DRAFT);
     this.pin?.release();
     void this.claim?.then((claim) => claim.release(), ignore);

@@ -9,7 +9,7 @@ import type { Frames, TaskRunner } from "../../exec/task.ts";
 import { emptyCounters } from "../../formats/format.ts";
 import type { NumberedFragment } from "../../formats/numbered.ts";
 import type { WriteTarget, WrittenFile } from "../../formats/written.ts";
-import { WRITER_BYTES_MAX } from "../../limits.ts";
+import { SMALL_FILE_BYTES_MAX, WRITER_BYTES_MAX } from "../../limits.ts";
 import type { FilterGroups } from "../../plan/filter-groups.ts";
 import type { Operator } from "../../plan/physical.ts";
 import { decodeUtf8 } from "../../types/bytes.ts";
@@ -114,7 +114,7 @@ export async function rewriteParts(
   options: TaskOptions,
 ): Promise<Rewritten> {
   const [parts, by] = arrangement(sources, layout);
-  const memoryBytes = Math.min(WRITER_BYTES_MAX, options.runner.budget.freeBytes / 2);
+  const memoryBytes = Math.min(WRITER_BYTES_MAX, Math.max(SMALL_FILE_BYTES_MAX, options.runner.budget.freeBytes / 2));
   const root: Operator = {
     kind: "rewrite",
     id: SCAN + 2,
