@@ -243,7 +243,7 @@ export class Session {
   }
 
   private addPortal(definition: Omit<PortalDefinition, "room">): Portal {
-    const portal = new Portal({ ...definition, room: this.database.runner });
+    const portal = new Portal({ room: this.database.runner, ...definition });
     this.portals.add(portal.name, portal);
     return portal;
   }

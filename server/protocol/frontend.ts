@@ -73,9 +73,14 @@ class Fields {
   }
 
   bytes(length: number): Buffer {
+    return this.body.subarray(this.skip(length), this.at);
+  }
+
+  /** Returns where the skipped bytes begin. */
+  private skip(length: number): number {
     if (length < 0 || length > this.body.length - this.at) throw new ProtocolError("insufficient data left in message");
     this.at += length;
-    return this.body.subarray(this.at - length, this.at);
+    return this.at - length;
   }
 
   rest(): Buffer {
@@ -83,17 +88,17 @@ class Fields {
   }
 
   uint16(): number {
-    return this.bytes(2).readUInt16BE();
+    return this.body.readUInt16BE(this.skip(2));
   }
 
   int32(): number {
-    return this.bytes(4).readInt32BE();
+    return this.body.readInt32BE(this.skip(4));
   }
 
   terminated(): Buffer {
     const end = this.body.indexOf(0, this.at);
     if (end < 0) throw new ProtocolError("invalid string in message");
-    return this.bytes(end + 1 - this.at).subarray(0, -1);
+    return this.body.subarray(this.skip(end + 1 - this.at), end);
   }
 
   name(): string {
@@ -107,7 +112,9 @@ class Fields {
   }
 
   list<T>(item: () => T): T[] {
-    return Array.from({ length: this.uint16() }, item);
+    const items: T[] = [];
+    for (let left = this.uint16(); left > 0; left--) items.push(item());
+    return items;
   }
 
   finish(): void {

@@ -144,15 +144,15 @@ export function decodeFrame(frame: Uint8Array, arena: Arena): DecodedFrame {
   const rows = frameRows(frame);
   const reader = new FrameReader(frame, arena);
   reader.take(8);
-  const descriptors = Array.from({ length: reader.u16() }, () => ({
-    name: reader.name(),
-    tag: reader.u8(),
-    hasNulls: reader.u8(),
-  }));
-  const columns = descriptors.map(({ tag, hasNulls }) => ({
-    nulls: hasNulls && reader.take(Math.ceil(rows / 8)),
-    ...reader.payload(tag, rows),
-  }));
+  const descriptors: { name: string; tag: number; hasNulls: number }[] = [];
+  for (let left = reader.u16(); left > 0; left--) {
+    descriptors.push({ name: reader.name(), tag: reader.u8(), hasNulls: reader.u8() });
+  }
+  const columns = descriptors.map(({ tag, hasNulls }) => {
+    const nulls = hasNulls && reader.take(Math.ceil(rows / 8));
+    const { shape, make } = reader.payload(tag, rows);
+    return { nulls, shape, make };
+  });
   reader.finish();
   const batch = new Batch(rows, (index) => {
     const { nulls, make } = columns[index];

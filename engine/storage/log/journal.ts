@@ -157,7 +157,8 @@ export class Journal {
     // A release that knows no log must find a manifest that is too new for it.
     if (this.manifest.contents.log === undefined) await this.writeManifest(this.current, 0, 0);
     await this.log.append(body);
-    await this.log.markEnd();
+    // The next group would say as much.
+    if (this.waiting.length === 0) await this.log.markEnd();
     this.current = head;
     this.published(commits);
   }

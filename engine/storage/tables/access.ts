@@ -1,24 +1,14 @@
-import { withArena } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { frameColumns, frameRows } from "../../columnar/qmcb/index.ts";
-import { flatten } from "../../columnar/reshape.ts";
-import { numberReader } from "../../columnar/values.ts";
-import { isValid, type Vector } from "../../columnar/vector.ts";
+import type { Vector } from "../../columnar/vector.ts";
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { shareable } from "../../formats/memory.ts";
 import type { WrittenFile } from "../../formats/written.ts";
 import { memoize } from "../../memoize.ts";
 import { stretches } from "./compaction.ts";
-import {
-  concurrentDefinition,
-  FIRST_DRAFT_ID,
-  keptRows,
-  raiseConcurrentUpdate,
-  type TableChange,
-  visibleParts,
-  withDeleted,
-} from "./draft.ts";
+import { rowsToDelete } from "./deleting.ts";
+import { concurrentDefinition, FIRST_DRAFT_ID, type TableChange, visibleParts, withDeleted } from "./draft.ts";
 import { fetchRows } from "./fetch.ts";
 import { KeySearch } from "./key-search.ts";
 import { type Comparison, enforceKeys, firstDuplicate, replacedRows, spellKey } from "./keys.ts";
@@ -29,7 +19,6 @@ import { OwnTable } from "./own-table.ts";
 import { bytesOf, inWrittenOrder, isFrame, type NewPart, type Part, sumOf } from "./part.ts";
 import { sameArrangement } from "./partitioning.ts";
 import { replacementIn } from "./replacement.ts";
-import { RowListBuilder } from "./row-list.ts";
 import type { Rows } from "./rows.ts";
 import type { Sequences } from "./sequences.ts";
 import type { Commit, Snapshot } from "./snapshot.ts";
@@ -136,30 +125,10 @@ export class TableAccess {
    */
   delete(id: string, ids: Vector, rows: number): Uint8Array {
     const change = this.transaction.changeOf(id);
-    const committed = this.transaction.committedRows(id);
-    const kept = keptRows(change, committed);
     const newest = this.ledger.current.tables.get(id)?.rows;
-    const present = (known: number): number | undefined => {
-      if (known >= FIRST_DRAFT_ID) return change.added.find(known);
-      const found = committed.find(known) ?? raiseConcurrentUpdate();
-      if (!kept.has(found)) return undefined;
-      return newest === committed || newest?.find(found) !== undefined ? found : raiseConcurrentUpdate();
-    };
-    const deleted = new Uint8Array(rows);
-    const list = new RowListBuilder();
-    withArena((arena) => {
-      const flat = flatten(ids, rows, arena);
-      const idAt = numberReader(flat);
-      const seen = repeatFinder(idAt, rows);
-      for (let row = 0; row < rows; row++) {
-        const found = isValid(flat, row) ? present(idAt(row)) : undefined;
-        if (found === undefined || seen(found)) continue;
-        deleted[row] = 1;
-        list.add(found);
-      }
-    });
-    this.transaction.put(id, withDeleted(change, list.finish(), true));
-    return deleted;
+    const { found, flags } = rowsToDelete(ids, rows, change, this.transaction.committedRows(id), newest);
+    this.transaction.put(id, withDeleted(change, found, true));
+    return flags;
   }
 
   /** For each row of the key's columns, the id of the row that has that key, or -1. */
@@ -264,13 +233,4 @@ export class TableAccess {
     this.change(id, { added: rows.without(removed).with(added, [...rows.moves, move]) });
     this.transaction.recount();
   }
-}
-
-/** Tells whether an id has been given to it before. Rising ids, which a scan yields, need no set. */
-function repeatFinder(idAt: (row: number) => number, rows: number): (id: number) => boolean {
-  let rises = true;
-  for (let row = 1; rises && row < rows; row++) rises = idAt(row) > idAt(row - 1);
-  if (rises) return () => false;
-  const seen = new Set<number>();
-  return (id) => seen.size === seen.add(id).size;
 }

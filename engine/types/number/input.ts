@@ -27,6 +27,7 @@ const INTEGER = /^([+-]?)(0x[\da-f_]+|0o[0-7_]+|0b[01_]+|\d[\d_]*)$/i;
 const DECIMAL = /^([+-]?)(?=\.?\d)(\d[\d_]*)?(?:\.(\d[\d_]*)?)?(?:e([+-]?\d[\d_]*))?$/i;
 
 function readInteger(word: string): bigint | undefined {
+  if (/^-?\d+$/.test(word)) return BigInt(word);
   const match = INTEGER.exec(word);
   if (match === null || /_(_|$)/.test(word)) return undefined;
   const magnitude = BigInt(match[2].replaceAll("_", ""));
