@@ -23,7 +23,7 @@ export interface Recovered {
   readonly mark: string;
 }
 
-export const NO_MANIFEST: Manifest<Contents> = { number: 0, contents: { declarations: NO_DECLARATIONS } };
+const NO_MANIFEST: Manifest<Contents> = { number: 0, contents: { declarations: NO_DECLARATIONS } };
 
 /** The log may grow meanwhile: only what the listing showed is read. */
 async function readWhole(store: ObjectStore, object: ObjectInfo): Promise<Uint8Array> {

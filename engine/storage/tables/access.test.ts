@@ -235,7 +235,7 @@ test("a sequence goes on without a gap after a clean stop, and repeats nothing a
   expect(crashed.sequences.take("s", options, 1).first).toBeGreaterThan(11n);
   await store.close();
   const { sequences } = await openStore(disk);
-  expectsequences.take("s", { ...options, max: 16n }, 5).toEqual({ first: 13n, count: 2 });
+  expect(sequences.take("s", { ...options, max: 16n }, 5)).toEqual({ first: 13n, count: 2 });
   expect(sequences.take("s", { ...options, max: 16n }, 1).count).toBe(0);
   expect(sequences.take("s", { ...options, max: 16n, cycle: true }, 1).first).toBe(1n);
 });

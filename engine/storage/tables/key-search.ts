@@ -57,10 +57,10 @@ interface Probe {
   readonly visit: Visit;
 }
 
-/** Rows that are in an index without repeats would find only themselves there. */
-function probeIndex(index: KeyIndex, first: number, probe: Probe, visit: Visit): void {
+/** Rows that are in an index without repeats would find only themselves there. It has the ids from `first` to `end`. */
+function probeIndex(index: KeyIndex, first: number, end: number, probe: Probe, visit: Visit): void {
   const { firstId = -Infinity, rows, arena } = probe;
-  if (firstId >= first && firstId + rows <= first + index.rows && !index.hasRepeats) return;
+  if (firstId >= first && firstId + rows <= end && !index.hasRepeats) return;
   const packed = probe.packed();
   arena.reset();
   index.probe(packed, rows, arena, visit);
@@ -212,7 +212,7 @@ export class KeySearch {
       indexes.use(part.file, name, this.types, (index) => {
         if (keys !== undefined) this.extend(index, 0, keys);
         const visit: Visit = (row, at) => isDeleted(part, start + at) || probe.visit(row, fragment.firstId + at);
-        probeIndex(index, fragment.firstId, probe, visit);
+        probeIndex(index, fragment.firstId, fragment.firstId + fragment.rows, probe, visit);
       });
     }
   }
@@ -235,6 +235,6 @@ export class KeySearch {
       const part = id >= last.first ? last : parts[searchSpans(parts, id)];
       return isDeleted(part, id - part.first) || probe.visit(row, id);
     };
-    indexes.use(run, indexName, this.types, (index) => probeIndex(index, run.first, probe, visit));
+    indexes.use(run, indexName, this.types, (index) => probeIndex(index, run.first, end, probe, visit));
   }
 }

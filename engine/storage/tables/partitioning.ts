@@ -65,7 +65,7 @@ function startOf(instant: bigint, unit: TimeUnit): bigint {
   return BigInt(daysFromCivil(year, unit === "month" ? month : 1, 1)) * DAY;
 }
 
-export function partitionOf(value: Value, { type, unit }: Partitioning): Partition {
+function partitionOf(value: Value, { type, unit }: Partitioning): Partition {
   return storeValue(unit && value !== null ? startOf(value as bigint, unit) : value, type)?.text ?? null;
 }
 
