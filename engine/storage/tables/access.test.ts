@@ -297,6 +297,18 @@ describe("a time series", () => {
     expect([disk.keys(".parquet").length, await select(store)]).toEqual([1, rowsAt(1, 24, 25, 49, 60)]);
   });
 
+  test("has the rows of the converting transaction converted too", async () => {
+    const [store] = await storeWith(TIMED, []);
+    await transact(store, async (client) => {
+      await client.insert("t", rowsAt(25, 1, 2));
+      await convertPartitions(client, "t", ["2000-01-01"], { format: "parquet" });
+    });
+    expect([await names(store), await select(store)]).toEqual([
+      ["2000-01-01 2 parquet", "2000-01-02 1"],
+      rowsAt(1, 2, 25),
+    ]);
+  });
+
   test("may be partitioned by a column's value", async () => {
     const rows = [
       [hour(2), "b"],

@@ -6,7 +6,7 @@ import { SqlError, SqlState } from "../../errors.ts";
 import { shareable } from "../../formats/memory.ts";
 import type { WrittenFile } from "../../formats/written.ts";
 import { memoize } from "../../memoize.ts";
-import { stretches } from "./compaction.ts";
+import { type Job, stretches, targetFor } from "./compaction.ts";
 import { rowsToDelete } from "./deleting.ts";
 import { concurrentDefinition, FIRST_DRAFT_ID, type TableChange, visibleParts, withDeleted } from "./draft.ts";
 import { fetchRows } from "./fetch.ts";
@@ -21,7 +21,7 @@ import { sameArrangement } from "./partitioning.ts";
 import { replacementIn } from "./replacement.ts";
 import type { Rows } from "./rows.ts";
 import type { Sequences } from "./sequences.ts";
-import type { Commit, Snapshot } from "./snapshot.ts";
+import type { Commit, Snapshot, TableState } from "./snapshot.ts";
 import { TableTransaction } from "./table-transaction.ts";
 import { rewriteParts } from "./tasks.ts";
 
@@ -101,7 +101,7 @@ export class TableAccess {
     const unsettled = added.parts.slice(
       added.parts.findLastIndex((part) => part.first < settled || !isFrame(part)) + 1,
     );
-    if (this.isTooMuch(unsettled)) await this.spill(id, unsettled);
+    if (this.isTooMuch(unsettled)) await this.rewrite(id, { sources: unsettled });
   }
 
   /** What the keys of the files for `appendFiles` must start with. Those that are not committed are removed. */
@@ -168,7 +168,7 @@ export class TableAccess {
     if (keys.length > 0) await enforceKeys(this.comparison(id, settled), tools, environment);
     const { parts } = transaction.changeOf(id).added;
     if (this.isTooMuch(parts))
-      for (const frames of stretches(inWrittenOrder(parts), isFrame)) await this.spill(id, frames);
+      for (const sources of stretches(inWrittenOrder(parts), isFrame)) await this.rewrite(id, { sources });
     this.change(id, { settled: transaction.changeOf(id).added.next });
   }
 
@@ -185,6 +185,21 @@ export class TableAccess {
 
   async checkpoint(): Promise<void> {
     await (await this.maintenance())?.checkpoint();
+  }
+
+  /** Does the jobs that `choose` finds among the transaction's own parts, which must be settled. */
+  async rewriteAdded(id: string, choose: (table: TableState) => Job | undefined): Promise<void> {
+    for (;;) {
+      const job = choose({
+        layout: this.layout(id),
+        rows: this.transaction.changeOf(id).added,
+        detached: [],
+        writtenIn: 0,
+      });
+      if (job === undefined) return;
+      await this.rewrite(id, job);
+      this.change(id, { settled: this.transaction.changeOf(id).added.next });
+    }
   }
 
   async settleAll(): Promise<void> {
@@ -224,12 +239,12 @@ export class TableAccess {
     return disk !== undefined && sumOf(parts, (part) => (isFrame(part) ? bytesOf(part) : 0)) > disk.draftBytesMax;
   }
 
-  /** Writes some of the transaction's own frames to files. */
-  private async spill(id: string, sources: readonly Part[]): Promise<void> {
-    const target = { format: "native", prefix: await this.fileFolder(id) } as const;
-    const rewritten = await rewriteParts(sources, this.layout(id), target, this.ledger.tools);
+  /** Writes some of the transaction's own parts to new files. */
+  private async rewrite(id: string, job: Job): Promise<void> {
+    const target = targetFor(job, await this.transaction.filePrefix(id, job.parquet?.place));
+    const rewritten = await rewriteParts(job.sources, this.layout(id), target, this.ledger.tools);
     const { added: rows } = this.transaction.changeOf(id);
-    const { removed, added, move } = replacementIn(rows, { sources }, rewritten, 0);
+    const { removed, added, move } = replacementIn(rows, job, rewritten, 0);
     this.change(id, { added: rows.without(removed).with(added, [...rows.moves, move]) });
     this.transaction.recount();
   }

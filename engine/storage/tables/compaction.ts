@@ -1,4 +1,6 @@
 // Which of a table's parts are to be written again, and how.
+
+import type { WriteTarget } from "../../formats/written.ts";
 import {
   DELETED_SHARE_MAX,
   REWRITE_BYTES_MAX,
@@ -16,6 +18,10 @@ export interface Job {
   readonly sources: readonly Part[];
   /** Native files are made if it is absent. */
   readonly parquet?: ParquetOptions;
+}
+
+export function targetFor({ parquet }: Job, prefix: string): Omit<WriteTarget, "columns"> {
+  return { format: parquet ? "parquet" : "native", codec: parquet?.codec, prefix };
 }
 
 /** The stretches of neighbours that pass a test, cut so that each is a job of bounded size. */
@@ -106,4 +112,28 @@ export function nextJob(table: TableState, thorough: boolean): Job | undefined {
     if (job !== undefined) return job;
   }
   return undefined;
+}
+
+/**
+ * Gives the jobs that put partitions into Parquet, or without options into the native format.
+ * Loose parts that `takes` allows are split first. Each partition is done once, however others write to it meanwhile.
+ */
+export function conversion(
+  partitions: readonly Partition[],
+  parquet: ParquetOptions | undefined,
+  takes: (part: Part) => boolean,
+): (table: TableState) => Job | undefined {
+  const left = [...partitions];
+  const differs = (part: FilePart): boolean => JSON.stringify(part.parquet) !== JSON.stringify(parquet);
+  return (table) => {
+    const parts = inWrittenOrder(table.rows.parts.filter((part) => liveRows(part) > 0));
+    const [loose] = stretches(parts, (part) => takes(part) && !isSettled(part, table.layout));
+    if (loose !== undefined) return { sources: loose };
+    const files = filesByPartition(table);
+    while (left.length > 0) {
+      const sources = files.get(left.shift() as Partition) ?? [];
+      if (sources.some((part) => differs(part) || part.deleted)) return { sources, parquet };
+    }
+    return undefined;
+  };
 }

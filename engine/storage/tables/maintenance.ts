@@ -3,11 +3,11 @@ import { Concurrently } from "../../concurrently.ts";
 import { COMPACTION_REST_FACTOR, SMALL_WRITE_BYTES_MAX, SMALL_WRITES_AT_ONCE } from "../../limits.ts";
 import type { StoreDevice } from "../log/device.ts";
 import type { Journal } from "../log/journal.ts";
-import { filesByPartition, isSettled, type Job, nextJob, stretches } from "./compaction.ts";
+import { conversion, type Job, nextJob, stretches, targetFor } from "./compaction.ts";
 import { type Claim, FileKeeper, fileKeysOf, type Pins } from "./file-keeper.ts";
 import type { SearchTools } from "./key-search.ts";
 import type { ParquetOptions } from "./layout.ts";
-import { bytesOf, type FilePart, inWrittenOrder, isFile, isFrame, liveRows, sumOf } from "./part.ts";
+import { bytesOf, inWrittenOrder, isFile, isFrame, liveRows, sumOf } from "./part.ts";
 import { type Partition, sameArrangement } from "./partitioning.ts";
 import { replacementIn } from "./replacement.ts";
 import type { Commit, Snapshot, TableState } from "./snapshot.ts";
@@ -81,7 +81,10 @@ export class Maintenance {
     for (const { tables = [] } of commits) {
       for (const { id, added = [] } of tables) {
         this.changed.add(id);
-        for (const part of added) if (isFrame(part)) this.backlogBytes += part.frame.length;
+        for (const part of added) {
+          if (isFrame(part)) this.backlogBytes += part.frame.length;
+          else this.keeper.remember([part.file.key]);
+        }
       }
     }
     this.account();
@@ -115,18 +118,8 @@ export class Maintenance {
   /** To Parquet, or without options to the native format. */
   async convert(id: string, partitions: readonly Partition[], parquet: ParquetOptions | undefined): Promise<void> {
     await this.checkpoint();
-    const choose = (table: TableState): Job | undefined => {
-      const [loaded] = stretches(table.rows.parts, (part) => isFile(part) && !isSettled(part, table.layout));
-      return loaded && { sources: loaded };
-    };
+    const choose = conversion(partitions, parquet, isFile);
     while (await this.rewriteFiles(id, choose));
-    const differs = (part: FilePart): boolean => JSON.stringify(part.parquet) !== JSON.stringify(parquet);
-    for (const partition of partitions) {
-      await this.rewriteFiles(id, (table) => {
-        const sources = filesByPartition(table).get(partition) ?? [];
-        return sources.some((part) => differs(part) || part.deleted) ? { sources, parquet } : undefined;
-      });
-    }
     await this.checkpoint();
   }
 
@@ -251,9 +244,7 @@ export class Maintenance {
     if (table === undefined || job === undefined) return false;
     const [pin, claim] = [pins.add(journal.current.version), this.claim()];
     try {
-      const { parquet } = job;
-      const format = parquet ? "parquet" : "native";
-      const target = { format, codec: parquet?.codec, prefix: claim.prefix(id, parquet?.place) } as const;
+      const target = targetFor(job, claim.prefix(id, job.parquet?.place));
       const rewritten = await rewriteParts(job.sources, table.layout, target, { runner: this.tools.runner, signal });
       this.keeper.remember(rewritten.files.map(({ key }) => key));
       await journal.commit((head) => {

@@ -7,7 +7,7 @@ import { SqlError, SqlState } from "../../errors.ts";
 import { compareValues } from "../../types/registry.ts";
 import type { Value } from "../../types/value.ts";
 import type { TableAccess } from "./access.ts";
-import { isSettled } from "./compaction.ts";
+import { conversion, isSettled } from "./compaction.ts";
 import { withDeleted } from "./draft.ts";
 import { type ParquetOptions, positionOf, type TableLayout } from "./layout.ts";
 import { anew, bytesOf, DeletionsBuilder, isFile, liveRows, type NewFile, type Part, sumOf } from "./part.ts";
@@ -234,7 +234,7 @@ export async function attachPartitions(access: TableAccess, id: string, names: r
   await access.settle(id, { dedup: false });
 }
 
-/** Converts the committed rows, and resolves when that is done. No query can tell, so a rollback leaves it done. */
+/** Resolves when the conversion is done. No query can tell, so a rollback leaves it done. */
 export async function convertPartitions(
   access: TableAccess,
   id: string,
@@ -245,5 +245,9 @@ export async function convertPartitions(
   const partitions = [...new Set((await namedShares(access, id, names)).map(({ partition }) => partition))];
   const parquet =
     format === "native" ? undefined : { codec: codec ?? defaults?.codec, place: place ?? defaults?.place };
+  await access.rewriteAdded(
+    id,
+    conversion(partitions, parquet, () => true),
+  );
   await (await access.maintenance())?.convert(id, partitions, parquet);
 }

@@ -1,5 +1,6 @@
 import { OutOfMemoryError } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
+import type { Place } from "../places.ts";
 import { commitOf, conflict, type Draft, EMPTY_DRAFT, type TableChange, unchanged } from "./draft.ts";
 import type { Claim, Pin } from "./file-keeper.ts";
 import type { Ledger } from "./ledger.ts";
@@ -86,14 +87,14 @@ export class TableTransaction {
     this.draft = { ...this.draft, tables: new Map(this.draft.tables).set(id, change) };
   }
 
-  async filePrefix(id: string): Promise<string> {
+  async filePrefix(id: string, place?: Place): Promise<string> {
     const { disk } = this.ledger;
     if (disk === undefined) throw new SqlError(SqlState.featureNotSupported, "a temporary table cannot have files");
     this.claim ??= disk.claim().catch((error: unknown) => {
       this.claim = undefined;
       throw error;
     });
-    return (await this.claim).prefix(id);
+    return (await this.claim).prefix(id, place);
   }
 
   /** Counts a new frame against the budget. */
