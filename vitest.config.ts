@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { configDefaults, defineConfig } from "vitest/config";
 
 /** These suites need more than Node and npm, or take minutes. Each runs alone, as `vitest run --mode NAME`. */
@@ -13,6 +14,8 @@ export default defineConfig(({ mode }) => ({
     exclude: [...configDefaults.exclude, ...(mode in SUITES ? [] : Object.values(SUITES))],
     setupFiles: ["wasm/testing/setup.ts"],
     isolate: false,
+    // These mostly wait for other processes, so even two cores keep two of them busy.
+    maxWorkers: mode === "cloud" ? Math.max(2, availableParallelism() - 1) : undefined,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

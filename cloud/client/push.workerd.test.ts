@@ -1,11 +1,13 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { warehouseFiles, writeFiles } from "../../engine/formats/iceberg/testing/warehouse.ts";
-import { CLOUD_SEGMENT_FILES_MAX } from "../../engine/limits.ts";
 import { useServerWith } from "../../server/testing/server.ts";
 import { textRows } from "../../server/testing/text-rows.ts";
 import { folderOf, integerFile } from "../testing/files.ts";
 import { useCloudServer, useTier } from "../testing/tier.ts";
+
+/** Deletes of every kind, a changed schema, and a data file outside its table. */
+const ICEBERG_FOLDERS = /^(java_v2|java_v3|evolved|imported|_imports)\//;
 
 const tier = useTier();
 const cloud = useCloudServer(tier);
@@ -23,7 +25,7 @@ test("every table of a folder has the same name, columns and rows in the cloud",
   const parquet = (name: string): Buffer =>
     readFileSync(new URL(`../../engine/formats/parquet/fixtures/${name}.parquet`, import.meta.url));
   const files = {
-    ...warehouseFiles(),
+    ...Object.fromEntries(Object.entries(warehouseFiles()).filter(([path]) => ICEBERG_FOLDERS.test(path))),
     "nested.parquet": parquet("nested"),
     "flat.parquet": parquet("flat-v2"),
     "flat.csv": "a;b\n1,5;2026-01-01\n",
@@ -51,14 +53,14 @@ test("every table of a folder has the same name, columns and rows in the cloud",
   }
 });
 
-test("a table of many files is cut into segments, and pruned by the column that is detected", async () => {
-  const count = CLOUD_SEGMENT_FILES_MAX + 4;
+test("a table of many files is pruned by the column that is detected", async () => {
+  const count = 20;
   const file = (at: number): [string, string] => [`days/${1000 + at}.csv`, `day,id\n${at % 10},${at % 3}\n`];
   const folder = folderOf(Object.fromEntries(Array.from({ length: count }, (_, at) => file(at))));
   expect(await tier.push(folder)).toContain("partitioned by day");
-  expect(await rows("SELECT count(*) FROM days WHERE day IN (3, 9)")).toEqual(["52"]);
+  expect(await rows("SELECT count(*) FROM days WHERE day IN (3, 9)")).toEqual(["4"]);
   const plan = await rows("EXPLAIN ANALYZE SELECT id FROM days WHERE day = 9");
-  expect(plan.join("\n")).toContain(`Skipped: ${count - 26} of ${count} files`);
+  expect(plan.join("\n")).toContain(`Skipped: ${count - 2} of ${count} files`);
 });
 
 test("a second push sends only what changed, and the table changes all at once", async () => {

@@ -35,9 +35,10 @@ async function rowsOf(table: string): Promise<unknown> {
   return (await (await tier.post("/v1/select", { table })).json()).rows;
 }
 
-async function manifestLog(): Promise<ManifestLog<Contents>> {
+/** As another writer would. */
+async function appendManifest(number: number, contents: Contents): Promise<void> {
   const env = { DATA_BUCKET: await tier.bucket() } as unknown as Env;
-  return new ManifestLog(openOwnStore(env, new Meter(limitsOf(env))));
+  await new ManifestLog(openOwnStore(env, new Meter(limitsOf(env)))).append({ number, contents });
 }
 
 test("opens a bucket of format 1", async () => {
@@ -73,11 +74,8 @@ test("a commit that is sent again is not made again", async () => {
 
 test("a number that another writer took is left to it", async () => {
   const change = await staged("mine", 1);
-  const { commit: number } = await list();
-  const log = await manifestLog();
-  const { contents } = (await log.newerThan(0)) as { contents: Contents };
-  const theirs = { ...contents.tables[0], name: "theirs" };
-  await log.append({ number: number + 1, contents: { ...contents, tables: [...contents.tables, theirs] } });
+  const { commit: number, tables } = await list();
+  await appendManifest(number + 1, { format: 1, tables: [...tables, { ...tables[0], name: "theirs" }], commits: {} });
   expect(await commit(change)).toEqual({ commit: number + 2 });
   expect((await list()).tables.map(({ name }) => name).slice(-2)).toEqual(["theirs", "mine"]);
 });
@@ -150,8 +148,7 @@ test("what no table needs is removed when its time is up, and nothing else is", 
 });
 
 test("a manifest of a later format is refused", async () => {
-  const contents = { format: 2, tables: [], commits: {} };
-  await (await manifestLog()).append({ number: (await list()).commit + 1, contents });
+  await appendManifest((await list()).commit + 1, { format: 2, tables: [], commits: {} });
   await tier.restartObject("MASTER_DO", "master");
   expect(await list()).toMatchObject({ error: { code: "0A000" } });
 });

@@ -1,92 +1,71 @@
-import { afterEach, beforeAll, expect, test } from "vitest";
-import { findObject, type ObjectInfo } from "../../engine/storage/object-store.ts";
-import { readRange } from "../../engine/storage/ranges.ts";
-import { decodeUtf8, encodeUtf8 } from "../../engine/types/bytes.ts";
-import { type Env, type Limits, limitsOf } from "../runtime/env.ts";
-import { Meter } from "../runtime/meter.ts";
-import { faultyEnv, observed, setFaults } from "../testing/faulty-env.ts";
+import { expect, test } from "vitest";
+import { type Listing, type ObjectInfo, WRITTEN_ONCE } from "../../engine/storage/object-store.ts";
+import type { Usage } from "../runtime/meter.ts";
+import type { StoreCall, StoreCalls } from "../testing/store-calls.ts";
 import { useTier } from "../testing/tier.ts";
-import { Buckets } from "./buckets.ts";
-import { R2Store } from "./r2-store.ts";
 
-const BINDINGS = ["DATA_BUCKET", "DATA_BUCKET_1", "DATA_BUCKET_2", "DATA_BUCKET_3"];
 const tier = useTier({ buckets: 4 });
-let bindings: [string, unknown][];
 
-beforeAll(async () => {
-  bindings = await Promise.all(BINDINGS.map(async (name) => [name, await tier.bucket(name)] as [string, unknown]));
-});
-afterEach(() => setFaults([], 1));
-
-function open(buckets = 1, limits?: Partial<Limits>): [R2Store, Meter] {
-  const LIMITS = { retryDelayMs: 1, ...limits };
-  const env = faultyEnv({ ...Object.fromEntries(bindings.slice(0, buckets)), LIMITS } as Env);
-  const meter = new Meter(limitsOf(env));
-  return [new R2Store(new Buckets(env, meter), "root/"), meter];
+async function run(calls: StoreCall[], more?: Partial<StoreCalls>): Promise<{ results: unknown[]; usage: Usage }> {
+  return (await tier.post("/testing/store", { calls, buckets: 1, ...more })).json();
 }
 
-async function created(key: string, text: string): Promise<ObjectInfo> {
-  const [store] = open();
-  expect(await store.create(key, encodeUtf8(text))).toBe(true);
-  return (await findObject(store, key)) as ObjectInfo;
+async function one(...call: StoreCall): Promise<unknown> {
+  return (await run([call])).results[0];
 }
 
-async function text(store: R2Store, object: ObjectInfo, start = 0, end = object.size): Promise<string> {
-  return decodeUtf8(await readRange(store, object, { start, end }));
+async function created(folder: string, text: string): Promise<ObjectInfo> {
+  expect(await one("create", `${folder}/a`, text)).toBe(true);
+  return ((await one("list", `${folder}/`)) as Listing).objects[0];
 }
 
 test("reads ranges, and refuses those past the end, a changed file and a missing one", async () => {
-  const [store] = open();
-  const object = await created("read/a", "0123456789");
-  expect(await text(store, object, 2, 5)).toBe("234");
-  await expect(text(store, object, 8, 12)).rejects.toMatchObject({ code: "XX001" });
-  await expect(text(store, object, 11, 12)).rejects.toMatchObject({ code: "XX001" });
+  const object = await created("read", "0123456789");
+  expect(await one("read", object, 2, 5)).toBe("234");
+  expect(await one("read", object, 8, 12)).toMatchObject({ code: "XX001" });
+  expect(await one("read", object, 11, 12)).toMatchObject({ code: "XX001" });
   await (await tier.bucket()).put("root/read/a", "9876543210");
-  await expect(text(store, object)).rejects.toMatchObject({ code: "40001" });
-  await store.delete("read/a");
-  await expect(text(store, object)).rejects.toMatchObject({ code: "58P01" });
+  expect(await one("read", object)).toMatchObject({ code: "40001" });
+  await one("delete", object.key);
+  expect(await one("read", object)).toMatchObject({ code: "58P01" });
 });
 
 test("repeats a failed call, counts each try, and gives up with an error that names the file", async () => {
-  const object = await created("retry/a", "text");
-  const [store, meter] = open();
-  setFaults([{ on: "get", effect: "fail", times: 2 }], 1);
-  expect(await text(store, object)).toBe("text");
-  expect(meter.usage).toMatchObject({ subrequests: 3, classA: 0, classB: 3, bytesRead: 4 });
-  setFaults([{ on: "get", effect: "fail" }], 1);
-  await expect(text(store, object)).rejects.toMatchObject({
-    code: "58030",
-    message: expect.stringContaining("retry/a"),
+  const object = await created("retry", "text");
+  await tier.inject([{ on: "get", effect: "fail", times: 2 }]);
+  expect(await run([["read", object]])).toMatchObject({
+    results: ["text"],
+    usage: { subrequests: 3, classA: 0, classB: 3, bytesRead: 4 },
   });
+  await tier.inject([{ on: "get", effect: "fail" }]);
+  expect(await one("read", object)).toMatchObject({ code: "58030", message: expect.stringContaining("retry/a") });
 });
 
 test("a put whose reply was lost is known for one's own, and another's is not, even with the same contents", async () => {
-  const [store] = open();
   for (const isMine of [true, false]) {
-    setFaults([{ on: "put", effect: "lose-reply", times: 1 }], 1);
-    expect(await store.create("lost/a", encodeUtf8("same"))).toBe(isMine);
-    expect(observed.struck).toBe(1);
+    await tier.inject([{ on: "put", effect: "lose-reply", times: 1 }]);
+    expect(await one("create", "lost/a", "same")).toBe(isMine);
+    expect((await tier.observed()).struck).toBe(1);
   }
 });
 
 test("has six reads open at most, and stops at the limit of subrequests", async () => {
-  const object = await created("open/a", "text");
-  const [store, meter] = open(1, { subrequests: 20 });
-  await Promise.all(Array.from({ length: 20 }, () => text(store, object)));
-  expect([observed.openPeak, meter.usage.openPeak]).toEqual([6, 6]);
-  await expect(text(store, object)).rejects.toMatchObject({ code: "54000" });
+  const reads = Array<StoreCall>(21).fill(["read", await created("open", "text")]);
+  const { results, usage } = await run(reads, { limits: { subrequests: 20 } });
+  expect(results).toMatchObject([...Array(20).fill("text"), { code: "54000" }]);
+  expect([(await tier.observed()).openPeak, usage.openPeak]).toEqual([6, 6]);
 });
 
 test("binding more buckets spreads new keys and loses no old one", async () => {
-  const keys = [1, 2, 3, 4].flatMap((buckets) => [1, 2, 3].map((at) => ({ buckets, key: `shard/${buckets}${at}/x` })));
-  for (const { buckets, key } of keys) await open(buckets)[0].create(key, encodeUtf8(key));
-  const [store] = open(4);
-  expect((await store.list("shard/")).folders).toEqual(keys.map(({ key }) => key.slice(0, -1)));
-  for (const { key } of keys) {
-    expect(await text(store, (await findObject(store, key)) as ObjectInfo)).toBe(key);
-    expect(await store.create(key, encodeUtf8("again"))).toBe(false);
-  }
+  const keysOf = (buckets: number): string[] => [1, 2, 3].map((at) => `shard/${buckets}${at}/x`);
+  const create = (key: string): StoreCall => ["create", key, key];
+  for (const buckets of [1, 2, 3, 4]) await run(keysOf(buckets).map(create), { buckets });
+  const keys = [1, 2, 3, 4].flatMap(keysOf);
+  const inAll = async (calls: StoreCall[]): Promise<unknown[]> => (await run(calls, { buckets: 4 })).results;
+  expect(await inAll([["list", "shard/"]])).toEqual([{ objects: [], folders: keys.map((key) => key.slice(0, -1)) }]);
+  expect(await inAll(keys.map((key) => ["read", { key, size: key.length, version: WRITTEN_ONCE }]))).toEqual(keys);
+  expect(await inAll(keys.map(create))).toEqual(keys.map(() => false));
   expect((await tier.keys("root/shard/")).length).toBeLessThan(keys.length);
-  await store.deleteAll(keys.map(({ key }) => key));
-  expect(await store.list("shard/")).toEqual({ objects: [], folders: [] });
+  await inAll(keys.map((key) => ["delete", key]));
+  expect(await inAll([["list", "shard/"]])).toEqual([{ objects: [], folders: [] }]);
 });

@@ -4,6 +4,7 @@ import type { Env } from "../runtime/env.ts";
 import worker, * as real from "../worker/index.ts";
 import type { Fault } from "./fault.ts";
 import { faultyEnv, observed, setFaults } from "./faulty-env.ts";
+import { performAll } from "./store-calls.ts";
 
 type ObjectClass = new (state: DurableObjectState, env: Env) => DurableObject<Env>;
 
@@ -34,6 +35,8 @@ export default {
         setFaults(faults, seed);
         return Response.json(null);
       }
+      case "/testing/store":
+        return Response.json(await performAll(await request.json(), faultyEnv(env)));
       case "/testing/observed":
         return Response.json(observed);
       case "/testing/restart": {
