@@ -45,6 +45,26 @@ export const ARRAY_ELEMENTS_MAX = 2 ** 24;
 
 /** Levels of nesting in a JSON value: far past real documents, and within the stack of the code that walks them. */
 export const JSON_DEPTH_MAX = 1000;
+
+/** A JSON file is surveyed, and later scanned, in pieces of this size. One takes a few milliseconds to survey. */
+export const JSON_CHUNK_BYTES = 2 * 2 ** 20;
+
+/** One record of a JSON file, which is read whole. */
+export const JSON_RECORD_BYTES_MAX = 128 * 2 ** 20;
+
+/** Members of JSON records that are located at a time, at nine bytes each. */
+export const JSON_CELLS_MAX = 2 ** 17;
+
+/** The fields of an Arrow schema, nested ones included, and the bytes of one message's metadata. */
+export const ARROW_FIELDS_MAX = 65_536;
+export const ARROW_METADATA_BYTES_MAX = 64 * 2 ** 20;
+
+/** One array of an Arrow record batch is decoded whole: its values, and the bytes of a buffer. */
+export const ARROW_ARRAY_ROWS_MAX = 2 ** 27;
+export const ARROW_BUFFER_BYTES_MAX = 2 ** 30;
+
+/** The values under one column of lists, structs or maps in such a batch, which are objects while it is decoded. */
+export const ARROW_NESTED_VALUES_MAX = 2 ** 24;
 /** Days in the table of a function of dates: 180 years, which at four bytes a day still fits a core's cache. */
 export const DAY_TABLE_DAYS_MAX = 65_536;
 

@@ -1,8 +1,10 @@
 import { ADAPTED, adaptingReader } from "./adapted.ts";
+import { arrowFormat } from "./arrow/index.ts";
 import { COPIED, readCopied } from "./copy/read.ts";
 import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, Fragment, FragmentReader } from "./format.ts";
 import { deletingReader, ICEBERG, icebergFormat } from "./iceberg/index.ts";
+import { jsonFormat } from "./json/index.ts";
 import { MEMORY, readMemory } from "./memory.ts";
 import { NATIVE } from "./native/layout.ts";
 import { readNative } from "./native/read.ts";
@@ -10,7 +12,7 @@ import { NUMBERED, numberingReader } from "./numbered.ts";
 import { parquetFormat } from "./parquet/index.ts";
 import type { TableFormat } from "./table-format.ts";
 
-export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat()];
+export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat(), arrowFormat, jsonFormat()];
 
 export const TABLE_FORMATS: readonly TableFormat[] = [icebergFormat];
 

@@ -22,6 +22,7 @@ import type { NumericKernels } from "./numeric.ts";
 import type { PagesKernels } from "./pages.ts";
 import type { ParquetKernels } from "./parquet.ts";
 import type { PartitionKernels } from "./partition.ts";
+import type { RecordsKernels } from "./records.ts";
 import type { RowsKernels } from "./rows.ts";
 import type { SortKernels } from "./sort.ts";
 import type { StatisticsKernels } from "./statistics.ts";
@@ -55,6 +56,7 @@ export type Kernels = AggregateKernels &
   PagesKernels &
   ParquetKernels &
   PartitionKernels &
+  RecordsKernels &
   RowsKernels &
   SortKernels &
   StatisticsKernels &

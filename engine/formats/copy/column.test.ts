@@ -44,7 +44,9 @@ const CASES: readonly (readonly [SqlType, fc.Arbitrary<string>])[] = [
   [{ name: "timestamp", modifier: 1 }, MOMENTS],
   [{ name: "time" }, spelled(...CLOCKS)],
   [{ name: "text" }, STRINGS],
-  ...(["varchar", "bpchar"] as const).flatMap((name) => [7, 22].map((modifier) => [{ name, modifier }, STRINGS] as const)),
+  ...(["varchar", "bpchar"] as const).flatMap((name) =>
+    [7, 22].map((modifier) => [{ name, modifier }, STRINGS] as const),
+  ),
   [{ name: "uuid" }, UUIDS],
   [{ name: "bytea" }, spelled(["\\x", ""], ["", "00fF", "0", "zz", " 0a"])],
 ];
@@ -75,26 +77,30 @@ describe.each(CASES.map(([type, texts]) => [spellType(type), type, texts] as con
   const fields = [{ name: "c", type }];
   const groups = fc.sample(fc.array(texts, { minLength: 1, maxLength: 6 }), { seed: 6, numRuns: 120 });
 
-  it.each(["UTC", "Asia/Tokyo"].slice(0, type.name === "timestamptz" ? 2 : 1))("is read from text in %s", (timeZone) => {
-    const environment = { ...DEFAULT_ENVIRONMENT, timeZone };
-    const copy = { fields, format: csvFormat(1), environment };
-    let byKernels = 0;
-    for (const group of groups) {
-      withArena((arena) => {
-        const fit = conversion(bare, type, false, { environment, arena }).call;
-        const source = sourceOf(group.map(encodeUtf8), true, arena);
-        const expected = group.map((text) => outcome(() => fit(parseValue(text, bare, environment)), type));
-        expect(outcomes(source, copy), group.join("|")).toEqual(expected);
-        byKernels += group.length - (readUsualFields(source, 0, copy)?.left.rows ?? group.length);
-      });
-    }
-    expect(byKernels).toBeGreaterThan(0);
-  });
+  it.each(["UTC", "Asia/Tokyo"].slice(0, type.name === "timestamptz" ? 2 : 1))(
+    "is read from text in %s",
+    (timeZone) => {
+      const environment = { ...DEFAULT_ENVIRONMENT, timeZone };
+      const copy = { fields, format: csvFormat(1), environment };
+      let byKernels = 0;
+      for (const group of groups) {
+        withArena((arena) => {
+          const fit = conversion(bare, type, false, { environment, arena }).call;
+          const source = sourceOf(group.map(encodeUtf8), true, arena);
+          const expected = group.map((text) => outcome(() => fit(parseValue(text, bare, environment)), type));
+          expect(outcomes(source, copy), group.join("|")).toEqual(expected);
+          byKernels += group.length - (readUsualFields(source, 0, copy)?.left.rows ?? group.length);
+        });
+      }
+      expect(byKernels).toBeGreaterThan(0);
+    },
+  );
 
   it("is read from the binary form", () => {
     const environment = DEFAULT_ENVIRONMENT;
     const { send, receive } = definitionOf(type);
-    const isValid = (text: string): boolean => !outcome(() => parseValue(text, bare, environment), bare).startsWith("error");
+    const isValid = (text: string): boolean =>
+      !outcome(() => parseValue(text, bare, environment), bare).startsWith("error");
     for (const [index, group] of groups.entries()) {
       withArena((arena) => {
         const fit = conversion(bare, type, false, { environment, arena }).call;

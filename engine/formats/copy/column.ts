@@ -11,7 +11,7 @@ import { checkedText, checkValueSize } from "../../types/string/utf8.ts";
 import type { SqlType } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
 import { receiveValue } from "../../types/wire-value.ts";
-import type { Copy, FieldRows } from "./input.ts";
+import type { Fields, Typing } from "./input.ts";
 import { readUsualFields, type UsualFields } from "./usual-fields.ts";
 
 /** A field that is not a value of its column's type. */
@@ -31,9 +31,9 @@ export interface ReadColumn {
 
 /** Reads one field with the type's own input function. */
 function fieldReader(
-  { columns, isText, arena }: FieldRows,
+  { columns, isText, arena }: Fields,
   column: number,
-  { format, environment, fields }: Copy,
+  { format, environment, fields }: Typing,
   defaultValue: () => Value,
   faults: BadField[],
 ): (row: number) => Value {
@@ -73,7 +73,7 @@ function completed(
   { vector, left }: UsualFields,
   read: (row: number) => Value,
   type: SqlType,
-  { rows, arena }: FieldRows,
+  { rows, arena }: Fields,
 ): PlainVector {
   const values: Value[] = [];
   for (const row of memory.i32.subarray(left.indices / 4, left.indices / 4 + left.rows)) {
@@ -94,7 +94,7 @@ function completed(
   return whole;
 }
 
-export function readColumn(source: FieldRows, column: number, copy: Copy, defaultValue: () => Value): ReadColumn {
+export function readColumn(source: Fields, column: number, copy: Typing, defaultValue: () => Value): ReadColumn {
   const { rows, arena } = source;
   const { type } = copy.fields[column];
   const faults: BadField[] = [];

@@ -31,6 +31,9 @@ export interface Copy {
   readonly environment: Environment;
 }
 
+/** As much of a Copy as gives fields their values. */
+export type Typing = Omit<Copy, "format"> & { readonly format: Pick<CopyFormat, "kind" | "encoding"> };
+
 /** A place between two rows. */
 export interface CopyPlace {
   /** Lines before it. */
@@ -56,7 +59,7 @@ export interface CopyInput extends Copy {
 }
 
 /** Rows that have been cut into fields. Valid until the next are asked for. */
-export interface FieldRows {
+export interface Fields {
   readonly rows: number;
   /** For each column, views of its fields. One without an address is NULL, or with length 1 asks for the default. */
   readonly columns: readonly Pointer[];
@@ -64,6 +67,9 @@ export interface FieldRows {
   readonly isText: boolean;
   /** For what is made of them. */
   readonly arena: Arena;
+}
+
+export interface FieldRows extends Fields {
   lineNumber(row: number): number;
   /** Absent in the binary format. */
   lineText?(row: number): string;

@@ -7,7 +7,7 @@ import { DECLARED_CHARACTERS_MAX } from "../../limits.ts";
 import { definitionOf, modifierOf } from "../../types/registry.ts";
 import { needsConversion } from "../../types/string/encodings.ts";
 import { MODIFIER_OFFSET, numericShape, type SqlType, type TypeName } from "../../types/type.ts";
-import type { Copy, FieldRows } from "./input.ts";
+import type { Fields, Typing } from "./input.ts";
 
 export interface UsualFields {
   /** Always has a validity, in which the rows that are left count as NULL. It may still be changed. */
@@ -61,7 +61,7 @@ function stringReadings(type: SqlType): Reading[] {
 }
 
 /** Each is tried if the one before leaves any field. */
-function readingsOf(type: SqlType, { format }: Copy): Reading[] {
+function readingsOf(type: SqlType, { format }: Typing): Reading[] {
   const { name } = type;
   const { lane } = definitionOf(type);
   if (name === "numeric") return numericReadings(type);
@@ -76,7 +76,7 @@ function readingsOf(type: SqlType, { format }: Copy): Reading[] {
   return reader === undefined ? [] : [{ reader, lane, growth: lane === Lane.bytes ? 0 : undefined }];
 }
 
-function rulesFor(reading: Reading, fields: Pointer, source: FieldRows, copy: Copy, arena: Arena): Pointer {
+function rulesFor(reading: Reading, fields: Pointer, source: Fields, copy: Typing, arena: Arena): Pointer {
   const { limit = 0, scale = 0, growth } = reading;
   const { rows, isText } = source;
   const heap = growth === undefined ? 0 : arena.allocate(kernels.bytesLength(fields, 0, rows) + rows * growth);
@@ -86,7 +86,7 @@ function rulesFor(reading: Reading, fields: Pointer, source: FieldRows, copy: Co
 }
 
 /** Undefined if no kernel reads the column's type. */
-export function readUsualFields(source: FieldRows, column: number, copy: Copy): UsualFields | undefined {
+export function readUsualFields(source: Fields, column: number, copy: Typing): UsualFields | undefined {
   const { rows, columns, arena } = source;
   const isBinary = copy.format.kind === "binary";
   let read: UsualFields | undefined;

@@ -8,16 +8,19 @@ import { SqlError, SqlState } from "../../errors.ts";
 import { decodeUtf8, viewOf } from "../../types/bytes.ts";
 import { definitionOf, parseValue, typeName } from "../../types/registry.ts";
 import { checkedText } from "../../types/string/utf8.ts";
+import type { SqlType } from "../../types/type.ts";
 import type { Datum, Decimal, Interval } from "../../types/value.ts";
 import { corrupt } from "./faults.ts";
 import type { Leaf } from "./schema.ts";
 
+type Meaning = Pick<Leaf, "conversion" | "scale"> & { readonly type: SqlType };
+
 /** Whether the SQL values are the physical byte arrays themselves. */
-export function keepsBytes({ type }: Leaf): boolean {
+export function keepsBytes({ type }: Meaning): boolean {
   return type.name === "text" || type.name === "json" || type.name === "bytea" || type.name === "uuid";
 }
 
-function outOfRange({ type }: Leaf): SqlError {
+function outOfRange({ type }: Meaning): SqlError {
   const problem = `a value is out of range for type ${typeName(type)}`;
   return definitionOf(type).category === "D" ? new SqlError(SqlState.datetimeFieldOverflow, problem) : corrupt(problem);
 }
@@ -28,7 +31,7 @@ function checkText(values: PlainVector, count: number): void {
 }
 
 /** Functions and clients rely on json being valid. The host's parser is the quickest way to know that it is. */
-function checkJson(values: PlainVector, count: number, { type }: Leaf): void {
+function checkJson(values: PlainVector, count: number, { type }: Meaning): void {
   for (let index = 0; index < count; index++) {
     const text = decodeUtf8(bytesAt(values, index));
     try {
@@ -39,20 +42,20 @@ function checkJson(values: PlainVector, count: number, { type }: Leaf): void {
   }
 }
 
-function readInterval(bytes: Uint8Array, leaf: Leaf): Interval {
+function readInterval(bytes: Uint8Array, leaf: Meaning): Interval {
   const view = viewOf(bytes);
   const [months, days] = [view.getInt32(0, true), view.getInt32(4, true)];
   if (months < 0 || days < 0) throw outOfRange(leaf);
   return { months, days, microseconds: BigInt(view.getUint32(8, true) * 1000) };
 }
 
-function readWideDecimal(bytes: Uint8Array, { scale = 0 }: Leaf): Decimal {
+function readWideDecimal(bytes: Uint8Array, { scale = 0 }: Meaning): Decimal {
   const digits = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0"));
   return { coefficient: BigInt.asIntN(bytes.length * 8, BigInt(`0x0${digits.join("")}`)), scale };
 }
 
 /** For the rare types that have no kernel. */
-function convertEach(values: PlainVector, count: number, leaf: Leaf, arena: Arena): PlainVector {
+function convertEach(values: PlainVector, count: number, leaf: Meaning, arena: Arena): PlainVector {
   const read = leaf.type.name === "interval" ? readInterval : readWideDecimal;
   const converted = Array.from({ length: count }, (_, index): Datum => read(bytesAt(values, index), leaf));
   return vectorOf(converted, leaf.type, arena);
@@ -65,7 +68,13 @@ function laneAfter(conversion: Conversion): Lane {
 }
 
 /** Integers come with their bounds. The contents of new byte values go to `arena`; the rest may be in `scratch`. */
-export function convert(physical: PlainVector, count: number, leaf: Leaf, arena: Arena, scratch: Arena): PlainVector {
+export function convert(
+  physical: PlainVector,
+  count: number,
+  leaf: Meaning,
+  arena: Arena,
+  scratch: Arena,
+): PlainVector {
   const { type, conversion, scale = 0 } = leaf;
   if (type.name === "text" || type.name === "json") checkText(physical, count);
   if (type.name === "json") checkJson(physical, count, leaf);
