@@ -30,7 +30,8 @@ test.each([
   ],
   [['""', '"007"', '"a\\"\\\\\\n\\ud83d\\ude00é"', '"\\\\N"'], "text", ["", "007", 'a"\\\n😀é', "\\N"]],
   [['{"bb":[1,"]"], "a":1e2}', "[]"], "jsonb", ['{"a": 100, "bb": [1, "]"]}', "[]"]],
-  [["1", '"x"', "null"], "jsonb", ["1", '"x"', null]],
+  [["1776", '"x"', "true"], "text", ["1776", "x", "true"]],
+  [["[1]", '"x"', "null"], "jsonb", ["[1]", '"x"', null]],
   [["null"], "text", [null]],
 ])("%j is %s", async (values, type, texts) => {
   const lines = values.map((value) => `{"v": ${value}}`);
@@ -75,8 +76,8 @@ test("a late key is a column, and a record that is no object is a value", async 
 });
 
 test("the files of a folder are typed as one", async () => {
-  const { columns, rows } = await read({ "t/a.json": '{"v":1}', "t/b.json": '{"v":"x"}' });
-  expect({ columns, rows }).toEqual({ columns: ["v jsonb"], rows: [["1"], ['"x"']] });
+  const { columns, rows } = await read({ "t/a.json": '{"v":[1]}', "t/b.json": '{"v":"x"}' });
+  expect({ columns, rows }).toEqual({ columns: ["v jsonb"], rows: [["[1]"], ['"x"']] });
 });
 
 test.each([

@@ -27,7 +27,7 @@ const HOLDERS: readonly (readonly [SqlType, readonly number[]])[] = [
   [DATE, [date]],
   [TIMESTAMP, [date, timestamp]],
   [TIMESTAMPTZ, [timestamptz]],
-  [TEXT, [date, timestamp, timestamptz, string]],
+  [TEXT, [boolean, int4, int8, longNumber, decimal, float, date, timestamp, timestamptz, string]],
 ];
 
 export const ONLY_NULLS = 1 << absent;
