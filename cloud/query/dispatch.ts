@@ -13,6 +13,8 @@ import { sizeOf } from "./size.ts";
 
 /** A lone assignment is run by the object that gets it. */
 export interface Order {
+  /** What a cancel names it by. Other callers' orders for the same query go on, so a failure keeps its own error. */
+  readonly caller: string;
   readonly terms: Terms;
   readonly assignments: readonly Assignment[];
 }
@@ -24,7 +26,7 @@ export interface Delivery {
 
 export interface TaskObjectCalls {
   run(order: Order): Promise<Reply<Delivery>>;
-  cancel(query: string): Promise<void>;
+  cancel(caller: string): Promise<void>;
 }
 
 type Address = Pick<Assignment, "pool" | "slot">;
@@ -39,6 +41,7 @@ export class Dispatcher {
   readonly bill = emptyBill();
   /** Whether a call may have done work that nobody has heard of. */
   hasLostCalls = false;
+  private readonly caller = crypto.randomUUID();
   private readonly env: Env;
   private readonly isolate: Isolate;
   private readonly meter: Meter;
@@ -46,19 +49,19 @@ export class Dispatcher {
   private readonly open = new Map<Promise<unknown>, Address>();
 
   /** When `signal` aborts, the objects that are at work are told to stop. */
-  constructor(env: Env, meter: Meter, terms: Pick<Terms, "region" | "query">, signal: AbortSignal) {
+  constructor(env: Env, meter: Meter, region: string, signal: AbortSignal) {
     this.env = env;
     this.isolate = isolateOf(env);
     this.meter = meter;
     this.signal = signal;
-    signal.addEventListener("abort", () => this.cancel(terms));
+    signal.addEventListener("abort", () => this.cancel(region));
   }
 
   /** The outcomes are in the order of the assignments. */
-  async run({ terms, assignments }: Order): Promise<Outcome[]> {
+  async run({ terms, assignments }: Omit<Order, "caller">): Promise<Outcome[]> {
     const { fanOut } = this.meter.limits;
     const share = fanOut ** (levelsFor(assignments.length, fanOut) - 1);
-    const orders = inGroups(assignments, share).map((some) => ({ terms, assignments: some }));
+    const orders = inGroups(assignments, share).map((some) => ({ caller: this.caller, terms, assignments: some }));
     return (await Promise.all(orders.map((order) => this.send(order)))).flat();
   }
 
@@ -73,12 +76,12 @@ export class Dispatcher {
     return stub as unknown as TaskObjectCalls;
   }
 
-  private cancel({ region, query }: Pick<Terms, "region" | "query">): void {
+  private cancel(region: string): void {
     const busy = new Map([...this.open.values()].map((address) => [objectName(region, address), address]));
     for (const address of busy.values()) {
       // An object that misses this runs its task to the end, and a later sweep removes what that wrote.
       this.stub(region, address)
-        .cancel(query)
+        .cancel(this.caller)
         .catch(() => {});
     }
   }

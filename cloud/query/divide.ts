@@ -14,6 +14,9 @@ import { byWeight } from "./packing.ts";
 const FRAGMENT_WORK = 2 ** 16;
 const FILE_WORK = 2 ** 20;
 
+/** What a text counts for. Most that are scanned are codes in a dictionary. */
+const TEXT_WORK = 16;
+
 /** The least that a job can be given: a fragment of a scan, or pieces for some exchanges. */
 export interface Unit {
   readonly work: number;
@@ -32,7 +35,7 @@ function startsFile(fragment: Fragment, at: number, all: readonly Fragment[]): b
 }
 
 function workOf(fragments: readonly Fragment[], read: readonly Field[]): number[] {
-  const width = rowWidth(read);
+  const width = rowWidth(read, TEXT_WORK);
   return fragments.map(
     (fragment, at) => fragment.rows * width + (startsFile(fragment, at, fragments) ? FILE_WORK : FRAGMENT_WORK),
   );

@@ -11,7 +11,7 @@ import { Allowance, type Ticket } from "./allowance.ts";
 import { LEVELS_MAX } from "./packing.ts";
 
 /** Of the heap. The cache gives way whenever anything else needs the room. */
-const CACHE_SHARE = 0.75;
+const CACHE_SHARE = 0.9;
 const OPERATOR_SHARE = 0.4;
 
 export class Isolate {

@@ -66,7 +66,7 @@ export class Queries {
     const stopping = new AbortController();
     const signal = run.signal ? AbortSignal.any([stopping.signal, run.signal]) : stopping.signal;
     const terms = { version: QUERY_WIRE_VERSION, region, query: crypto.randomUUID(), environment };
-    const dispatcher = new Dispatcher(env, meter, terms, signal);
+    const dispatcher = new Dispatcher(env, meter, region, signal);
     const runner = new Runner(terms, { isolate, store: openStore(env, meter), signal }, dispatcher, holder);
     const trace = new Trace(onAnalyzed !== undefined);
     const bill = (): Bill => withOwnUse(dispatcher.bill, meter, isolate.peakBytes);

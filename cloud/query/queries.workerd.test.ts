@@ -210,18 +210,18 @@ describe("with small tasks and narrow trees", () => {
     await pair.expectNoSpillFiles();
   });
 
-  const FAULTY =
-    "SELECT kind, count(*), sum(a.id), max(b.note) FROM events a JOIN events b USING (id, kind) GROUP BY 1";
+  /** Scans, partitions, joins and merges, and has too many rows to do without R2. */
+  const FAULTY = "SELECT id, a.note, b.note FROM events a JOIN events b USING (id, kind) ORDER BY 2, 1";
 
   test.each<[string, Fault[]]>([
-    ["R2 errors", [{ on: "DATA_BUCKET\\.(get|put)", effect: "fail", chance: 0.05 }]],
-    ["lost replies from R2", [{ on: "DATA_BUCKET\\.put", effect: "lose-reply", chance: 0.1 }]],
-    ["lost replies from objects", [{ on: "(FRAGMENT|WORKER)_DO\\.run", effect: "lose-reply", chance: 0.05 }]],
+    ["R2 errors", [{ on: "DATA_BUCKET\\.(get|put)", effect: "fail", chance: 0.3, times: 4 }]],
+    ["lost replies from R2", [{ on: "DATA_BUCKET\\.put", effect: "lose-reply", chance: 0.5, times: 4 }]],
+    ["lost replies from objects", [{ on: "(FRAGMENT|WORKER)_DO\\.run", effect: "lose-reply", chance: 0.3, times: 4 }]],
     ["restarts of objects", [{ on: "(FRAGMENT|WORKER)_DO\\.run", effect: "restart", ms: 5, skip: 4, times: 3 }]],
     ["a restart of the QueryDO", [{ on: "QUERY_DO\\.fetch", effect: "restart", ms: 150, times: 1 }]],
   ])("answers in spite of %s, and leaves no files", async (_, faults) => {
     await tier.inject(faults);
-    await pair.expectSameRows(`${FAULTY} ORDER BY 1`);
+    await pair.expectSameRows(FAULTY);
     expect((await tier.observed()).struck).toBeGreaterThan(0);
     await pair.expectNoSpillFiles();
   });

@@ -18,12 +18,12 @@ export class TaskObject extends DurableObject<Env> implements TaskObjectCalls {
   run(order: Order): Promise<Reply<Delivery>> {
     return reply(async () => {
       checkVersion(order.terms.version);
-      return this.#carryOut(order, this.#cancels.watch(order.terms.query));
+      return this.#carryOut(order, this.#cancels.watch(order.caller));
     });
   }
 
-  async cancel(query: string): Promise<void> {
-    this.#cancels.cancel(query);
+  async cancel(caller: string): Promise<void> {
+    this.#cancels.cancel(caller);
   }
 
   async #carryOut(order: Order, stopping: AbortController): Promise<Delivery> {
@@ -31,7 +31,7 @@ export class TaskObject extends DurableObject<Env> implements TaskObjectCalls {
     const { signal } = stopping;
     const isolate = isolateOf(this.env);
     const meter = new Meter(isolate.limits);
-    const dispatcher = new Dispatcher(this.env, meter, terms, signal);
+    const dispatcher = new Dispatcher(this.env, meter, terms.region, signal);
     try {
       const outcomes =
         assignments.length === 1

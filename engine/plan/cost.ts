@@ -33,9 +33,9 @@ function startupCost(plan: LogicalPlan): number {
 }
 
 /** The estimated bytes in a row. */
-export function rowWidth(columns: readonly Pick<Field, "type">[]): number {
+export function rowWidth(columns: readonly Pick<Field, "type">[], variableWidth = VARIABLE_WIDTH): number {
   const lengths = columns.map(({ type }) => definitionOf(type).length);
-  return lengths.reduce((sum, length) => sum + (length > 0 ? length : VARIABLE_WIDTH), 0);
+  return lengths.reduce((sum, length) => sum + (length > 0 ? length : variableWidth), 0);
 }
 
 export function costOf(plan: LogicalPlan): Cost {
