@@ -166,7 +166,7 @@ test("a read of many tables' columns that is repeated sees each change", async (
 test("results name their tables and columns, by OIDs that another server gives too", async () => {
   const client = await server.connect();
   const { fields } = await client.query("SELECT total, total + 1, relname FROM sales.orders, pg_class LIMIT 0");
-  const other = await startServer(["serve", server.folder]);
+  const other = await startServer(["serve", server.folder, "--store", join(server.folder, ".other")]);
   const second = new pg.Client({ host: other.host, port: other.port, user: "someone" });
   onTestFinished(async () => {
     await second.end();

@@ -76,13 +76,9 @@ test("EXPLAIN runs the query only with ANALYZE", async () => {
 });
 
 test.each([
-  ["CREATE TABLE t (a int)", "creating a permanent table"],
-  ["SELECT 1 INTO t", "creating a permanent table"],
-  ["UPDATE file SET a = 1", "UPDATE on a table that is not temporary"],
-  ["CREATE INDEX ON file (a)", "CREATE INDEX"],
-  ["INSERT INTO file VALUES ('x')", "INSERT on a table that is not temporary"],
-  ["DROP TABLE file", "DROP on a table that is not temporary"],
-  ["CREATE TEMP TABLE t (a int REFERENCES file)", "a foreign key"],
+  ["UPDATE file SET a = '1'", "UPDATE on a table that is read from files"],
+  ["INSERT INTO file VALUES ('x')", "INSERT on a table that is read from files"],
+  ["DROP TABLE file", "DROP on a table that is read from files"],
   ["EXPLAIN (FORMAT yaml) SELECT 1", "EXPLAIN format YAML"],
   ["SET client_encoding = 'SJIS'", 'client encoding "SJIS"'],
   ["SET standard_conforming_strings = off", 'setting standard_conforming_strings to "off"'],

@@ -69,15 +69,16 @@ export interface Visible {
   readonly lateral?: "allowed" | "barred";
 }
 
-/** The first columns under the names that an alias lists. */
-export function renamed<T extends { readonly name: string }>(
+/** The first columns under the names that an alias lists. Hidden ones, which come last, cannot be renamed. */
+export function renamed<T extends { readonly name: string; readonly hidden?: boolean }>(
   columns: readonly T[],
   alias: Alias | undefined,
   what = "table",
 ): readonly T[] {
   const names = namesOf(alias?.colnames);
-  if (names.length > columns.length) {
-    const counts = `${columns.length} columns available but ${names.length} columns specified`;
+  const available = columns.filter(({ hidden }) => !hidden).length;
+  if (names.length > available) {
+    const counts = `${available} columns available but ${names.length} columns specified`;
     throw new SqlError(SqlState.invalidColumnReference, `${what} "${alias?.aliasname}" has ${counts}`);
   }
   return names.length === 0 ? columns : columns.map((column, i) => ({ ...column, name: names[i] ?? column.name }));
