@@ -4,7 +4,7 @@ import type { SearchTools } from "./key-search.ts";
 import { type Comparison, enforceKeys, replacedRows } from "./keys.ts";
 import type { TableLayout } from "./layout.ts";
 import { anew, inWrittenOrder, liveRows, type NewFile, type Part } from "./part.ts";
-import { buildRowList, forEachRun, type RowList } from "./row-list.ts";
+import { buildRowList, forEachRun, joinRowLists, type RowList } from "./row-list.ts";
 import { Rows } from "./rows.ts";
 import type { Commit, Snapshot, TableEffect, TableState } from "./snapshot.ts";
 
@@ -60,12 +60,12 @@ export function concurrentDefinition({ name }: TableLayout, happened: string): S
 }
 
 /** The ids that the deleted rows have in `committed`. */
-function findDeleted(deleted: Deletion | undefined, committed: Rows, until?: Deletion): RowList[] {
+function findDeleted(deleted: Deletion | undefined, committed: Rows, until?: Deletion): RowList {
   const lists: RowList[] = [];
   for (let each = deleted; each !== undefined && each !== until; each = each.earlier) {
     lists.push(committed.findAll(each.ids, each.exclusive ? raiseConcurrentUpdate : undefined));
   }
-  return lists.reverse();
+  return joinRowLists(lists.reverse());
 }
 
 /** Only the latest of a chain is remembered, since each holds bitmaps of its own. */
@@ -79,7 +79,7 @@ export function keptRows({ truncated, deleted }: TableChange, committed: Rows): 
   while (known !== undefined && lastKept.get(known)?.committed !== committed) known = known.earlier;
   const before = (known && lastKept.get(known)?.kept) ?? committed;
   if (known === deleted) return before;
-  const kept = findDeleted(deleted, committed, known).reduce((rows, ids) => rows.without(ids), before);
+  const kept = before.without(findDeleted(deleted, committed, known));
   if (deleted.earlier !== undefined) lastKept.delete(deleted.earlier);
   lastKept.set(deleted, { committed, kept });
   return kept;
@@ -135,12 +135,9 @@ async function effectOf(id: string, drafted: TableChange, head: Snapshot, tools:
   const table = head.tables.get(id);
   checkDefinition(drafted, table);
   const { layout, truncated, deleted, added, detached } = table ? await reconcile(drafted, table, tools) : drafted;
-  const lists = table && deleted ? findDeleted(deleted, table.rows) : [];
-  const ids = buildRowList((all) => {
-    for (const list of lists) forEachRun(list, (first, count) => all.add(first, count));
-  });
+  const ids = table && deleted && findDeleted(deleted, table.rows);
   const parts = inWrittenOrder(added.parts.filter((part) => liveRows(part) > 0)).map(anew);
-  return { id, layout, truncated, deleted: ids.length > 0 ? ids : undefined, added: parts, detached };
+  return { id, layout, truncated, deleted: ids?.length ? ids : undefined, added: parts, detached };
 }
 
 /** What committing a settled draft after `head` does. Raises 40001 or 23505 if it cannot be. */

@@ -12,7 +12,7 @@ import { withDeleted } from "./draft.ts";
 import { type ParquetOptions, positionOf, type TableLayout } from "./layout.ts";
 import { anew, bytesOf, DeletionsBuilder, isFile, liveRows, type NewFile, type Part, sumOf } from "./part.ts";
 import { type Partition, partitioningOf, partitionName, partitionValue, stretchesOf } from "./partitioning.ts";
-import { forEachRun, RowListBuilder } from "./row-list.ts";
+import { forEachRun, joinRowLists, RowListBuilder } from "./row-list.ts";
 import { Rows } from "./rows.ts";
 import { allFragments, rewriteParts, runOn, scanOf, sorted } from "./tasks.ts";
 import { timeSpanOf } from "./time-order.ts";
@@ -179,9 +179,8 @@ function remove(access: TableAccess, id: string, shares: readonly Share[], exclu
     [...new Set(shares.map(({ part }) => part))].sort((a, b) => a.first - b.first),
     0,
   );
-  const all = new RowListBuilder();
-  for (const { ids } of shares) forEachRun(rows.findAll(ids.finish()), (first, count) => all.add(first, count));
-  transaction.put(id, withDeleted(transaction.changeOf(id), all.finish(), exclusive));
+  const all = joinRowLists(shares.map(({ ids }) => rows.findAll(ids.finish())));
+  transaction.put(id, withDeleted(transaction.changeOf(id), all, exclusive));
 }
 
 export async function dropPartitions(access: TableAccess, id: string, names: readonly string[]): Promise<void> {

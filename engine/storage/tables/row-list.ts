@@ -69,3 +69,10 @@ export function buildRowList(fill: (builder: RowListBuilder) => void): RowList {
   fill(builder);
   return builder.finish();
 }
+
+export function joinRowLists(lists: readonly RowList[]): RowList {
+  if (lists.length === 1) return lists[0];
+  return buildRowList((all) => {
+    for (const list of lists) forEachRun(list, (first, count) => all.add(first, count));
+  });
+}

@@ -103,15 +103,13 @@ export class Rows {
   }
 
   /** Ids that name no row are passed over. */
-  without(...lists: RowList[]): Rows {
+  without(ids: RowList): Rows {
     const changed = new Map<Part, DeletionsBuilder>();
-    for (const ids of lists) {
-      this.forEachSpan(ids, (part, first, count) => {
-        if (part === undefined) return;
-        if (!changed.has(part)) changed.set(part, new DeletionsBuilder(part));
-        changed.get(part)?.add(first - part.first, count);
-      });
-    }
+    this.forEachSpan(ids, (part, first, count) => {
+      if (part === undefined) return;
+      if (!changed.has(part)) changed.set(part, new DeletionsBuilder(part));
+      changed.get(part)?.add(first - part.first, count);
+    });
     if (changed.size === 0) return this;
     const parts = this.parts.map((part) => (changed.has(part) ? { ...part, deleted: changed.get(part) } : part));
     const emptied = [...changed].some(([{ rows }, { count }]) => count === rows);
