@@ -28,6 +28,19 @@ export interface SessionSequences {
   set(sequence: RelationName, value: bigint, called: boolean): void;
 }
 
+export interface LockManner {
+  readonly shared: boolean;
+  readonly until: "session" | "transaction";
+}
+
+/** What the pg_advisory functions do. */
+export interface SessionLocks {
+  tryLock(key: string, manner: LockManner): boolean;
+  lock(key: string, manner: LockManner): void;
+  unlock(key: string, shared: boolean): boolean;
+  release(until: LockManner["until"]): void;
+}
+
 /** The session's state as a statement sees it. Plain data: it travels with every task. */
 export interface Environment {
   /** The TimeZone setting. */
@@ -51,6 +64,7 @@ export interface Environment {
   /** This and what follows are not plain data: only a task on the session's own thread has them. False if `pid` is unknown. */
   readonly signalBackend?: (pid: number, signal: BackendSignal) => boolean;
   readonly liveSettings?: LiveSettings;
+  readonly locks?: SessionLocks;
   readonly sequences?: SessionSequences;
 }
 

@@ -5,6 +5,7 @@ export const SqlState = {
   successfulCompletion: "00000",
   warning: "01000",
   unableToConnect: "08001",
+  privilegeNotGranted: "01007",
   connectionFailure: "08006",
   protocolViolation: "08P01",
   featureNotSupported: "0A000",

@@ -9,6 +9,7 @@ import { EMPTY_DRAFT, type Draft as TableDraft } from "../storage/tables/draft.t
 import { MemoryLedger } from "../storage/tables/memory-ledger.ts";
 import type { Store } from "../storage/tables/store.ts";
 import type { Isolation } from "../storage/tables/table-transaction.ts";
+import { AdvisoryLocks } from "./advisory-locks.ts";
 import type { Portal } from "./portal.ts";
 import type { Registry } from "./registry.ts";
 import type { Settings } from "./settings/settings.ts";
@@ -60,6 +61,7 @@ export interface Transaction {
 /** A session's state, and its transactions over that state. One begins whenever `current` is needed. */
 export class Transactions {
   settings: Settings;
+  readonly locks = new AdvisoryLocks();
   /** The temporary relations. */
   temp = NO_DECLARATIONS;
   readonly tables: TableAccess;
@@ -205,6 +207,7 @@ export class Transactions {
   /** Rolls back, and frees the temporary tables. */
   close(): void {
     this.rollback();
+    this.locks.release("session");
     this.tempLedger.clear();
     this.tempTables.transaction.recount();
   }
@@ -269,6 +272,7 @@ export class Transactions {
 
   private end(undo: boolean): void {
     this.open = undefined;
+    this.locks.release("transaction");
     this.portals.removeAll((portal) => !portal.held);
     this.tables.transaction.end();
     this.tempTables.transaction.end();

@@ -49,6 +49,8 @@ export interface BoundWrites extends Bound {
   readonly steps: readonly Step[];
   /** The one that gives the statement its tag and its rows. */
   readonly main: Step;
+  /** Whether it reads a table that a function in FROM stands for, which is not among `relations`. */
+  readonly callsTables: boolean;
 }
 
 export interface BoundExpression extends Bound {
@@ -115,7 +117,10 @@ export function bindQuery(select: SelectStmt, context: BindContext): Promise<Bou
 
 /** INSERT, UPDATE, DELETE or MERGE, or a query with one of them in its WITH. */
 export function bindWrites(node: Node, context: BindContext): Promise<BoundWrites> {
-  return bindStatement(node, context, (scope) => bindSteps(node, scope));
+  return bindStatement(node, context, (scope) => ({
+    ...bindSteps(node, scope),
+    callsTables: scope.statement.relations.called.size > 0,
+  }));
 }
 
 function fitted(expr: Expr, { clause, storedIn }: ExpressionOptions, scope: Scope): Expr {

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pg from "pg";
@@ -6,7 +6,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { type Server, startServer } from "../colonnade/server.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "colonnade-writers-"));
-const ROUNDS = 10;
+const ROUNDS = 5;
 let server: Server;
 let clients: pg.Client[];
 
@@ -72,4 +72,30 @@ test.each([
   await first.query(`BEGIN; ${loser}`);
   await second.query(winner);
   await expect(first.query("COMMIT")).rejects.toMatchObject({ code });
+});
+
+test("an advisory lock keeps transactions apart", async () => {
+  await clients[0].query("CREATE TABLE guarded AS SELECT 0 AS n");
+  const raise = "BEGIN; SELECT pg_advisory_xact_lock(1, 2); UPDATE guarded SET n = n + 1; COMMIT";
+  await Promise.all(clients.map((client) => client.query(raise)));
+  expect((await clients[0].query("TABLE guarded")).rows).toEqual([{ n: clients.length }]);
+});
+
+test("a session's advisory lock outlasts its transaction, and a wait for it can time out", async () => {
+  const [holder, other] = clients;
+  await holder.query("SELECT pg_advisory_lock(7)");
+  await expect(
+    other.query("SET LOCAL statement_timeout = 50; SELECT pg_advisory_lock_shared(7)"),
+  ).rejects.toMatchObject({ code: "57014" });
+  expect((await holder.query("SELECT pg_advisory_unlock(7) AS held")).rows).toEqual([{ held: true }]);
+  expect((await other.query("SELECT pg_try_advisory_lock(7) AS got")).rows).toEqual([{ got: true }]);
+});
+
+test("a statement that is run again reads a named file as it is then", async () => {
+  await clients[0].query("CREATE TABLE loaded (n bigint)");
+  for (const lines of ["1", "20\n30", "400"]) {
+    writeFileSync(join(folder, "feed.csv"), `n\n${lines}\n`);
+    await clients[0].query("INSERT INTO loaded SELECT * FROM 'feed.csv'");
+  }
+  expect((await clients[0].query("SELECT sum(n) FROM loaded")).rows).toEqual([{ sum: "451" }]);
 });

@@ -74,7 +74,5 @@ export const SERVER_FUNCTIONS: readonly Entry[] = [
   setReturning("pg_available_extensions", [], "record", () => [], {
     outputs: [{ name: "name", type: "name" }, ...texts("default_version", "comment")],
   }),
-  // No advisory lock can be taken, so a pool's reset has none to release.
-  scalar("pg_advisory_unlock_all", [], "void", () => "", STABLE),
   scalar("pg_stat_get_numscans", ["oid"], "int8", () => 0n, STABLE),
 ];

@@ -29,6 +29,7 @@ async function discardAll(context: StatementContext): Promise<void> {
     .with("session_authorization", undefined, false)
     .with("role", undefined, false);
   discardTemporary(transactions);
+  transactions.locks.release("session");
   forgetDrawn(context);
   await transactions.commit();
 }

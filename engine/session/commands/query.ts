@@ -4,13 +4,14 @@ import { Shapes } from "../../catalog/system/shapes.ts";
 import { constantResult } from "../../exec/constant-plan.ts";
 import { type Query, startQuery } from "../../exec/query.ts";
 import type { Frames } from "../../exec/task.ts";
+import { callsSequences } from "../../functions/general/sequences.ts";
 import type { LogicalPlan } from "../../plan/logical.ts";
 import { hasVolatile } from "../../plan/walk.ts";
 import type { BoundQuery } from "../../sql/index.ts";
 import type { Value } from "../../types/value.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { checkAllowed } from "../declare/access.ts";
-import { callsSessionBound, runnerFor } from "../placement.ts";
+import { callsAny, runnerFor } from "../placement.ts";
 import { openSequences } from "../sequences.ts";
 import { bindOrReuse, optimizeAnew, type ReusedQuery } from "./kept-plans.ts";
 
@@ -41,8 +42,19 @@ async function startPlan(
   analyzed = false,
 ): Promise<Query> {
   const { environment, signal } = execution;
-  if (hasVolatile(plan) && callsSessionBound(plan)) await openSequences(context);
-  return startQuery(plan, { environment, runner: runnerFor(plan, environment, context), signal, analyzed });
+  if (hasVolatile(plan) && callsAny(plan, callsSequences)) await openSequences(context);
+  const runner = runnerFor(plan, environment, context);
+  const query = await startQuery(plan, { environment, runner, signal, analyzed });
+  return runner === context.runner ? query : { ...query, frames: onceLocked(query.frames, context, signal) };
+}
+
+/** A row that has asked for an advisory lock is held back until the session has it. */
+async function* onceLocked(frames: Frames, { transactions }: StatementContext, signal: AbortSignal): Frames {
+  for await (const frame of frames) {
+    await transactions.locks.acquire(signal);
+    yield frame;
+  }
+  await transactions.locks.acquire(signal);
 }
 
 export async function runQuery(

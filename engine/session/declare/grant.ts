@@ -35,12 +35,8 @@ function checkPrivileges(verb: string, { objtype, privileges, is_grant, grant_op
   const { grantable, reserved } = PRIVILEGES[kind];
   const listed = listOf(privileges, "AccessPriv");
   if (listed.some(({ cols }) => cols)) throw notSupported("a privilege on a column");
-  const names = privileges
-    ? listed.map(({ priv_name = "" }) => priv_name)
-    : reserved.length === 0
-      ? grantable
-      : ["all"];
-  const other = names.find((name) => !grantable.includes(name) && (is_grant || !["all", ...reserved].includes(name)));
+  const names = privileges ? listed.map(({ priv_name = "" }) => priv_name) : grantable;
+  const other = names.find((name) => !grantable.includes(name) && (is_grant || !reserved.includes(name)));
   if (other !== undefined) throw notSupported(`${verb} ${other.toUpperCase()} ON ${kind}`);
   return names.filter((name) => !reserved.includes(name)).map((name) => name.toUpperCase());
 }
@@ -125,6 +121,10 @@ export function grant(statement: GrantStmt, context: StatementContext): Command 
       if (!matters) return [...roles];
       return grants ? [...new Set([...roles, ...grantees])] : roles.filter((role) => !grantees.includes(role));
     };
+    if (grants && statement.privileges === undefined && PRIVILEGES[objectKind(objtype)].reserved.length > 0) {
+      const [message, detail] = ["not all privileges were granted", "Only superusers can create anything that lasts."];
+      context.notify("WARNING", { code: SqlState.privilegeNotGranted, message, detail });
+    }
     const apply = objtype === "OBJECT_DATABASE" ? onDatabase : objtype === "OBJECT_SCHEMA" ? onSchemas : onRelations;
     return apply(verb, statement, edit, context);
   });

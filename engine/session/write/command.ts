@@ -57,7 +57,7 @@ async function bind(node: Node, context: StatementContext): Promise<Binding> {
   const binding = { bound, declarations, temp, layouts, settings: environment.settings, declaredTypes };
   const isDeclared = ({ kind }: Relation, at: number): boolean => kind === "view" || layouts[at] !== undefined;
   const lasts = !watch.strayed && environment.catalog?.listing === undefined && bound.relations.every(isDeclared);
-  if (lasts) kept.set(node, new WeakRef(binding));
+  if (lasts && !bound.callsTables) kept.set(node, new WeakRef(binding));
   return binding;
 }
 

@@ -3,7 +3,7 @@ import { type Arena, kernels, Lane } from "../../../wasm/index.ts";
 import { TEMP_SCHEMA } from "../../catalog/description.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { narrow } from "../../columnar/reshape.ts";
-import { flatVector, measured, type Vector } from "../../columnar/vector.ts";
+import { flatVector, type Vector } from "../../columnar/vector.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { Compiler } from "../../exec/expr/compiler.ts";
 import { firstViolation, type Violation, withGenerated } from "../../exec/write/rules.ts";
@@ -114,9 +114,10 @@ export class TableWriter {
       kernels.sequence(Lane.i64, first, increment, count, data + 8 * filled);
       filled += count;
     }
-    const values = narrow(measured(flatVector(Lane.i64, data), rows, arena), rows, arena);
+    const values = narrow(flatVector(Lane.i64, data), rows, arena);
     const { type } = this.target.inputs[position];
-    if (type.name === "int8") return values;
+    const fits = type.name === "int8" || (type.name === "int4" && values.lane <= Lane.i32);
+    if (fits) return values;
     const convert = new Compiler([DRAWN], this.plans.environment, arena).compile(castTo(reference(DRAWN), type));
     return convert(Batch.of(rows, [values]), arena);
   }

@@ -80,7 +80,7 @@ export function bindInsert(insert: InsertStmt, scope: Scope): WriteStep {
   scope.namespace = [visible(of.item)];
   const conflict = insert.onConflictClause && bindConflict(insert.onConflictClause, of, scope);
   const written = of.old.map((column) => scope.statement.columns.create(column.name, column.type));
-  const returning = bindReturning(insert.returningClause, of, { written }, scope);
+  const returning = bindReturning(insert.returningClause, of, { written, isInsert: true }, scope);
   noteReading(of, name, scope);
   const privileges = conflict?.update ? ["INSERT", "UPDATE"] : ["INSERT"];
   const result = resultOf(returning, [...written, of.rowId, ...of.old], scope);

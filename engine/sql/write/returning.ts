@@ -5,6 +5,7 @@ import { UNIT } from "../../plan/construct.ts";
 import type { Column, Expr } from "../../plan/expr.ts";
 import type { LogicalPlan, Output } from "../../plan/logical.ts";
 import { hasSubquery, outerColumns } from "../../plan/walk.ts";
+import { INT4 } from "../../types/type.ts";
 import { listOf } from "../ast.ts";
 import { errorAt } from "../error.ts";
 import { addItem, itemOver } from "../from/item.ts";
@@ -24,6 +25,7 @@ export interface Versions {
   readonly written?: readonly Column[];
   /** NULL where there is no new row. Absent if there always is one. */
   readonly newPresence?: Column;
+  readonly isInsert?: boolean;
 }
 
 export interface Returning {
@@ -70,7 +72,17 @@ function namespaceFor(clause: ReturningClause, of: TargetItem, versions: Version
     ...column,
     origin: { relation: of.table, position },
   }));
-  const item = itemOver(located, traits, scope);
+  const shown = itemOver(located, traits, scope);
+  // `RETURNING xmax = 0` is how clients tell the rows that an upsert has inserted from those that it has updated.
+  const xmax: Expr = {
+    kind: "case",
+    type: INT4,
+    args: [isNull(reference(of.rowId)), constant(0, INT4), constant(1, INT4)],
+  };
+  const offersXmax = versions.isInsert && !located.some(({ name }) => name === "xmax");
+  const item = offersXmax
+    ? { ...shown, columns: [...shown.columns, { name: "xmax", expr: xmax, hidden: true }] }
+    : shown;
   const extra = Array.from(namesFor(clause, scope), ([version, name]): Visible => {
     const row =
       version === "OLD"
