@@ -91,11 +91,11 @@ test("a session's advisory lock outlasts its transaction, and a wait for it can 
   expect((await other.query("SELECT pg_try_advisory_lock(7) AS got")).rows).toEqual([{ got: true }]);
 });
 
-test("a statement that is run again reads a named file as it is then", async () => {
+test("a statement that is run again reads a file as it is then", async () => {
   await clients[0].query("CREATE TABLE loaded (n bigint)");
   for (const lines of ["1", "20\n30", "400"]) {
     writeFileSync(join(folder, "feed.csv"), `n\n${lines}\n`);
-    await clients[0].query("INSERT INTO loaded SELECT * FROM 'feed.csv'");
+    await clients[0].query("INSERT INTO loaded SELECT * FROM feed");
   }
   expect((await clients[0].query("SELECT sum(n) FROM loaded")).rows).toEqual([{ sum: "451" }]);
 });
