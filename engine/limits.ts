@@ -185,6 +185,18 @@ export const FILE_METADATA_BYTES_MAX = 64 * 2 ** 20;
 /** Rows in a row group that is written: fifteen batches. Its numbers fit a core's cache while they are encoded. */
 export const ROW_GROUP_ROWS = 122_880;
 
+/** Floats in a vector, as in pgvector. */
+export const VECTOR_DIMENSIONS_MAX = 16_000;
+
+/** Floats in an indexed vector. A code's distance is summed in 16 bits, which leaves each pair of floats 5 at this size. */
+export const IVFPQ_DIMENSIONS_MAX = 4096;
+
+/** Fewer vectors than this are scanned in about the time that searching an index takes. */
+export const IVFPQ_ROWS_MIN = 2048;
+
+/** Lists in the index of one row group. Building compares every row with each. */
+export const IVFPQ_LISTS_MAX = 1024;
+
 /** Bytes that one thread's writer holds at most: a row group of 400 bytes a row, and a file of 32 MB. */
 export const WRITER_BYTES_MAX = 96 * 2 ** 20;
 

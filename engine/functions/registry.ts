@@ -12,6 +12,7 @@ import { TIME_SERIES_FUNCTIONS } from "./series/index.ts";
 import { type FunctionKey, keyOf } from "./signature.ts";
 import { spreadTwins } from "./spread.ts";
 import { STRING_FUNCTIONS } from "./string/index.ts";
+import { VECTOR_FUNCTIONS } from "./vector/index.ts";
 import { WINDOW_FUNCTIONS } from "./window/index.ts";
 
 /** Every function, operator and cast, under the heading that the manual gives it. */
@@ -23,6 +24,7 @@ export const FUNCTION_FAMILIES: Readonly<Record<string, readonly Entry[]>> = {
   "Time series": TIME_SERIES_FUNCTIONS,
   Arrays: ARRAY_FUNCTIONS,
   JSON: JSON_FUNCTIONS,
+  Vectors: VECTOR_FUNCTIONS,
   Catalog: CATALOG_FUNCTIONS,
   Aggregates: AGGREGATE_FUNCTIONS,
   Windows: WINDOW_FUNCTIONS,

@@ -12,6 +12,7 @@ import { STRING_TYPES } from "./string/index.ts";
 import { structuredTypes } from "./structured/index.ts";
 import { ARRAY_ALIASES, aliasedArray, arrayOf, enumerationOf, type SqlType, type TypeName } from "./type.ts";
 import type { Datum } from "./value.ts";
+import { VECTOR_TYPE } from "./vector.ts";
 
 export const TYPE_LOOK_UPS: TypeLookUps = { definitionOf, findType, findTypeByOid, typeName };
 
@@ -25,6 +26,7 @@ export const TYPE_DEFINITIONS: readonly TypeDefinition[] = [
   ...DATETIME_TYPES,
   ...JSON_TYPES,
   ENUM_TYPE,
+  VECTOR_TYPE,
   ...structuredTypes(definitionOf),
 ];
 

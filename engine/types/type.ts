@@ -82,6 +82,10 @@ export const TIMESTAMPTZ: ScalarType = { name: "timestamptz" };
 export const INTERVAL: ScalarType = { name: "interval" };
 export const JSONB: ScalarType = { name: "jsonb" };
 
+export function vectorType(dimension: number): ScalarType {
+  return { name: "vector", modifier: dimension };
+}
+
 export function arrayOf(element: SqlType): ArrayType {
   return { name: "array", element: element.name === "array" ? element.element : element };
 }

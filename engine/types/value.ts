@@ -68,6 +68,8 @@ export interface ValueByType {
   void: string;
   bytea: Uint8Array;
   uuid: Uint8Array;
+  /** Its floats, little-endian. */
+  vector: Uint8Array;
   /** Days since 2000-01-01. The least and greatest i32 are the infinities. */
   date: number;
   /** Microseconds since midnight. */

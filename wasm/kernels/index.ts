@@ -29,6 +29,7 @@ import type { StatisticsKernels } from "./statistics.ts";
 import type { SurveyKernels } from "./survey.ts";
 import type { TextKernels } from "./text.ts";
 import type { TimeKernels } from "./time.ts";
+import type { VectorsKernels } from "./vectors.ts";
 import type { WindowKernels } from "./window.ts";
 
 /** Every export of the module: one interface for each file in src/kernels. */
@@ -63,4 +64,5 @@ export type Kernels = AggregateKernels &
   SurveyKernels &
   TextKernels &
   TimeKernels &
+  VectorsKernels &
   WindowKernels;

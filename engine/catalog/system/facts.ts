@@ -1,4 +1,5 @@
 // The built-in objects of Postgres 18, as `npm run record:catalog` wrote them down. Each file is read when first needed.
+import { VectorOid } from "../../types/vector.ts";
 import accessMethods from "./facts/access-methods.json" with { type: "json" };
 import aggregates from "./facts/aggregates.json" with { type: "json" };
 import casts from "./facts/casts.json" with { type: "json" };
@@ -86,6 +87,12 @@ function facts<File extends FactFile>(
   });
 }
 
+/** What pgvector adds to Postgres. The type names no input or output function, so drivers fall back on its text form. */
+const VECTOR_TYPES = [
+  `${VectorOid.type} vector -1 f b U f , 0 0 ${VectorOid.array} 0 0 0 0 0 0 0 i e 0`,
+  `${VectorOid.array} _vector -1 f b A f , 6179 ${VectorOid.type} 0 750 751 2400 2401 0 0 3816 i x 0`,
+];
+
 export const FACTS = {
   accessMethods: facts(accessMethods),
   aggregates: facts(aggregates),
@@ -99,7 +106,7 @@ export const FACTS = {
   ranges: facts(ranges),
   relations: facts(relations),
   roles: facts(roles),
-  types: facts(types),
+  types: facts({ ...types, rows: [...types.rows, ...VECTOR_TYPES] }),
 };
 
 export type FactOf<Name extends keyof typeof FACTS> = ReturnType<(typeof FACTS)[Name]>[number];

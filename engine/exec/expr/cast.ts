@@ -1,10 +1,12 @@
 // Every conversion as one function: the registry's casts, and those that follow from the types' structure.
+
 import { spellScaled } from "../../columnar/reshape.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { numericModifierKernel } from "../../functions/number/modifier.ts";
 import { findCast } from "../../functions/registry.ts";
 import type { Kernel } from "../../functions/scalar.ts";
 import type { CallContext } from "../../functions/signature.ts";
+import { findVectorCast, vectorModifierKernel } from "../../functions/vector/casts.ts";
 import { definitionOf, formatValue, parseValue } from "../../types/registry.ts";
 import type { RecordType, ScalarType, SqlType } from "../../types/type.ts";
 import type { Datum, SqlArray, SqlRecord, Value } from "../../types/value.ts";
@@ -18,6 +20,11 @@ export interface Conversion {
 type Surroundings = Pick<CallContext, "environment" | "arena">;
 
 const IDENTITY: Conversion = { call: (value) => value, kernel: ({ args }) => args[0] };
+
+const MODIFIER_KERNELS: Partial<Record<SqlType["name"], Kernel>> = {
+  numeric: numericModifierKernel,
+  vector: vectorModifierKernel,
+};
 
 function applied({ call }: Conversion, value: Value): Value {
   return value === null ? null : call(value);
@@ -48,7 +55,7 @@ function throughText(from: SqlType, to: SqlType, { environment }: Surroundings):
 
 function betweenTypes(from: SqlType, to: SqlType, surroundings: Surroundings): Conversion {
   if (from.name === to.name) return IDENTITY;
-  const cast = findCast(from.name, to.name)?.function;
+  const cast = (findCast(from.name, to.name) ?? findVectorCast(from, to))?.function;
   if (cast === undefined) return throughText(from, to, surroundings);
   const context = { ...surroundings, argumentTypes: [from], resultType: { name: to.name } as ScalarType };
   return { call: (value) => cast.call(value, context), kernel: bound(cast.kernel, context) };
@@ -63,7 +70,7 @@ function toModifier(from: SqlType, to: SqlType, explicit: boolean, surroundings:
   const { modifier } = to;
   if (from.name === to.name && from.modifier === modifier) return IDENTITY;
   const context = { ...surroundings, argumentTypes: [{ name: to.name }], resultType: to };
-  const kernel = to.name === "numeric" ? bound(numericModifierKernel, context) : undefined;
+  const kernel = bound(MODIFIER_KERNELS[to.name], context);
   return { call: (value) => rule.apply(value, modifier, explicit), kernel };
 }
 

@@ -1,4 +1,5 @@
 // Any array as a vector. Those that hold other values go through values, as arrays or jsonb.
+
 import { type Arena, kernels, Lane, laneWidth } from "../../../wasm/index.ts";
 import { ColumnBuilder } from "../../columnar/builder.ts";
 import { intersectMasks } from "../../columnar/mask.ts";
@@ -22,6 +23,7 @@ import { definitionOf } from "../../types/registry.ts";
 import { listOf } from "../../types/structured/shape.ts";
 import type { Jsonb, JsonNode, Value } from "../../types/value.ts";
 import { check } from "../faults.ts";
+import { vectorsOfFloats } from "../float-lists.ts";
 import { loadOffsets, loadValidity, type Stored } from "./buffers.ts";
 import { decodeFlat } from "./flat.ts";
 import type { ArrayNode } from "./layout.ts";
@@ -67,9 +69,21 @@ function fieldOf({ field, dictionary }: ArrayNode): ArrowField {
   return dictionary?.field ?? field;
 }
 
+function holdsVectors({ field }: ArrayNode): boolean {
+  return field.kind === "fixedList" && field.type.name === "vector";
+}
+
+function decodeVectors(node: ArrayNode, stored: Stored, arena: Arena): Vector {
+  const { rows, field, children } = node;
+  check(children[0].rows >= rows * field.width, "a list lies outside its values");
+  const floats = flatten(decodeFlat(children[0], stored, arena), children[0].rows, arena);
+  return vectorsOfFloats(floats, field.width, loadValidity(node, stored, arena), rows, arena);
+}
+
 function valuesOf(node: ArrayNode, stored: Stored, arena: Arena): Value[] {
   check(node.rows <= ARROW_NESTED_VALUES_MAX, `a nested array claims to have ${node.rows} values`);
-  if (node.children.length > 0 || node.field.kind === "struct") return nestedValues(node, stored, arena);
+  if ((node.children.length > 0 && !holdsVectors(node)) || node.field.kind === "struct")
+    return nestedValues(node, stored, arena);
   return readValues(decodeArray(node, stored, arena), fieldOf(node).type, node.rows);
 }
 
@@ -155,6 +169,7 @@ export function decodeArray(node: ArrayNode, stored: Stored, arena: Arena): Vect
     return withDictionary(decodeCodes(node, size, stored, arena), { values, size }, rows, arena);
   }
   if (field.children.length === 0 && field.kind !== "struct") return decodeFlat(node, stored, arena);
+  if (holdsVectors(node)) return decodeVectors(node, stored, arena);
   const scratch = arena.child();
   const vector = vectorOf(valuesOf(node, stored, scratch), field.type, arena);
   scratch.release();

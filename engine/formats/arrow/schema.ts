@@ -1,6 +1,6 @@
 // Arrow's types, and the SQL types that they are read as.
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
-import { ARROW_FIELDS_MAX, SCHEMA_DEPTH_MAX } from "../../limits.ts";
+import { ARROW_FIELDS_MAX, SCHEMA_DEPTH_MAX, VECTOR_DIMENSIONS_MAX } from "../../limits.ts";
 import * as Sql from "../../types/type.ts";
 import { check } from "../faults.ts";
 import type { FlatTable } from "./flatbuffer.ts";
@@ -47,6 +47,10 @@ function integerMeaning(details: FlatTable | undefined): Meaning {
 
 function listMeaning({ type }: ArrowField): Sql.SqlType {
   return type.name === "array" ? Sql.JSONB : Sql.arrayOf(type);
+}
+
+function isEmbedding({ kind, width, dictionary }: ArrowField, size: number): boolean {
+  return kind === "float" && width === 4 && dictionary === undefined && size > 0 && size <= VECTOR_DIMENSIONS_MAX;
 }
 
 function meaningOf(kind: Kind, details: FlatTable, children: readonly ArrowField[], extension?: string): Meaning {
@@ -104,7 +108,8 @@ function meaningOf(kind: Kind, details: FlatTable, children: readonly ArrowField
       throw notSupported(kind === "union" ? "Arrow's union type" : "an unknown Arrow type");
     default:
       hasChildren(1);
-      return [listMeaning(children[0]), kind === "fixedList" ? size() : 0];
+      if (kind !== "fixedList") return [listMeaning(children[0])];
+      return [isEmbedding(children[0], size()) ? Sql.vectorType(size()) : listMeaning(children[0]), size()];
   }
 }
 

@@ -1,7 +1,9 @@
 // Which conversions are allowed where, and the expressions that make them.
+
 import { SqlState } from "../../errors.ts";
 import { findCast } from "../../functions/registry.ts";
 import type { CastContext } from "../../functions/scalar.ts";
+import { findVectorCast } from "../../functions/vector/casts.ts";
 import { castTo, constant } from "../../plan/build.ts";
 import type { ConstantExpr, Expr } from "../../plan/expr.ts";
 import { definitionOf, modifierOf, parseValue, typeName, withoutModifier } from "../../types/registry.ts";
@@ -33,7 +35,7 @@ export function canCoerce(from: SqlType, to: SqlType, context: CastContext): boo
     return isAnyRecord(to) || (from.fields.length === to.fields.length && from.fields.every(fits));
   }
   if (sameType(from, to) || from.name === "unknown") return true;
-  const cast = findCast(from.name, to.name);
+  const cast = findCast(from.name, to.name) ?? findVectorCast(from, to);
   if (cast !== undefined) return FREEDOM[context] >= FREEDOM[cast.context];
   return (context !== "implicit" && isString(to)) || (context === "explicit" && isString(from));
 }

@@ -7,7 +7,7 @@ import { flatVector, type PlainVector } from "../../../columnar/vector.ts";
 import { DEFAULT_ENVIRONMENT } from "../../../environment.ts";
 import { decodeUtf8 } from "../../../types/bytes.ts";
 import { definitionOf, formatValue } from "../../../types/registry.ts";
-import { INT8, NUMERIC, numericShape, OID_TYPE_NAMES, type SqlType, TEXT } from "../../../types/type.ts";
+import { BYTEA, INT8, NUMERIC, numericShape, OID_TYPE_NAMES, type SqlType, TEXT } from "../../../types/type.ts";
 import type { Datum } from "../../../types/value.ts";
 import type { Values } from "../../column-survey.ts";
 import type { Reading } from "../../written.ts";
@@ -74,6 +74,7 @@ const BY_TYPE_NAME: Readonly<Record<string, Mapping | undefined>> = {
   json: JSON_TEXT,
   jsonb: { ...JSON_TEXT, readAs: { type: { name: "json" }, sameForm: true } },
   bytea: { physical: "BYTE_ARRAY", convert: unchanged },
+  vector: { physical: "BYTE_ARRAY", unordered: true, readAs: { type: BYTEA, sameForm: true }, convert: unchanged },
   uuid: {
     physical: "FIXED_LEN_BYTE_ARRAY",
     width: 16,
