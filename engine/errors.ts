@@ -125,6 +125,7 @@ export const SqlState = {
   systemError: "58000",
   ioError: "58030",
   undefinedFile: "58P01",
+  duplicateFile: "58P02",
   internalError: "XX000",
   dataCorrupted: "XX001",
 } as const;

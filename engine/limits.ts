@@ -200,6 +200,12 @@ export const IVFPQ_LISTS_MAX = 1024;
 /** Bytes that one thread's writer holds at most: a row group of 400 bytes a row, and a file of 32 MB. */
 export const WRITER_BYTES_MAX = 96 * 2 ** 20;
 
+/** Bytes of rows at which COPY TO ends a row group. Encoding it takes about as much again. */
+export const OUTPUT_GROUP_BYTES_MAX = 16 * 2 ** 20;
+
+/** Bytes of a file that COPY TO makes in a bucket: it is held in memory, and sent in one request. */
+export const WHOLE_UPLOAD_BYTES_MAX = 256 * 2 ** 20;
+
 /** And what it is allowed however little memory is free, since tiny files cost more later. */
 export const WRITER_BYTES_MIN = 2 * 2 ** 20;
 

@@ -47,6 +47,16 @@ function parseName(name: string, formats: readonly FileFormat[]): { stem: string
   return { stem: format ? plain.slice(0, dot) : name, format };
 }
 
+export function isHidden(name: string): boolean {
+  return HIDDEN.test(name);
+}
+
+/** Undefined if no format is given, and its name tells of none. */
+export function asDataFile(object: ObjectInfo, given?: FileFormat, formats = FILE_FORMATS): DataFile | undefined {
+  const format = given ?? parseName(lastPart(object.key), formats).format;
+  return format && { kind: "file", object, format, compressed: COMPRESSION_SUFFIX.test(object.key) };
+}
+
 export function isDataFile(name: string): boolean {
   return parseName(name, FILE_FORMATS).format !== undefined;
 }
@@ -138,9 +148,6 @@ export class Layout {
   }
 
   private dataFiles(objects: readonly ObjectInfo[]): DataFile[] {
-    return objects.flatMap((object): DataFile[] => {
-      const { format } = parseName(lastPart(object.key), this.formats);
-      return format ? [{ kind: "file", object, format, compressed: COMPRESSION_SUFFIX.test(object.key) }] : [];
-    });
+    return objects.flatMap((object) => asDataFile(object, undefined, this.formats) ?? []);
   }
 }

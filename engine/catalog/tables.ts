@@ -43,7 +43,11 @@ export class Tables {
     if ("version" in source) return this.openStored(name, source);
     const load = async (): Promise<FileTable> =>
       new FileTable(name.schema, name.name, await this.files.openAll(source));
-    return this.cache.get(keyOf("table", name), versionOfFiles(source), load, (table) => table.retainedBytes);
+    return this.keep(name, versionOfFiles(source), load);
+  }
+
+  keep(name: RelationName, version: string, load: () => Promise<FileTable>): Promise<Table> {
+    return this.cache.get(keyOf("table", name), version, load, (table) => table.retainedBytes);
   }
 
   async glance(name: RelationName, source: TableSource): Promise<Glance> {

@@ -45,6 +45,14 @@ export class FileBuffer {
     return address;
   }
 
+  /** The bytes added since the last call. It resets the arena, and `length` goes on counting. */
+  take(): Uint8Array {
+    const bytes = this.contents();
+    this.spans.length = 0;
+    this.arena.reset();
+    return bytes;
+  }
+
   /** A copy, outside WASM memory. */
   contents(): Uint8Array {
     return concatBytes(this.spans.map(bytesIn));

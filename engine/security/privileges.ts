@@ -2,8 +2,8 @@
 import type { Declared, RelationDescription, RoleDescription } from "../catalog/description.ts";
 import { isSystemSchema } from "../catalog/system/layout.ts";
 
-const READ_ALL_DATA = "pg_read_all_data";
-const WRITE_ALL_DATA = "pg_write_all_data";
+export const READ_ALL_DATA = "pg_read_all_data";
+export const WRITE_ALL_DATA = "pg_write_all_data";
 
 /** Those of Postgres's predefined roles that have a meaning here. */
 export const GRANTABLE_ROLES = [

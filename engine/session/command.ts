@@ -1,4 +1,5 @@
 // What a statement becomes once it is bound, and what it may use of its session.
+import type { Paths } from "../catalog/paths/paths.ts";
 import { withArena } from "../../wasm/index.ts";
 import type { Backends } from "../catalog/activity.ts";
 import { Batch } from "../columnar/batch.ts";
@@ -25,6 +26,8 @@ export interface StatementContext extends BindContext {
   readonly runner: TaskRunner;
   readonly backends: Backends | undefined;
   readonly authority: Authority;
+  /** To be reached through `pathsToRead` and `pathsToWrite`, which check the user's rights. */
+  readonly paths: Paths | undefined;
   /** Whether the server refuses every lasting write. */
   readonly readOnly: boolean;
   readonly transactions: Transactions;

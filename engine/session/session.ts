@@ -1,3 +1,5 @@
+import type { Paths } from "../catalog/paths/paths.ts";
+import { pathsToRead } from "./declare/access.ts";
 import type { MemoryBudget } from "../../wasm/index.ts";
 import { unlessAborted } from "../abort.ts";
 import type { Activity, Backends } from "../catalog/activity.ts";
@@ -41,6 +43,8 @@ import { changeableTable, targetOf } from "./write/target.ts";
 export interface Database {
   /** The file tables. */
   readonly catalog: Catalog;
+  /** The same files, by their paths. */
+  readonly paths?: Paths;
   readonly store: Store;
   /** If there is one, new tables are made there. */
   readonly remote?: RemoteStore;
@@ -312,6 +316,8 @@ export class Session {
       text: statement.source,
       catalog,
       provenKey: (table) => provenKey(table, context, this.interruption.signal),
+      paths: this.database.paths,
+      openFiles: (request, asOwner) => pathsToRead(context, asOwner).open(request),
       writeTarget: (relation, command) => targetOf(changeableTable(relation, command, context), context),
       authority,
       readOnly,

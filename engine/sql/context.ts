@@ -1,3 +1,4 @@
+import type { FilesRequest } from "../catalog/paths/paths.ts";
 import type { Catalog, Relation, Table } from "../catalog/relation.ts";
 import type { Environment } from "../environment.ts";
 import type { SqlType } from "../types/type.ts";
@@ -17,6 +18,8 @@ export interface BindContext {
   readonly parameterTypes?: readonly (SqlType | undefined)[];
   /** The columns of a declared primary key that holds for this version of the table. It may read every row. */
   provenKey?(table: Table): Promise<readonly string[] | undefined>;
+  /** Fails, before it looks at any file, if the user may not read by path and does not do so `asOwner`. */
+  openFiles?(request: FilesRequest, asOwner: boolean): Promise<Table>;
   /** Rejects if `command` cannot change the relation. */
   writeTarget?(relation: Relation, command: string): Promise<TargetTable>;
 }

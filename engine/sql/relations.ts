@@ -1,7 +1,7 @@
 // Finds the relations that a statement names before it is bound, so that binding itself never waits.
 
 import type { InsertStmt, RangeFunction, RangeVar, TypeName, WithClause } from "libpg-query";
-import { findSource, type ViewBody, type ViewSource } from "../catalog/declarations/declarations.ts";
+import { findSource, type ViewSource } from "../catalog/declarations/declarations.ts";
 import type { Relation, Table, View } from "../catalog/relation.ts";
 import { type CatalogNeed, needsOfType } from "../catalog/system/shipment.ts";
 import { SqlState } from "../errors.ts";
@@ -11,7 +11,7 @@ import { type Location, listOf, namesOf, required } from "./ast.ts";
 import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
 import { errorAt } from "./error.ts";
-import { type CalledTable, callTableFunction } from "./from/table-function.ts";
+import { type CalledTable, callLocation, callTableFunction } from "./from/table-function.ts";
 import { findRelation } from "./search-path.ts";
 import type { TargetTable } from "./write/target.ts";
 
@@ -58,6 +58,13 @@ export function freeRelations(root: object, visit?: (key: string, part: object) 
   return found;
 }
 
+/** The functions in every FROM of `root`, in the order of the text. */
+export function rangeFunctions(root: object): RangeFunction[] {
+  const found: RangeFunction[] = [];
+  freeRelations(root, (key, part) => key === "RangeFunction" && found.push(part));
+  return found.sort((a, b) => callLocation(a) - callLocation(b));
+}
+
 function keyOf({ schemaname = "", relname }: RangeVar): string {
   return `${schemaname}\0${relname}`;
 }
@@ -84,13 +91,14 @@ export class Relations {
   }
 
   /** Fetches what `tree` names, and what the views among those name. */
-  async fetch(tree: object, body?: ViewBody): Promise<void> {
+  async fetch(tree: object, view?: View): Promise<void> {
+    const body = view?.body;
     const fetches: Promise<void>[] = [];
     const needs: (CatalogNeed | undefined)[] = [];
     const changed = new Map<RangeVar, string>();
     const written = freeRelations(tree, (key, part) => {
       needs.push(needOfNode(key, part));
-      if (key === "RangeFunction") fetches.push(this.fetchCalled(part));
+      if (key === "RangeFunction") fetches.push(this.fetchCalled(part, view));
       if (WRITES.has(key)) changed.set(required((part as InsertStmt).relation), key.replace("Stmt", "").toUpperCase());
     });
     for (const name of body?.sources.map(nameOf) ?? [...written, ...changed.keys()]) {
@@ -110,15 +118,17 @@ export class Relations {
     return required(this.targets.get(table));
   }
 
-  private async fetchCalled(range: RangeFunction): Promise<void> {
-    const called = await callTableFunction(range, this.context);
-    if (called !== undefined) this.called.set(range, called);
+  private async fetchCalled(range: RangeFunction, view: View | undefined): Promise<void> {
+    const called = await callTableFunction(range, this.context, view !== undefined && view.schema !== "pg_temp");
+    if (called === undefined) return;
+    const pinned = view?.body?.calls?.[rangeFunctions(view.query).indexOf(range)];
+    this.called.set(range, { ...called, pinned: pinned ?? undefined });
   }
 
   private async fetchOne(name: RangeVar): Promise<void> {
     const relation = (await findRelation(name, this.context)) ?? (await this.findListed(name));
     this.found.set(keyOf(name), relation);
-    if (relation?.kind === "view") await this.fetch(relation.query, relation.body);
+    if (relation?.kind === "view") await this.fetch(relation.query, relation);
     if (relation !== undefined)
       return this.context.catalog.supply?.(relation.columns.flatMap(({ type }) => needsOfType(type)));
   }
@@ -140,7 +150,8 @@ export class Relations {
   }
 
   all(): Relation[] {
-    return [...new Set(this.found.values())].filter((relation) => relation !== undefined);
+    const called = Array.from(this.called.values(), ({ table }) => table);
+    return [...new Set([...this.found.values(), ...called])].filter((relation) => relation !== undefined);
   }
 
   find(name: RangeVar): Relation | undefined {

@@ -1,5 +1,5 @@
 import { SqlError, SqlState } from "../errors.ts";
-import type { ObjectStore } from "./object-store.ts";
+import { type ObjectStore, writeObject } from "./object-store.ts";
 
 /** The same store, but that the folder `prefix` can be neither listed nor read. */
 export function hideFolder(store: ObjectStore, prefix: string): ObjectStore {
@@ -9,6 +9,7 @@ export function hideFolder(store: ObjectStore, prefix: string): ObjectStore {
       throw new SqlError(SqlState.insufficientPrivilege, `path "${object.key}" leads into the server's own store`);
     },
     create: (key, contents) => store.create(key, contents),
+    write: (key, pieces, overwrite) => writeObject(store, key, pieces, overwrite),
     delete: (key) => store.delete(key),
     folderVersion: async (within) => store.folderVersion?.(within),
     async list(within, wanted, start) {

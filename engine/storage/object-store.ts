@@ -1,4 +1,6 @@
-import { SqlError, SqlState } from "../errors.ts";
+import { notSupported, SqlError, SqlState } from "../errors.ts";
+import { WHOLE_UPLOAD_BYTES_MAX } from "../limits.ts";
+import { concatBytes } from "../types/bytes.ts";
 
 export interface ObjectInfo {
   /** A relative path, with `/` between its parts. */
@@ -41,7 +43,32 @@ export interface ObjectStore {
   folderVersion?(prefix: string): Promise<string | undefined>;
   /** Writes a whole object, atomically. False, and nothing written, if the key exists. */
   create(key: string, contents: Uint8Array): Promise<boolean>;
+  /** Like `create`, a piece at a time. With `overwrite` it takes the place of what is there, atomically too. */
+  write?(key: string, pieces: AsyncIterable<Uint8Array>, overwrite: boolean): Promise<boolean>;
   delete(key: string): Promise<void>;
+}
+
+/** `ObjectStore.write`, for a store that may only be able to create whole objects. */
+export async function writeObject(
+  store: ObjectStore,
+  key: string,
+  pieces: AsyncIterable<Uint8Array>,
+  overwrite: boolean,
+): Promise<boolean> {
+  if (store.write) return store.write(key, pieces, overwrite);
+  const held: Uint8Array[] = [];
+  let length = 0;
+  for await (const piece of pieces) {
+    length += piece.length;
+    if (length > WHOLE_UPLOAD_BYTES_MAX) {
+      const message = `a remote file cannot be written with more than ${WHOLE_UPLOAD_BYTES_MAX} bytes`;
+      throw new SqlError(SqlState.programLimitExceeded, message);
+    }
+    held.push(new Uint8Array(piece));
+  }
+  const created = await store.create(key, concatBytes(held));
+  if (overwrite && !created) throw notSupported("overwriting a remote file");
+  return created;
 }
 
 /** The last part of a key, or of a folder's prefix. */

@@ -1,6 +1,6 @@
 // One store made of several, so that a fragment or a spill file is found by its key alone on any thread.
 import { SqlError, SqlState } from "../errors.ts";
-import type { Listing, ObjectInfo, ObjectStore } from "./object-store.ts";
+import { type Listing, type ObjectInfo, type ObjectStore, writeObject } from "./object-store.ts";
 
 /** `store` has own tables and declarations, and `spill` what a query cannot hold in memory. */
 export type Place = "store" | "spill" | `mount:${string}`;
@@ -44,6 +44,11 @@ export class Places implements ObjectStore {
   async create(key: string, contents: Uint8Array): Promise<boolean> {
     const [store, within] = this.route(key);
     return store.create(within, contents);
+  }
+
+  async write(key: string, pieces: AsyncIterable<Uint8Array>, overwrite: boolean): Promise<boolean> {
+    const [store, within] = this.route(key);
+    return writeObject(store, within, pieces, overwrite);
   }
 
   async delete(key: string): Promise<void> {

@@ -1,3 +1,5 @@
+import { Paths } from "../../engine/catalog/paths/paths.ts";
+import { keyIn } from "../../engine/storage/places.ts";
 import { stat } from "node:fs/promises";
 import { join, relative, resolve, sep } from "node:path";
 import type { Folder } from "../../cloud/client/publish.ts";
@@ -53,6 +55,10 @@ function storePrefix(folder: string, store: string): string {
   return `${path.replaceAll(sep, "/")}/`;
 }
 
+function foldersOf(source: Source | undefined): string[] {
+  return source?.kind === "disk" ? [resolve(source.path), followLinks(resolve(source.path))] : [];
+}
+
 function parseServed(folder: string): Source {
   try {
     return parseSource(folder, process.env);
@@ -100,7 +106,11 @@ export async function openDatabase(folder: string, options: EngineOptions, use: 
     const tables = tier
       ? tier.withCloud(local, host.store, tier.connectToCloud(cloud, options.cloudToken), use.warn)
       : { catalog: local };
-    const database = { ...tables, store, readOnly, runner: host.runner, budget: host.budget };
+    const paths = new Paths(visible, files.tables, [
+      { root: "", folders: foldersOf(served) },
+      ...mounts.map(({ name, source }) => ({ name, root: keyIn(`mount:${name}`, ""), folders: foldersOf(source) })),
+    ]);
+    const database = { ...tables, paths, store, readOnly, runner: host.runner, budget: host.budget };
     const close = (): Promise<void> => store.close().finally(release);
     return { database, files: { store: visible, root: "", catalog: files }, close };
   } catch (error) {

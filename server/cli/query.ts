@@ -8,7 +8,7 @@ import { type ErrorFields, toSqlError } from "../../engine/errors.ts";
 import type { Portal } from "../../engine/session/portal.ts";
 import { Session } from "../../engine/session/session.ts";
 import { formatValue } from "../../engine/types/registry.ts";
-import { copyRows, unframed } from "../results/copy-rows.ts";
+import { copyRows, unframed } from "../../engine/formats/rows/copy-rows.ts";
 import { withDatabase } from "./database.ts";
 import type { QueryOptions } from "./options.ts";
 import { PRINTERS, type Printer, type TextRow } from "./printers.ts";

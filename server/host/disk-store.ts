@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import fs from "node:fs";
-import { link, mkdir, open, rm, writeFile } from "node:fs/promises";
+import { link, mkdir, open, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { getSystemErrorMap, promisify } from "node:util";
 import { SqlError, SqlState } from "../../engine/errors.ts";
@@ -16,6 +16,8 @@ import {
 
 const readAt = promisify(fs.read);
 
+type Contents = Uint8Array | AsyncIterable<Uint8Array>;
+
 export const SECRET_MODES = { folder: 0o700, file: 0o600 };
 
 /**
@@ -26,11 +28,16 @@ export const SECRET_MODES = { folder: 0o700, file: 0o600 };
  */
 export class DiskStore implements ObjectStore {
   private readonly root: string;
+  private readonly excluded: string | undefined;
   private readonly remembered = new Map<string, { readonly version: string; readonly names: readonly string[] }>();
   private readonly modes: { readonly folder?: number; readonly file?: number };
 
-  /** The folder need not exist yet, and may itself be a link. What a `secret` one makes, only its owner can read. */
-  constructor(root: string, { secret = false } = {}) {
+  /**
+   * The folder need not exist yet, and may itself be a link. What a `secret` one makes, only its owner can read.
+   * No key reaches the folder `excluded`, by any link.
+   */
+  constructor(root: string, { secret = false, excluded }: { secret?: boolean; excluded?: string } = {}) {
+    this.excluded = excluded && followLinks(resolve(excluded));
     this.root = resolve(root);
     this.modes = secret ? SECRET_MODES : {};
   }
@@ -59,7 +66,7 @@ export class DiskStore implements ObjectStore {
     try {
       const folder = this.locate(prefix) + sep;
       for (const name of startingWith(start, this.namesIn(folder)).filter(wanted)) {
-        const stats = describe(folder + name);
+        const stats = folder + name === this.excluded ? undefined : describe(folder + name);
         if (stats?.isDirectory()) folders.push(`${prefix}${name}/`);
         else if (stats?.isFile() || stats?.isSymbolicLink()) {
           objects.push({ key: prefix + name, size: Number(stats.size), version: versionOf(stats) });
@@ -80,13 +87,18 @@ export class DiskStore implements ObjectStore {
     }
   }
 
-  async create(key: string, contents: Uint8Array): Promise<boolean> {
+  create(key: string, contents: Uint8Array): Promise<boolean> {
+    return this.write(key, contents, false);
+  }
+
+  async write(key: string, contents: Contents, overwrite: boolean): Promise<boolean> {
     try {
       const path = this.locateEntry(key);
       await makeFolder(dirname(path), this.modes.folder);
-      return await publish(path, contents, this.modes.file);
+      return await publish(path, contents, this.modes.file, overwrite);
     } catch (error) {
-      throw failure("create file", key, error);
+      // What makes the pieces has failures of its own.
+      throw codeOf(error) === undefined ? error : failure("create file", key, error);
     }
   }
 
@@ -113,15 +125,26 @@ export class DiskStore implements ObjectStore {
   private locate(key: string): string {
     const root = followLinks(this.root);
     const path = key === "" ? root : followLinks(join(root, key));
-    if (path !== root && !path.startsWith(join(root, sep))) throw outsideRoot(key);
-    return path;
+    if (!isWithin(path, root)) throw outsideRoot(key);
+    return this.unlessExcluded(path, key, root);
+  }
+
+  /** A root that lies below the excluded folder was chosen by whoever started the server. */
+  private unlessExcluded(path: string, key: string, root: string): string {
+    const { excluded } = this;
+    if (excluded === undefined || !isWithin(path, excluded) || isWithin(dirname(root), excluded)) return path;
+    throw new SqlError(SqlState.insufficientPrivilege, `path "${key}" leads into the server's own store`);
   }
 
   /** Like `locate`, but a link in the last place stands for itself. */
   private locateEntry(key: string): string {
     if (["", ".", ".."].includes(basename(key))) throw outsideRoot(key);
-    return join(this.locate(dirname(key)), basename(key));
+    return this.unlessExcluded(join(this.locate(dirname(key)), basename(key)), key, followLinks(this.root));
   }
+}
+
+function isWithin(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(join(folder, sep));
 }
 
 function outsideRoot(key: string): SqlError {
@@ -194,11 +217,11 @@ export function isDraftName(name: string): boolean {
 }
 
 /** Writes under a hidden name and then links it, which unlike a rename fails if `path` exists. */
-async function publish(path: string, contents: Uint8Array, mode: number | undefined): Promise<boolean> {
+async function publish(path: string, contents: Contents, mode: number | undefined, overwrite: boolean): Promise<boolean> {
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
     await writeFile(draft, contents, { flag: "wx", flush: true, mode });
-    await link(draft, path);
+    await (overwrite ? rename : link)(draft, path);
   } catch (error) {
     if (codeOf(error) === "EEXIST") return false;
     throw error;

@@ -13,9 +13,9 @@ export interface Locations {
 
 /** `spill` is the calling thread's own. */
 export function openPlaces({ served, store, mounts }: Locations, spill: ObjectStore): ObjectStore {
-  return new Places(openSource(served), [
+  return new Places(openSource(served, store), [
     ["store", new DiskStore(store, { secret: true })],
     ["spill", spill],
-    ...mounts.flatMap(({ name, source }) => (source ? [[`mount:${name}`, openSource(source)] as const] : [])),
+    ...mounts.flatMap(({ name, source }) => (source ? [[`mount:${name}`, openSource(source, store)] as const] : [])),
   ]);
 }

@@ -8,9 +8,9 @@ async function openRemote(source: S3Source | HttpSource): Promise<ObjectStore> {
     : new (await import("./http-store.ts")).HttpStore(source);
 }
 
-/** The code for a remote one is loaded at its first use. */
-export function openSource(source: Source): ObjectStore {
-  if (source.kind === "disk") return new DiskStore(source.path);
+/** The code for a remote one is loaded at its first use. One on disk never reaches the folder `excluded`. */
+export function openSource(source: Source, excluded?: string): ObjectStore {
+  if (source.kind === "disk") return new DiskStore(source.path, { excluded });
   let opening: Promise<ObjectStore> | undefined;
   const store = (): Promise<ObjectStore> => {
     opening ??= openRemote(source);

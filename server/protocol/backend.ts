@@ -1,11 +1,11 @@
 // What the server sends, but for rows, which a kernel writes.
 
+import { Format } from "../../engine/formats/rows/cells.ts";
 import type { ErrorFields } from "../../engine/errors.ts";
 import { type Encoding, encodeTo, needsConversion } from "../../engine/types/string/encodings.ts";
 import type { BackendKey } from "./frontend.ts";
 
-export const Format = { text: 0, binary: 1 } as const;
-export type Format = (typeof Format)[keyof typeof Format];
+export { Format };
 
 export interface FieldDescription {
   readonly name: string;

@@ -35,6 +35,8 @@ export interface ViewBody {
   readonly sql: string;
   readonly columns: readonly Field[];
   readonly sources: readonly ViewSource[];
+  /** For each function in a FROM, in the order of the text, the columns that it had if it stands for a table. */
+  readonly calls?: readonly (readonly Field[] | null)[];
   readonly madeIn: MadeIn;
 }
 

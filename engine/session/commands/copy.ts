@@ -1,3 +1,6 @@
+import { asRowCopy, copiedFile, ROW_FORMATS } from "../copy/file-options.ts";
+import { fileData, insertFile } from "../copy/from-file.ts";
+import { fileSink, type Sink } from "../copy/to-file.ts";
 import type { CopyStmt, Node } from "libpg-query";
 import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { needsOfType } from "../../catalog/system/shipment.ts";
@@ -20,11 +23,9 @@ import { Plans } from "../write/plans.ts";
 import { changeableTable, checkChangeable, targetOf } from "../write/target.ts";
 import { TableWriter } from "../write/writer.ts";
 
-/** SQL reaches only the served folder, and changes nothing in it. */
-function refuseServerSide({ filename, is_program, is_from }: CopyStmt): void {
-  if (filename === undefined) return;
-  const what = is_program ? "to or from an external program" : `${is_from ? "from" : "to"} a file`;
-  throw new SqlError(SqlState.insufficientPrivilege, `permission denied to COPY ${what}`, {
+function refuseProgram({ is_program }: CopyStmt): void {
+  if (!is_program) return;
+  throw new SqlError(SqlState.insufficientPrivilege, "permission denied to COPY to or from an external program", {
     hint: "Anyone can COPY to stdout or from stdin. psql's \\copy command also works for anyone.",
   });
 }
@@ -74,15 +75,25 @@ async function sourceOf(statement: CopyStmt, context: StatementContext): Promise
   return { node: { SelectStmt: { targetList, fromClause, op: "SETOP_NONE" } }, table };
 }
 
+function clientSink(statement: CopyStmt, { client, environment }: Execution): Sink {
+  return {
+    open(fields, formatOf) {
+      const format = formatOf(statement);
+      return (batches) => client.copyOut({ fields, format, environment }, batches);
+    },
+  };
+}
+
 async function copyTo(statement: CopyStmt, execution: Execution, context: StatementContext): Promise<number> {
-  const { client, environment, signal } = execution;
+  const { signal } = execution;
+  const sink = await (statement.filename === undefined ? clientSink : fileSink)(statement, execution, context);
   const { node, table } = await sourceOf(statement, context);
-  const query = await context.command({ ...context.statement, node }, undefined);
+  const query = await context.command({ ...context.statement, node: sink.reshape?.(node) ?? node }, undefined);
   const { fields } = query;
   if (fields === undefined) throw new SqlError(SqlState.featureNotSupported, "COPY query must have a RETURNING clause");
   // Its rows have yet to be sent, and so it cannot commit by itself.
   context.transactions.current.alone = false;
-  const format = formatOf(statement, table ?? { columns: fields }, context);
+  const send = sink.open(fields, (given) => formatOf(given, table ?? { columns: fields }, context));
   const { frames } = await query.run(execution);
   const cursor = new Cursor(new ResultBuffer(frames, "none", context.runner), false);
   let rows = 0;
@@ -93,7 +104,11 @@ async function copyTo(statement: CopyStmt, execution: Execution, context: Statem
       signal.throwIfAborted();
     }
   }
-  await client.copyOut({ fields, format, environment }, batches()).finally(() => cursor.close());
+  try {
+    await send(batches());
+  } finally {
+    cursor.close();
+  }
   return rows;
 }
 
@@ -123,18 +138,24 @@ async function copyFrom(statement: CopyStmt, execution: Execution, context: Stat
   const target = await targetOf(changeableTable(table, "INSERT", context), context);
   checkChangeable(table, "COPY FROM", ["INSERT"], context);
   const positions = copiedPositions(statement, table, context);
+  const fields = positions.map((position) => table.columns[position]);
+  const file = statement.filename === undefined ? undefined : copiedFile(statement);
+  if (file && !ROW_FORMATS.includes(file.format)) {
+    if (statement.whereClause) throw notSupported(`COPY FROM with WHERE in format "${file.format}"`);
+    return insertFile(file, table, fields, execution, context);
+  }
   const numbered = [...target.inputs.keys()].filter(
     (at) => target.sequences[at] && !positions.includes(at) && !statement.whereClause,
   );
   const rules = await copyTarget(statement, target, positions, numbered, context);
   const plans = new Plans(execution, context);
-  const fields = positions.map((position) => table.columns[position]);
   const copy = {
     fields,
-    format: formatOf(statement, { name: table.name, columns: target.inputs }, context),
+    format: formatOf(file ? asRowCopy(statement, file, "match") : statement, { name: table.name, columns: target.inputs }, context),
     environment: plans.environment,
   };
-  const input = { ...copy, table: table.name, data: client.copyIn(copy, signal) };
+  const data = file ? await fileData(file, execution, context) : client.copyIn(copy, signal);
+  const input = { ...copy, table: table.name, data };
   return new Load(input, { ...rules, writer: new TableWriter(target, plans), numbered }, execution, context).run();
 }
 
@@ -142,7 +163,7 @@ async function copyFrom(statement: CopyStmt, execution: Execution, context: Stat
 export function copy(statement: CopyStmt, context: StatementContext): Command {
   return {
     async run(execution) {
-      refuseServerSide(statement);
+      refuseProgram(statement);
       const perform = statement.is_from ? copyFrom : copyTo;
       return { tag: `COPY ${await perform(statement, execution, { ...context, parameterTypes: undefined })}` };
     },

@@ -3,8 +3,9 @@ import { findDeclaration } from "../../catalog/declarations/declarations.ts";
 import { TEMP_SCHEMA } from "../../catalog/description.ts";
 import { kindOf, type Relation } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
-import { SqlError, SqlState } from "../../errors.ts";
-import type { Privileges } from "../../security/privileges.ts";
+import type { Paths } from "../../catalog/paths/paths.ts";
+import { notSupported, SqlError, SqlState } from "../../errors.ts";
+import { type Privileges, READ_ALL_DATA, WRITE_ALL_DATA } from "../../security/privileges.ts";
 import type { Location } from "../../sql/ast.ts";
 import { errorAt, positioned } from "../../sql/error.ts";
 import { currentUser } from "../authority.ts";
@@ -58,4 +59,22 @@ export function checkOwner(command: string, relation: Relation, context: Stateme
   if (schema === TEMP_SCHEMA) checkWritable(command, context);
   else checkDeclaring(command, `must be owner of ${noun ?? kindOf(relation)} ${name}`, context);
   if (isSystemSchema(schema)) throw denied(`permission denied: "${name}" is a system catalog`);
+}
+
+function pathsFor(role: string | undefined, action: string, context: StatementContext): Paths {
+  if (role !== undefined && !privilegesOf(context).has(role)) {
+    throw denied(`permission denied to ${action}`, `Only roles with privileges of the "${role}" role may do so.`);
+  }
+  if (context.paths === undefined) throw notSupported("naming a file where no folder is served");
+  return context.paths;
+}
+
+/** A path reaches the files of every table, so no grant on some of them will do. `asOwner` is for a lasting view. */
+export function pathsToRead(context: StatementContext, asOwner = false): Paths {
+  return pathsFor(asOwner ? undefined : READ_ALL_DATA, "read a file by its path", context);
+}
+
+export function pathsToWrite(context: StatementContext): Paths {
+  checkLasting("COPY TO a file", context);
+  return pathsFor(WRITE_ALL_DATA, "COPY to a file", context);
 }

@@ -1,3 +1,4 @@
+import { callTableFunction } from "../../sql/from/table-function.ts";
 import type { RangeVar, SelectStmt, ViewStmt } from "libpg-query";
 import {
   type Declarations,
@@ -14,7 +15,7 @@ import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { namesOf, nodeAs, required } from "../../sql/ast.ts";
 import { bindQuery, findRelation } from "../../sql/index.ts";
-import { freeRelations } from "../../sql/relations.ts";
+import { freeRelations, rangeFunctions } from "../../sql/relations.ts";
 import { spellType } from "../../types/registry.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
 import { type Field, identicalType } from "../../types/type.ts";
@@ -43,6 +44,11 @@ function sourceOf([{ schemaname }, relation]: Read): ViewSource {
   return { schema, name, written: { schema: schemaname, name }, foundIn: schema, columns: fields };
 }
 
+async function callsOf(select: SelectStmt, context: StatementContext): Promise<(Field[] | null)[]> {
+  const calls = await Promise.all(rangeFunctions(select).map((range) => callTableFunction(range, context)));
+  return calls.map((called) => (called ? shownColumns(called.table).map(({ name, type }) => ({ name, type })) : null));
+}
+
 /** The parser has put a WITH around the query of a recursive view, which is not in the text. */
 function sqlOf({ view, aliases }: ViewStmt, { withClause }: SelectStmt, context: StatementContext): string {
   const sql = queryText(context.statement.text);
@@ -63,10 +69,12 @@ async function defineBody(statement: ViewStmt, context: StatementContext): Promi
   const { fields } = await bindQuery(select, { ...context, parameterTypes: undefined });
   const columns = renamed(fields, namesOf(statement.aliases), "CREATE VIEW specifies more column names than columns");
   checkColumns(columns);
+  const calls = await callsOf(select, context);
   const body = {
     sql: sqlOf(statement, select, context),
     columns,
     sources: reads.map(sourceOf),
+    ...(calls.some(Boolean) && { calls }),
     madeIn: madeIn(context.environment),
   };
   return [body, reads.map(([, relation]) => relation)];

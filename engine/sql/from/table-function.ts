@@ -1,21 +1,26 @@
 // Functions in FROM that stand for a table. Their columns depend on their arguments, so those must be constants.
-import type { FuncCall, Node, RangeFunction } from "libpg-query";
+import { stemOf } from "../../catalog/layout.ts";
+import { lastPart } from "../../storage/object-store.ts";
+import type { FuncCall, RangeFunction } from "libpg-query";
 import type { Relation, Table, TableHistory } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import type { AsOf } from "../../formats/table-format.ts";
 import { parseValue } from "../../types/registry.ts";
 import { splitQualifiedName } from "../../types/string/identifier.ts";
-import { INT8, TIMESTAMPTZ } from "../../types/type.ts";
-import { itemsOf, locationOf, namesOf, nodeAs } from "../ast.ts";
+import { type Field, INT8, TIMESTAMPTZ } from "../../types/type.ts";
+import { itemsOf, namesOf, nodeAs } from "../ast.ts";
 import type { BindContext } from "../context.ts";
 import { errorAt, notSupportedAt } from "../error.ts";
 import { findRelation } from "../search-path.ts";
+import { constantText, FILE_READERS, filesRequest } from "./read-files.ts";
 
 export interface CalledTable {
   readonly name: string;
   readonly table: Table;
   /** What the user needs the right to read. */
   readonly source: Relation;
+  /** The columns that it had when the view that calls it was made. */
+  readonly pinned?: readonly Field[];
 }
 
 /** Each argument's text, by the name of its parameter. */
@@ -83,17 +88,6 @@ const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ],
 ]);
 
-/** A cast is left to the parameter's own type. */
-function constantText(node: Node | undefined, name: string): string {
-  const cast = nodeAs(node, "TypeCast");
-  if (cast) return constantText(cast.arg, name);
-  const { sval, fval, ival, boolval } = nodeAs(node, "A_Const") ?? {};
-  if (sval) return sval.sval ?? "";
-  if (ival || fval) return String(fval?.fval ?? ival?.ival ?? 0);
-  if (boolval) return String(boolval.boolval ?? false);
-  throw notSupportedAt(node && locationOf(node), `an argument of ${name} that is not a literal`);
-}
-
 function argumentsOf({ args = [], location }: FuncCall, name: string, { parameters }: TableFunction): Arguments {
   const given = new Map<string, string>();
   const mismatch = (): SqlError =>
@@ -110,15 +104,25 @@ function argumentsOf({ args = [], location }: FuncCall, name: string, { paramete
   return Object.fromEntries(given);
 }
 
-/** Undefined if `range` calls an ordinary function. */
-export async function callTableFunction(range: RangeFunction, context: BindContext): Promise<CalledTable | undefined> {
+/** Where the call stands in its text. */
+export function callLocation({ functions = [] }: RangeFunction): number {
+  return nodeAs(itemsOf(functions[0])[0], "FuncCall")?.location ?? -1;
+}
+
+/** Undefined if `range` calls an ordinary function. A lasting view calls it `asOwner`. */
+export async function callTableFunction(range: RangeFunction, context: BindContext, asOwner = false): Promise<CalledTable | undefined> {
   const { functions = [], ordinality, coldeflist } = range;
   const call = nodeAs(itemsOf(functions[0])[0], "FuncCall");
   const name = namesOf(call?.funcname).join(".");
   const found = TABLE_FUNCTIONS.get(name);
-  if (call === undefined || found === undefined) return undefined;
+  if (call === undefined || (found === undefined && !FILE_READERS.has(name))) return undefined;
   if (functions.length > 1 || ordinality || coldeflist) {
     throw notSupportedAt(call.location, `${name} with ROWS FROM, WITH ORDINALITY or a column definition list`);
   }
-  return { name, ...(await found.open(argumentsOf(call, name, found), context)) };
+  if (found) return { name, ...(await found.open(argumentsOf(call, name, found), context)) };
+  const table = await context.openFiles?.(filesRequest(call, name), asOwner);
+  if (table === undefined) throw notSupportedAt(call.location, `${name} here`);
+  // As in DuckDB, a single file lends the table its name.
+  const isOneFile = name === "read_files" && !/[*?,]/.test(table.name);
+  return { name: isOneFile ? stemOf(lastPart(table.name)) : name, table, source: table };
 }

@@ -40,7 +40,7 @@ export class ParquetEncoder implements FileEncoder {
   private readonly rowGroups: ThriftFields[] = [];
   private rows = 0;
 
-  constructor({ columns, codec = "snappy" }: WriteTarget, buffer: FileBuffer) {
+  constructor({ columns, codec = "snappy" }: Pick<WriteTarget, "columns" | "codec">, buffer: FileBuffer) {
     this.columns = columns;
     this.codec = codec;
     this.buffer = buffer;

@@ -1,27 +1,29 @@
 // The CopyData messages of COPY TO: one for each row, which bulk readers rely on.
-import { Batch } from "../../engine/columnar/batch.ts";
-import { vectorOf } from "../../engine/columnar/values.ts";
-import type { Environment } from "../../engine/environment.ts";
-import { BINARY_SIGNATURE } from "../../engine/formats/copy/binary.ts";
-import type { CopyFormat } from "../../engine/session/copy/options.ts";
-import { encodeTo } from "../../engine/types/string/encodings.ts";
-import { type Field, TEXT } from "../../engine/types/type.ts";
-import { Arena, kernels, memory, type Pointer } from "../../wasm/index.ts";
-import { CellForm, Escaping } from "../../wasm/kernels/rows.ts";
-import { Format, MessageWriter } from "../protocol/backend.ts";
-import type { Cells } from "./cells.ts";
+import { Batch } from "../../columnar/batch.ts";
+import { vectorOf } from "../../columnar/values.ts";
+import type { Environment } from "../../environment.ts";
+import { BINARY_SIGNATURE } from "../copy/binary.ts";
+import type { CopyFormat } from "../copy/input.ts";
+import { encodeTo } from "../../types/string/encodings.ts";
+import { type Field, TEXT } from "../../types/type.ts";
+import { Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
+import { CellForm, Escaping } from "../../../wasm/kernels/rows.ts";
+import { concatBytes } from "../../types/bytes.ts";
+import { type Cells, Format } from "./cells.ts";
 import { countedLayout, dataRows, type Layout } from "./data-rows.ts";
 
 /** Then no flags and no extension. */
-const BINARY_HEADER = Buffer.concat([BINARY_SIGNATURE, Buffer.alloc(8)]);
-const BINARY_TRAILER = Buffer.of(0xff, 0xff);
+const BINARY_HEADER = concatBytes([BINARY_SIGNATURE, new Uint8Array(8)]);
+const BINARY_TRAILER = Uint8Array.of(0xff, 0xff);
 const FRAME_BYTES = 5;
 
 /** The characters of numbers, booleans, dates and timestamps. */
 const PLAIN = /^[-+.: 0-9A-Za-z]+$/;
 
+type Dialect = Pick<CopyFormat, "delimiter" | "quote" | "escapeChar" | "nullText" | "encoding" | "kind">;
+
 /** `Dialect` in wasm/src/kernels/rows/copy.zig. */
-function describeDialect(format: CopyFormat, columnCount: number, arena: Arena): Pointer {
+function describeDialect(format: Dialect, columnCount: number, arena: Arena): Pointer {
   const { delimiter, quote, escapeChar, nullText, encoding, kind } = format;
   const nullBytes = encodeTo(nullText, encoding);
   const [dialect, nullAddress] = [arena.allocate(16), arena.copyIn(nullBytes)];
@@ -37,6 +39,10 @@ function lineLayout(format: CopyFormat, forceQuote: readonly boolean[]): Layout 
     if (forceQuote[index]) return Escaping.always;
     return clashes || form === CellForm.raw || form === CellForm.hex ? Escaping.asNeeded : Escaping.never;
   };
+  return escapedLayout(format, escapingOf);
+}
+
+function escapedLayout(format: Dialect, escapingOf: (cells: Cells, index: number) => Escaping): Layout {
   return (cells, arena) => {
     const dialect = describeDialect(format, cells.length, arena);
     return {
@@ -58,9 +64,9 @@ function* headerLine(fields: readonly Field[], format: CopyFormat, environment: 
 }
 
 function copyData(...parts: Uint8Array[]): Uint8Array {
-  const writer = new MessageWriter();
-  writer.copyData(Buffer.concat(parts));
-  return writer.take();
+  const message = concatBytes([Uint8Array.of("d".charCodeAt(0), 0, 0, 0, 0), ...parts]);
+  new DataView(message.buffer, message.byteOffset).setInt32(1, message.length - 1);
+  return message;
 }
 
 /** The header shares a message with the first row, or else with the trailer. */
@@ -96,12 +102,23 @@ export function copyRows(
   return isBinary ? framedBinary(pieces()) : pieces();
 }
 
-/** The data of such messages. */
-export function unframed(piece: Uint8Array): Buffer {
-  const messages = Buffer.from(piece.buffer, piece.byteOffset, piece.length);
-  const bodies: Buffer[] = [];
-  for (let at = 0; at < messages.length; at += 1 + messages.readInt32BE(at + 1)) {
-    bodies.push(messages.subarray(at + FRAME_BYTES, at + 1 + messages.readInt32BE(at + 1)));
+/** The same for one column of text, which is written as it is. */
+export async function* bareLines(batches: AsyncIterable<Batch>, environment: Environment): AsyncGenerator<Uint8Array> {
+  const dialect: Dialect = { kind: "text", delimiter: "\t", quote: '"', escapeChar: '"', nullText: "", encoding: "UTF8" };
+  const layout = escapedLayout(dialect, () => Escaping.never);
+  for await (const batch of batches) yield* dataRows(batch, [{ type: TEXT, format: Format.text }], environment, layout);
+}
+
+/** The data of such messages, as a copy. */
+export function unframed(piece: Uint8Array): Uint8Array {
+  const data = new Uint8Array(piece);
+  const view = new DataView(data.buffer);
+  let length = 0;
+  for (let at = 0; at < data.length; ) {
+    const end = at + 1 + view.getInt32(at + 1);
+    data.copyWithin(length, at + FRAME_BYTES, end);
+    length += end - at - FRAME_BYTES;
+    at = end;
   }
-  return Buffer.concat(bodies);
+  return data.subarray(0, length);
 }

@@ -1,22 +1,25 @@
 // Chooses how the row kernel writes each column. What it has no form for is spelled by the type's definition.
 
-import { flatten, spellScaled } from "../../engine/columnar/reshape.ts";
-import { bytesAt, bytesVector, readValues } from "../../engine/columnar/values.ts";
-import { flatVector, measured, type PlainVector, type Vector } from "../../engine/columnar/vector.ts";
-import type { Environment } from "../../engine/environment.ts";
-import { ZONE_TABLE_DAYS_MAX } from "../../engine/limits.ts";
-import { decodeUtf8 } from "../../engine/types/bytes.ts";
-import { MICROS_PER_DAY, MICROS_PER_SECOND } from "../../engine/types/datetime/calendar.ts";
-import { dateStyleOf } from "../../engine/types/datetime/date-style.ts";
-import { sessionZone, type Zone } from "../../engine/types/datetime/zone.ts";
-import { definitionOf } from "../../engine/types/registry.ts";
-import { type Encoding, encodeTo, needsConversion, upperHalfOf } from "../../engine/types/string/encodings.ts";
-import type { SqlType, TypeName } from "../../engine/types/type.ts";
-import type { Datum } from "../../engine/types/value.ts";
-import { isTextual, sendValue } from "../../engine/types/wire-value.ts";
-import { type Arena, kernels, Lane, memory, type Pointer } from "../../wasm/index.ts";
-import { CellForm, type Escaping } from "../../wasm/kernels/rows.ts";
-import { Format } from "../protocol/backend.ts";
+import { flatten, spellScaled } from "../../columnar/reshape.ts";
+import { bytesAt, bytesVector, readValues } from "../../columnar/values.ts";
+import { flatVector, measured, type PlainVector, type Vector } from "../../columnar/vector.ts";
+import type { Environment } from "../../environment.ts";
+import { ZONE_TABLE_DAYS_MAX } from "../../limits.ts";
+import { decodeUtf8 } from "../../types/bytes.ts";
+import { MICROS_PER_DAY, MICROS_PER_SECOND } from "../../types/datetime/calendar.ts";
+import { dateStyleOf } from "../../types/datetime/date-style.ts";
+import { sessionZone, type Zone } from "../../types/datetime/zone.ts";
+import { definitionOf } from "../../types/registry.ts";
+import { type Encoding, encodeTo, needsConversion, upperHalfOf } from "../../types/string/encodings.ts";
+import type { SqlType, TypeName } from "../../types/type.ts";
+import type { Datum } from "../../types/value.ts";
+import { isTextual, sendValue } from "../../types/wire-value.ts";
+import { type Arena, kernels, Lane, memory, type Pointer } from "../../../wasm/index.ts";
+import { CellForm, type Escaping } from "../../../wasm/kernels/rows.ts";
+
+/** The numbers are those of the protocol. */
+export const Format = { text: 0, binary: 1 } as const;
+export type Format = (typeof Format)[keyof typeof Format];
 
 export interface ResultColumn {
   readonly type: SqlType;

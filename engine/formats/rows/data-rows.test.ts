@@ -1,15 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Batch } from "../../engine/columnar/batch.ts";
-import { constantOf, vectorOf } from "../../engine/columnar/values.ts";
-import type { Vector } from "../../engine/columnar/vector.ts";
-import { DEFAULT_ENVIRONMENT, type Environment } from "../../engine/environment.ts";
-import { definitionOf, parseValue } from "../../engine/types/registry.ts";
-import { INT4, INTERVAL, type ScalarTypeName, type SqlType, TEXT } from "../../engine/types/type.ts";
-import type { Value } from "../../engine/types/value.ts";
-import { type Arena, heap, withArena } from "../../wasm/index.ts";
-import { Format } from "../protocol/backend.ts";
-import type { ResultColumn } from "./cells.ts";
+import { Batch } from "../../columnar/batch.ts";
+import { constantOf, vectorOf } from "../../columnar/values.ts";
+import type { Vector } from "../../columnar/vector.ts";
+import { DEFAULT_ENVIRONMENT, type Environment } from "../../environment.ts";
+import { definitionOf, parseValue } from "../../types/registry.ts";
+import { INT4, INTERVAL, type ScalarTypeName, type SqlType, TEXT } from "../../types/type.ts";
+import type { Value } from "../../types/value.ts";
+import { type Arena, heap, withArena } from "../../../wasm/index.ts";
+import { Format, type ResultColumn } from "./cells.ts";
 import { dataRows } from "./data-rows.ts";
 
 type Row = (string | null)[];
