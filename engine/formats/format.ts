@@ -1,6 +1,7 @@
 // What the catalog and the scan operator ask of a file format.
 import type { Arena } from "../../wasm/index.ts";
 import type { Batch } from "../columnar/batch.ts";
+import type { ErrorFields } from "../errors.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import type { ObjectInfo, ObjectStore } from "../storage/object-store.ts";
 import type { Field } from "../types/type.ts";
@@ -115,6 +116,8 @@ export interface OpenedFile {
   readonly retainedBytes: number;
   /** In order, for a catalog that prunes without the file. Absent if only the whole has statistics. */
   readonly zones?: () => readonly Zone[];
+  /** For each statement that reads the file: where it could be read in another way. */
+  readonly notices?: readonly ErrorFields[];
   /** Those that may match, with ordinals counted from `firstOrdinal`. */
   fragments(filter: FilterGroups | null, firstOrdinal: number, counters: ScanCounters): readonly Fragment[];
 }
@@ -127,10 +130,21 @@ export interface Shape {
   readonly options?: readonly string[];
 }
 
+export type OptionValue = string | number | boolean | readonly string[] | Readonly<Record<string, string>>;
+
+/** By lowercase name. */
+export type FormatOptions = Readonly<Record<string, OptionValue>>;
+
 export interface FileFormat {
   readonly name: string;
   /** Lowercase, with the dot. */
   readonly extensions: readonly string[];
+  /** Whether it also reads files compressed with gzip or zstd. */
+  readonly unpacks?: boolean;
+  /** Tells apart the results of `withOptions`, for what is kept of a file. */
+  readonly variant?: string;
+  /** Raises 22023 for an option that it does not know, or for a bad value. */
+  withOptions?(options: FormatOptions): FileFormat;
   open(store: ObjectStore, object: ObjectInfo): Promise<OpenedFile>;
   /** The names that `open` would give, for a format that can tell them at far less cost. */
   columnNames?(store: ObjectStore, object: ObjectInfo): Promise<readonly string[]>;

@@ -1,7 +1,8 @@
 // What a statement becomes once it is bound, and what it may use of its session.
-import type { Paths } from "../catalog/paths/paths.ts";
+
 import { withArena } from "../../wasm/index.ts";
 import type { Backends } from "../catalog/activity.ts";
+import type { Paths } from "../catalog/paths/paths.ts";
 import { Batch } from "../columnar/batch.ts";
 import { encodeFrame } from "../columnar/qmcb/index.ts";
 import { vectorOf } from "../columnar/values.ts";

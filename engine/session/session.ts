@@ -1,9 +1,8 @@
-import type { Paths } from "../catalog/paths/paths.ts";
-import { pathsToRead } from "./declare/access.ts";
 import type { MemoryBudget } from "../../wasm/index.ts";
 import { unlessAborted } from "../abort.ts";
 import type { Activity, Backends } from "../catalog/activity.ts";
 import { type Declarations, findRole } from "../catalog/declarations/declarations.ts";
+import type { Paths } from "../catalog/paths/paths.ts";
 import type { Catalog } from "../catalog/relation.ts";
 import type { RemoteStore } from "../catalog/remote-store.ts";
 import { needsOfType, type Shipment } from "../catalog/system/shipment.ts";
@@ -20,6 +19,7 @@ import { SessionCatalog } from "./catalog.ts";
 import type { Client } from "./client.ts";
 import { type Command, type Notify, type StatementContext, utility } from "./command.ts";
 import { endsFailure } from "./commands/transaction.ts";
+import { pathsToRead } from "./declare/access.ts";
 import { provenKey } from "./declare/verify.ts";
 import { commandFor } from "./dispatch.ts";
 import { namedStatements, openCursors } from "./listing.ts";

@@ -1,12 +1,12 @@
-import { Paths } from "../../engine/catalog/paths/paths.ts";
-import { keyIn } from "../../engine/storage/places.ts";
 import { stat } from "node:fs/promises";
 import { join, relative, resolve, sep } from "node:path";
 import type { Folder } from "../../cloud/client/publish.ts";
 import { FolderCatalog } from "../../engine/catalog/folder.ts";
+import { Paths } from "../../engine/catalog/paths/paths.ts";
 import { SqlState, toSqlError } from "../../engine/errors.ts";
 import type { Database } from "../../engine/session/session.ts";
 import { hideFolder } from "../../engine/storage/hide-folder.ts";
+import { keyIn } from "../../engine/storage/places.ts";
 import { Store } from "../../engine/storage/tables/store.ts";
 import { DiskDevice } from "../host/disk-device.ts";
 import { followLinks } from "../host/disk-store.ts";

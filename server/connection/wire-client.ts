@@ -1,11 +1,11 @@
 // Carries a running statement's rows to the client, and those of COPY in both directions.
 import { SqlError, SqlState } from "../../engine/errors.ts";
+import { copyRows } from "../../engine/formats/rows/copy-rows.ts";
+import { dataRows } from "../../engine/formats/rows/data-rows.ts";
 import type { Client, Copy } from "../../engine/session/client.ts";
 import type { Portal } from "../../engine/session/portal.ts";
 import { Format } from "../protocol/backend.ts";
 import { ProtocolError } from "../protocol/frontend.ts";
-import { copyRows } from "../../engine/formats/rows/copy-rows.ts";
-import { dataRows } from "../../engine/formats/rows/data-rows.ts";
 import type { Channel } from "./channel.ts";
 import { receiveMessage } from "./receive.ts";
 

@@ -217,7 +217,12 @@ export function isDraftName(name: string): boolean {
 }
 
 /** Writes under a hidden name and then links it, which unlike a rename fails if `path` exists. */
-async function publish(path: string, contents: Contents, mode: number | undefined, overwrite: boolean): Promise<boolean> {
+async function publish(
+  path: string,
+  contents: Contents,
+  mode: number | undefined,
+  overwrite: boolean,
+): Promise<boolean> {
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
     await writeFile(draft, contents, { flag: "wx", flush: true, mode });

@@ -1,7 +1,7 @@
 // What the server sends, but for rows, which a kernel writes.
 
-import { Format } from "../../engine/formats/rows/cells.ts";
 import type { ErrorFields } from "../../engine/errors.ts";
+import { Format } from "../../engine/formats/rows/cells.ts";
 import { type Encoding, encodeTo, needsConversion } from "../../engine/types/string/encodings.ts";
 import type { BackendKey } from "./frontend.ts";
 

@@ -97,7 +97,8 @@ export class Paths {
     const isLazy = request.partitioned && !request.opensAll && !request.filename;
     const hive = isLazy && hiveTable(this.siteOf(this.placeOf(files[0].object)), "", files, this.tables.files);
     if (hive) return this.tables.open(name, { ...hive, version: request.variant + hive.version });
-    const load = async (): Promise<FileTable> => new FileTable(name.schema, name.name, await this.unite(files, request));
+    const load = async (): Promise<FileTable> =>
+      new FileTable(name.schema, name.name, await this.unite(files, request));
     return this.tables.keep(name, request.variant + versionOfFiles(files), load);
   }
 
@@ -134,7 +135,10 @@ export class Paths {
     });
   }
 
-  private async unite(all: readonly DataFile[], { filename, partitioned }: FilesRequest): Promise<readonly OpenedFile[]> {
+  private async unite(
+    all: readonly DataFile[],
+    { filename, partitioned }: FilesRequest,
+  ): Promise<readonly OpenedFile[]> {
     const hasColumns = await mapFiles(all, async (file) => (await this.tables.files.open(file)).columns.length > 0);
     const files = all.filter((_, at) => hasColumns[at]);
     if (files.length === 0) return [];

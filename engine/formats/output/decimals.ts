@@ -5,7 +5,7 @@ import { readValues } from "../../columnar/values.ts";
 import type { PlainVector } from "../../columnar/vector.ts";
 import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
 import { formatValue } from "../../types/registry.ts";
-import { NUMERIC, numericShape, type SqlType } from "../../types/type.ts";
+import { NUMERIC, numericShape, numericType, type SqlType } from "../../types/type.ts";
 import { castVector } from "../adapted.ts";
 
 const DIGITS_MAX = 38;
@@ -28,7 +28,7 @@ function digitsOf(vector: PlainVector, rows: number): { whole: number; scale: nu
 export function settledType(type: SqlType, vector: PlainVector, rows: number): SqlType {
   const digits = type.name === "numeric" && !numericShape(type) ? digitsOf(vector, rows) : undefined;
   if (digits === undefined || Math.max(digits.whole, 0) + digits.scale > DIGITS_MAX) return type;
-  return { name: "numeric", precision: DIGITS_MAX, scale: digits.scale };
+  return numericType(DIGITS_MAX, digits.scale);
 }
 
 /** Numerics under the type that `settledType` gave. Undefined if one would lose a digit. */

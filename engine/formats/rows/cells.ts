@@ -1,5 +1,7 @@
 // Chooses how the row kernel writes each column. What it has no form for is spelled by the type's definition.
 
+import { type Arena, kernels, Lane, memory, type Pointer } from "../../../wasm/index.ts";
+import { CellForm, type Escaping } from "../../../wasm/kernels/rows.ts";
 import { flatten, spellScaled } from "../../columnar/reshape.ts";
 import { bytesAt, bytesVector, readValues } from "../../columnar/values.ts";
 import { flatVector, measured, type PlainVector, type Vector } from "../../columnar/vector.ts";
@@ -14,8 +16,6 @@ import { type Encoding, encodeTo, needsConversion, upperHalfOf } from "../../typ
 import type { SqlType, TypeName } from "../../types/type.ts";
 import type { Datum } from "../../types/value.ts";
 import { isTextual, sendValue } from "../../types/wire-value.ts";
-import { type Arena, kernels, Lane, memory, type Pointer } from "../../../wasm/index.ts";
-import { CellForm, type Escaping } from "../../../wasm/kernels/rows.ts";
 
 /** The numbers are those of the protocol. */
 export const Format = { text: 0, binary: 1 } as const;

@@ -1,16 +1,16 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Arena, Lane } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { bytesAt, vectorOf } from "../../columnar/values.ts";
 import { flatVector } from "../../columnar/vector.ts";
 import { DEFAULT_ENVIRONMENT as environment } from "../../environment.ts";
-import { readLines } from "../copy/lines.ts";
 import { COPY_BLOCK_BYTES } from "../../limits.ts";
 import type { CopyFormat } from "../../session/copy/options.ts";
 import { decodeUtf8 } from "../../types/bytes.ts";
 import { encodeTo } from "../../types/string/encodings.ts";
 import { TEXT } from "../../types/type.ts";
-import { Arena, Lane } from "../../../wasm/index.ts";
+import { readLines } from "../copy/lines.ts";
 import { copyRows, unframed } from "./copy-rows.ts";
 
 type Row = (string | null)[];

@@ -1,14 +1,15 @@
 // The CopyData messages of COPY TO: one for each row, which bulk readers rely on.
+
+import { Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
+import { CellForm, Escaping } from "../../../wasm/kernels/rows.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { vectorOf } from "../../columnar/values.ts";
 import type { Environment } from "../../environment.ts";
-import { BINARY_SIGNATURE } from "../copy/binary.ts";
-import type { CopyFormat } from "../copy/input.ts";
+import { concatBytes } from "../../types/bytes.ts";
 import { encodeTo } from "../../types/string/encodings.ts";
 import { type Field, TEXT } from "../../types/type.ts";
-import { Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
-import { CellForm, Escaping } from "../../../wasm/kernels/rows.ts";
-import { concatBytes } from "../../types/bytes.ts";
+import { BINARY_SIGNATURE } from "../copy/binary.ts";
+import type { CopyFormat } from "../copy/input.ts";
 import { type Cells, Format } from "./cells.ts";
 import { countedLayout, dataRows, type Layout } from "./data-rows.ts";
 
@@ -104,7 +105,14 @@ export function copyRows(
 
 /** The same for one column of text, which is written as it is. */
 export async function* bareLines(batches: AsyncIterable<Batch>, environment: Environment): AsyncGenerator<Uint8Array> {
-  const dialect: Dialect = { kind: "text", delimiter: "\t", quote: '"', escapeChar: '"', nullText: "", encoding: "UTF8" };
+  const dialect: Dialect = {
+    kind: "text",
+    delimiter: "\t",
+    quote: '"',
+    escapeChar: '"',
+    nullText: "",
+    encoding: "UTF8",
+  };
   const layout = escapedLayout(dialect, () => Escaping.never);
   for await (const batch of batches) yield* dataRows(batch, [{ type: TEXT, format: Format.text }], environment, layout);
 }

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { type Arena, heap, withArena } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { constantOf, vectorOf } from "../../columnar/values.ts";
 import type { Vector } from "../../columnar/vector.ts";
@@ -7,7 +8,6 @@ import { DEFAULT_ENVIRONMENT, type Environment } from "../../environment.ts";
 import { definitionOf, parseValue } from "../../types/registry.ts";
 import { INT4, INTERVAL, type ScalarTypeName, type SqlType, TEXT } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";
-import { type Arena, heap, withArena } from "../../../wasm/index.ts";
 import { Format, type ResultColumn } from "./cells.ts";
 import { dataRows } from "./data-rows.ts";
 

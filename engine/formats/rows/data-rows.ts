@@ -1,9 +1,9 @@
+import { Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
+import type { RowsArguments } from "../../../wasm/kernels/rows.ts";
 import type { Batch } from "../../columnar/batch.ts";
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { ROW_BYTES_MAX, SEND_BUFFER_BYTES } from "../../limits.ts";
-import { Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
-import type { RowsArguments } from "../../../wasm/kernels/rows.ts";
 import { type Cells, cellsOf, type ResultColumn } from "./cells.ts";
 
 /** The size of `Column` in wasm/src/kernels/rows.zig. */

@@ -1,6 +1,3 @@
-import { asRowCopy, copiedFile, ROW_FORMATS } from "../copy/file-options.ts";
-import { fileData, insertFile } from "../copy/from-file.ts";
-import { fileSink, type Sink } from "../copy/to-file.ts";
 import type { CopyStmt, Node } from "libpg-query";
 import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { needsOfType } from "../../catalog/system/shipment.ts";
@@ -11,9 +8,12 @@ import { positioned } from "../../sql/error.ts";
 import { bindExpression, bindRelation } from "../../sql/index.ts";
 import type { TargetTable } from "../../sql/write/target.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
+import { asRowCopy, copiedFile, ROW_FORMATS } from "../copy/file-options.ts";
+import { fileData, insertFile } from "../copy/from-file.ts";
 import { Load } from "../copy/load.ts";
 import { type CopyFormat, type CopySubject, copyFormat, positionsOf } from "../copy/options.ts";
 import type { CopyTarget } from "../copy/rows.ts";
+import { fileSink, type Sink } from "../copy/to-file.ts";
 import { Cursor } from "../cursor/cursor.ts";
 import { ResultBuffer } from "../cursor/result-buffer.ts";
 import { notesOf } from "../declare/notes.ts";
@@ -151,7 +151,11 @@ async function copyFrom(statement: CopyStmt, execution: Execution, context: Stat
   const plans = new Plans(execution, context);
   const copy = {
     fields,
-    format: formatOf(file ? asRowCopy(statement, file, "match") : statement, { name: table.name, columns: target.inputs }, context),
+    format: formatOf(
+      file ? asRowCopy(statement, file, "match") : statement,
+      { name: table.name, columns: target.inputs },
+      context,
+    ),
     environment: plans.environment,
   };
   const data = file ? await fileData(file, execution, context) : client.copyIn(copy, signal);

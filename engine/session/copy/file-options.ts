@@ -55,7 +55,8 @@ export function checkOptions({ options }: CopiedFile, known: readonly string[]):
 /** The statement as Postgres would take it. A file that is CSV by its name has `header`, unless HEADER is given. */
 export function asRowCopy(statement: CopyStmt, file: CopiedFile, header: "true" | "match"): CopyStmt {
   const option = (defname: string, sval: string): Node => ({ DefElem: { defname, arg: { String: { sval } } } });
-  const implied = file.isInferred && file.format === "csv" && { header, delimiter: file.extension === ".tsv" ? "\t" : "," };
+  const implied = file.isInferred &&
+    file.format === "csv" && { header, delimiter: file.extension === ".tsv" ? "\t" : "," };
   const defaults = Object.entries(implied || {}).filter(([name]) => !file.options.has(name));
   const given = [...file.options.values()].filter(({ defname }) => statement.is_from || defname !== "overwrite");
   const options = [

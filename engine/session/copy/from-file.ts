@@ -6,10 +6,10 @@ import { COPY_BLOCK_BYTES } from "../../limits.ts";
 import { relocated } from "../../sql/error.ts";
 import { parseSqlSync } from "../../sql/parse.ts";
 import { findObject, type ObjectInfo, type ObjectStore } from "../../storage/object-store.ts";
-import { spellType } from "../../types/registry.ts";
+import { definitionOf, spellType } from "../../types/registry.ts";
 import { quoteIdentifier } from "../../types/string/identifier.ts";
 import type { Field } from "../../types/type.ts";
-import { isTextual } from "../../types/wire-value.ts";
+
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { pathsToRead } from "../declare/access.ts";
 import { type CopiedFile, checkOptions } from "./file-options.ts";
@@ -55,7 +55,8 @@ function sourcesFor(targets: readonly Field[], found: readonly Field[], path: st
 /** Text goes to the type's input function, as it does in every COPY. */
 function valueFor({ type }: Field, source: Field): string {
   const name = quoteIdentifier(source.name);
-  return isTextual(source.type) && !isTextual(type) ? `CAST(${name} AS ${spellType(type)})` : name;
+  const isSpelled = definitionOf(source.type).category === "S" && definitionOf(type).category !== "S";
+  return isSpelled ? `CAST(${name} AS ${spellType(type)})` : name;
 }
 
 function commandOf(text: string, context: StatementContext): Promise<Command> {

@@ -55,7 +55,9 @@ async function destinationOf(file: CopiedFile, execution: Execution, context: St
   const asked = file.options.get("overwrite");
   const overwrite = asked !== undefined && optionSwitch(asked);
   if (!overwrite && (await findObject(store, key))) throw exists(path);
-  const options = new Map(Array.from(file.options, ([name, option]) => [name, option.arg ? optionText(option) : "true"]));
+  const options = new Map(
+    Array.from(file.options, ([name, option]) => [name, option.arg ? optionText(option) : "true"]),
+  );
   const publish = async (pieces: AsyncIterable<Uint8Array>): Promise<void> => {
     if (path.endsWith("/")) throw new SqlError(SqlState.wrongObjectType, `"${path}" is a directory`);
     if (!(await writeObject(store, key, file.packing ? packed(pieces, file.packing) : pieces, overwrite))) {

@@ -1,9 +1,9 @@
 // The checks that come before reading, and before any change that lasts.
 import { findDeclaration } from "../../catalog/declarations/declarations.ts";
 import { TEMP_SCHEMA } from "../../catalog/description.ts";
+import type { Paths } from "../../catalog/paths/paths.ts";
 import { kindOf, type Relation } from "../../catalog/relation.ts";
 import { isSystemSchema } from "../../catalog/system/layout.ts";
-import type { Paths } from "../../catalog/paths/paths.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { type Privileges, READ_ALL_DATA, WRITE_ALL_DATA } from "../../security/privileges.ts";
 import type { Location } from "../../sql/ast.ts";

@@ -1,4 +1,3 @@
-import { callTableFunction } from "../../sql/from/table-function.ts";
 import type { RangeVar, SelectStmt, ViewStmt } from "libpg-query";
 import {
   type Declarations,
@@ -14,6 +13,7 @@ import { TEMP_SCHEMA } from "../../catalog/description.ts";
 import { type Relation, shownColumns } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import { namesOf, nodeAs, required } from "../../sql/ast.ts";
+import { callTableFunction } from "../../sql/from/table-function.ts";
 import { bindQuery, findRelation } from "../../sql/index.ts";
 import { freeRelations, rangeFunctions } from "../../sql/relations.ts";
 import { spellType } from "../../types/registry.ts";

@@ -1,10 +1,10 @@
 // The functions in FROM that read files by their paths.
 import type { FuncCall, Node } from "libpg-query";
 import type { FilesRequest } from "../../catalog/paths/paths.ts";
+import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import type { FileFormat, FormatOptions } from "../../formats/format.ts";
 import { FILE_FORMATS } from "../../formats/index.ts";
-import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
 import { parseValue } from "../../types/registry.ts";
 import { arrayOf, BOOL, TEXT } from "../../types/type.ts";
 import type { SqlArray } from "../../types/value.ts";

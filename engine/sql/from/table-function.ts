@@ -1,10 +1,11 @@
 // Functions in FROM that stand for a table. Their columns depend on their arguments, so those must be constants.
-import { stemOf } from "../../catalog/layout.ts";
-import { lastPart } from "../../storage/object-store.ts";
+
 import type { FuncCall, RangeFunction } from "libpg-query";
+import { stemOf } from "../../catalog/layout.ts";
 import type { Relation, Table, TableHistory } from "../../catalog/relation.ts";
 import { notSupported, SqlError, SqlState } from "../../errors.ts";
 import type { AsOf } from "../../formats/table-format.ts";
+import { lastPart } from "../../storage/object-store.ts";
 import { parseValue } from "../../types/registry.ts";
 import { splitQualifiedName } from "../../types/string/identifier.ts";
 import { type Field, INT8, TIMESTAMPTZ } from "../../types/type.ts";
@@ -110,7 +111,11 @@ export function callLocation({ functions = [] }: RangeFunction): number {
 }
 
 /** Undefined if `range` calls an ordinary function. A lasting view calls it `asOwner`. */
-export async function callTableFunction(range: RangeFunction, context: BindContext, asOwner = false): Promise<CalledTable | undefined> {
+export async function callTableFunction(
+  range: RangeFunction,
+  context: BindContext,
+  asOwner = false,
+): Promise<CalledTable | undefined> {
   const { functions = [], ordinality, coldeflist } = range;
   const call = nodeAs(itemsOf(functions[0])[0], "FuncCall");
   const name = namesOf(call?.funcname).join(".");

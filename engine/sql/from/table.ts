@@ -80,7 +80,9 @@ export function bindTableFunction(range: RangeFunction, scope: Scope): Source | 
   relations.noteRead(called.source, undefined);
   const { plan, columns } = scanOf(called.table, scope);
   const flagged = columns.map((column, position) => ({ ...column, hidden: called.table.columns[position].hidden }));
-  const shown = called.pinned ? pinnedColumns({ name: called.table.name, columns: called.pinned }, flagged, scope) : flagged;
+  const shown = called.pinned
+    ? pinnedColumns({ name: called.table.name, columns: called.pinned }, flagged, scope)
+    : flagged;
   const traits = { name: range.alias?.aliasname ?? called.name, aliased: true };
   return sourceOf(itemOver(renamed(shown, range.alias), traits, scope), () => plan);
 }

@@ -25,7 +25,11 @@ function outdated(view: View, table: string, { name, type }: Field, now: Field |
  * The columns that a relation had when the view was made, so that `*` and NATURAL JOIN stay as they were expanded.
  * One that is lost has a stand-in, which no plan yields: the view fails only if it refers to it.
  */
-export function pinnedColumns(source: Pick<ViewSource, "name" | "columns">, columns: readonly QueryColumn[], scope: Scope): QueryColumn[] {
+export function pinnedColumns(
+  source: Pick<ViewSource, "name" | "columns">,
+  columns: readonly QueryColumn[],
+  scope: Scope,
+): QueryColumn[] {
   const { relations, lostColumns } = scope.statement;
   const byName = new Map(columns.map((column) => [column.name, column]));
   return source.columns.map((pinned) => {
