@@ -37,7 +37,7 @@ export function copiedFile(statement: CopyStmt): CopiedFile {
     if (options.has(name)) throw errorAt(option.location, SqlState.syntaxError, "conflicting or redundant options");
     options.set(name, option);
   }
-  const [, extension = "", suffix] = /(\.[^./]*?)?(\.gz|\.zst)?\/?$/.exec(path.toLowerCase()) ?? [];
+  const [, extension = "", suffix] = /(\.[^./]*)??(\.gz|\.zst)?\/?$/.exec(path.toLowerCase()) ?? [];
   const given = options.get("format");
   options.delete("format");
   const implied = [...OUTPUT_FORMATS, ...FILE_FORMATS].find(({ extensions }) => extensions.includes(extension));
