@@ -13,6 +13,7 @@ import { measureSchemaReads } from "./schema.ts";
 import { seriesSuite } from "./series.ts";
 import { runSuite } from "./suite.ts";
 import { tpcdsSuite, tpchSuite } from "./tpch.ts";
+import { measureVectors } from "./vectors.ts";
 import { weblogSuite } from "./weblog.ts";
 import { measureConcurrency, measureWire } from "./wire.ts";
 
@@ -28,6 +29,7 @@ const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   series: async () => runSuite(await seriesSuite()),
   tpcds: async () => runSuite(await tpcdsSuite()),
   weblog: async () => runSuite(await weblogSuite()),
+  vectors: measureVectors,
   wire: measureWire,
   concurrency: measureConcurrency,
   commits: measureCommits,

@@ -104,6 +104,8 @@ export interface IndexDescription {
   readonly parts: readonly IndexPart[];
   readonly included?: readonly string[];
   readonly predicate?: Expression;
+  /** The option of an index on vectors. */
+  readonly lists?: number;
   readonly comment?: string;
 }
 
@@ -180,6 +182,8 @@ export interface Declared {
   /** Without Postgres's predefined roles. A session lists the owner among them, as a superuser. */
   readonly roles: readonly RoleDescription[];
   readonly types?: readonly Enumeration[];
+  /** The names of those that have been created. */
+  readonly extensions?: readonly string[];
   readonly databaseComment?: string;
 }
 

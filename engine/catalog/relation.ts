@@ -30,12 +30,22 @@ export interface Table {
   readonly sortBy?: number;
   /** Of a format that keeps snapshots. */
   readonly history?: TableHistory;
+  readonly vectorIndexes?: readonly VectorIndex[];
   /** For estimates only. */
   statistics(column: number): ColumnStatistics;
   /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */
   fragments(filter: FilterGroups | null, counters: ScanCounters): Promise<readonly Fragment[]>;
   /** Of a table of files: each under the table's columns, in order, for a catalog that makes an index of them. */
   openFiles?(): AsyncIterable<OpenedFile> | Iterable<OpenedFile>;
+}
+
+/** Leave to search a column approximately. The scan derives the index's data. */
+export interface VectorIndex {
+  readonly name: string;
+  /** Of a column of vectors, or of arrays that are cast to them. */
+  readonly position: number;
+  readonly operatorClass: string;
+  readonly lists?: number;
 }
 
 export interface TableHistory {

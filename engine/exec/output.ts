@@ -3,6 +3,7 @@ import type { Batch } from "../columnar/batch.ts";
 import { BatchBuilder } from "../columnar/builder.ts";
 import { selectionOf } from "../columnar/mask.ts";
 import { encodeFrame } from "../columnar/qmcb/index.ts";
+import type { Shape } from "../columnar/qmcb/layout.ts";
 import { laneOf, type Vector } from "../columnar/vector.ts";
 import { BATCH_ROWS, FRAME_HELD_BYTES_MAX } from "../limits.ts";
 import type { Column } from "../plan/expr.ts";
@@ -24,6 +25,7 @@ const FULL_FRAMERS_MAX = 4;
 class Framer {
   private readonly columns: readonly Column[];
   private readonly names: readonly string[];
+  private readonly shapes: readonly Shape[];
   private readonly arena: Arena;
   private readonly heldBytesMax: number;
   private readonly frameBytes: number | undefined;
@@ -34,13 +36,16 @@ class Framer {
     this.heldBytesMax = heldBytesMax;
     this.columns = columns;
     this.names = columns.map((column) => column.name);
+    this.shapes = columns.map(({ type }) =>
+      type.name === "vector" && type.modifier ? { dimension: type.modifier } : undefined,
+    );
     this.arena = arena;
   }
 
   add(batch: Batch, scratch: Arena): Iterable<Uint8Array> {
     const rows = this.rowsPerFrame(batch, scratch);
     if (rows < batch.rows) return this.cut(batch, rows, scratch);
-    if (batch.rows >= FRAME_ROWS_MIN) return [...this.flush(), encodeFrame(this.names, batch)];
+    if (batch.rows >= FRAME_ROWS_MIN) return [...this.flush(), encodeFrame(this.names, batch, this.shapes)];
     if (this.held === undefined) {
       const arena = this.arena.child();
       this.held = { builder: new BatchBuilder(lanesOf(this.columns), arena), arena };
@@ -52,7 +57,7 @@ class Framer {
 
   flush(): Uint8Array[] {
     if (this.held === undefined) return [];
-    const frame = encodeFrame(this.names, this.held.builder.batch);
+    const frame = encodeFrame(this.names, this.held.builder.batch, this.shapes);
     this.held.arena.release();
     this.held = undefined;
     return [frame];
@@ -69,7 +74,7 @@ class Framer {
   private *cut(batch: Batch, rows: number, scratch: Arena): Generator<Uint8Array> {
     yield* this.flush();
     for (let start = 0; start < batch.rows; start += rows) {
-      yield encodeFrame(this.names, batch.slice(start, Math.min(rows, batch.rows - start), scratch));
+      yield encodeFrame(this.names, batch.slice(start, Math.min(rows, batch.rows - start), scratch), this.shapes);
     }
   }
 }

@@ -5,6 +5,10 @@ interface Entry {
   readonly vector: Vector;
   readonly arena: Arena;
   leases: number;
+  /** Of the arena, and of what is derived. */
+  bytes: number;
+  /** By key; undefined for what has been asked for once. */
+  derived?: Map<string, unknown>;
 }
 
 /** Keeps the columns that it has seen in memory until `release`. */
@@ -19,6 +23,7 @@ export interface CacheLease {
 export class ColumnCache {
   /** In order of last use. */
   private readonly entries = new Map<string, Entry>();
+  private readonly byVector = new WeakMap<Vector, Entry>();
   private readonly bytesMax: number;
   private roomBytes = Infinity;
   private bytes = 0;
@@ -50,6 +55,32 @@ export class ColumnCache {
     };
   }
 
+  /**
+   * Something costly that is made from a leased column and kept as long as the column is. Undefined if the cache does not
+   * hold the vector, and the first time: a column that is evicted between two queries would never repay the cost.
+   */
+  derived<T>(vector: Vector, key: string, derive: (arena: Arena) => T): T | undefined {
+    const entry = this.byVector.get(vector);
+    if (entry === undefined) return undefined;
+    entry.derived ??= new Map();
+    const made = entry.derived.has(key) ? (entry.derived.get(key) ?? this.extend(entry, derive)) : undefined;
+    entry.derived.set(key, made);
+    return made as T | undefined;
+  }
+
+  private extend<T>(entry: Entry, derive: (arena: Arena) => T): T {
+    const arena = entry.arena.child();
+    try {
+      const made = derive(arena);
+      entry.bytes += arena.bytes;
+      this.bytes += arena.bytes;
+      return made;
+    } catch (error) {
+      arena.release();
+      throw error;
+    }
+  }
+
   /** Keeps it within `bytes` too, until the next call. */
   confine(bytes: number): void {
     this.roomBytes = bytes;
@@ -61,7 +92,8 @@ export class ColumnCache {
     for (const [key, entry] of this.entries) {
       if (entry.leases > 0) continue;
       this.entries.delete(key);
-      this.bytes -= entry.arena.bytes;
+      this.byVector.delete(entry.vector);
+      this.bytes -= entry.bytes;
       entry.arena.release();
       return true;
     }
@@ -77,7 +109,9 @@ export class ColumnCache {
     try {
       const vector = decode(arena);
       this.bytes += arena.bytes;
-      return { vector, arena, leases: 0 };
+      const entry = { vector, arena, leases: 0, bytes: arena.bytes };
+      this.byVector.set(vector, entry);
+      return entry;
     } catch (error) {
       arena.release();
       throw error;

@@ -1,6 +1,8 @@
 import { type Arena, kernels, Lane } from "../../wasm/index.ts";
-import type { Batch } from "../columnar/batch.ts";
-import { invertMask } from "../columnar/mask.ts";
+import { Batch } from "../columnar/batch.ts";
+import { invertMask, type Selection, selectionOf } from "../columnar/mask.ts";
+import { gather } from "../columnar/reshape.ts";
+import type { Vector } from "../columnar/vector.ts";
 import { SqlError, SqlState } from "../errors.ts";
 import { DELETABLE_ROWS_MAX } from "../limits.ts";
 
@@ -27,11 +29,32 @@ export class DeletedRows {
   }
 }
 
+/** A column with its deleted rows, and which of its rows are left. */
+interface Undeleted {
+  readonly vector: Vector;
+  readonly rows: number;
+  readonly kept: Selection;
+}
+
+const origins = new WeakMap<Vector, Undeleted>();
+
+/** What `dropRows` made a column from, so that an index over that outlasts deletions. */
+export function beforeDeletion(column: Vector): Undeleted | undefined {
+  return origins.get(column);
+}
+
 /** The rows that are left of a batch whose first row has the position `first`. `bits` are set for deleted rows. */
 export function dropRows(bits: Uint8Array, batch: Batch, first: number, arena: Arena): Batch {
   const { rows } = batch;
   const covering = arena.copyIn(bits.subarray(first >>> 3, Math.ceil((first + rows) / 8)));
   const deleted = arena.lane(Lane.bit, rows);
   kernels.maskCopy(covering, first & 7, rows, deleted, 0);
-  return batch.where(invertMask(deleted, rows, arena), arena);
+  if (kernels.maskCount(deleted, rows) === 0) return batch;
+  const kept = selectionOf(invertMask(deleted, rows, arena), rows, arena);
+  return new Batch(kept.rows, (index) => {
+    const vector = batch.column(index);
+    const left = gather(vector, kept, arena);
+    if (left !== vector) origins.set(left, { vector, rows, kept });
+    return left;
+  });
 }

@@ -36,6 +36,8 @@ export interface ScanCounters {
   pagesSkipped: number;
   /** Rows that passed without the filter being run, since statistics showed that all match. */
   rowsUnfiltered: number;
+  /** Rows that a vector index stood in for. */
+  rowsIndexed: number;
   reads: number;
   bytesRead: number;
   /** Decoded columns found in the cache. */
@@ -50,6 +52,7 @@ export function emptyCounters(): ScanCounters {
     rowGroupsSkipped: 0,
     pagesSkipped: 0,
     rowsUnfiltered: 0,
+    rowsIndexed: 0,
     reads: 0,
     bytesRead: 0,
     cacheHits: 0,

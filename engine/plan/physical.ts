@@ -1,4 +1,5 @@
 // Physical plans: operators, cut into stages. Operators are plain data, since they travel to the thread that runs them.
+import type { Metric } from "../../wasm/kernels/vectors.ts";
 import type { SortColumn } from "../columnar/order.ts";
 import type { RemotePart } from "../exec/remote.ts";
 import type { Fragment, ScanCounters, ScanRequest } from "../formats/format.ts";
@@ -29,12 +30,28 @@ export interface KeyFilterUse {
   readonly position: number;
 }
 
+/** Only the rows nearest to a vector are wanted, and an index may leave out those that seem not to be. */
+export interface NearestSearch {
+  readonly index: string;
+  readonly lists?: number;
+  /** Of the indexed column in the table. */
+  readonly position: number;
+  readonly metric: Metric;
+  readonly query: Uint8Array;
+  readonly rows: number;
+  /** 0 leaves it to the index. */
+  readonly probes: number;
+  /** That of the filter above the scan, if there is one. */
+  readonly predicate?: Expr;
+}
+
 export interface ScanOperator extends Node<"scan"> {
   readonly table: string;
   readonly request: ScanRequest;
   /** For each of `columns`, its position in the table. */
   readonly positions: readonly number[];
   readonly keyFilters: readonly KeyFilterUse[];
+  readonly nearest?: NearestSearch;
 }
 
 /**

@@ -27,17 +27,19 @@ export class Authority {
     return this.describe(this.declarations());
   }
 
-  private readonly describe = memoize(({ schemas, roles, types, databaseComment }: Declarations): Declared => {
-    const owner: RoleDescription = {
-      name: this.owner,
-      superuser: true,
-      login: true,
-      createRole: true,
-      createDatabase: true,
-    };
-    const created = roles.filter(({ name }) => name !== this.owner).map(({ verifier: _, ...role }) => role);
-    return { schemas, roles: [owner, ...created], types, databaseComment };
-  });
+  private readonly describe = memoize(
+    ({ schemas, roles, types, extensions, databaseComment }: Declarations): Declared => {
+      const owner: RoleDescription = {
+        name: this.owner,
+        superuser: true,
+        login: true,
+        createRole: true,
+        createDatabase: true,
+      };
+      const created = roles.filter(({ name }) => name !== this.owner).map(({ verifier: _, ...role }) => role);
+      return { schemas, roles: [owner, ...created], types, extensions, databaseComment };
+    },
+  );
 
   privileges(user: string): Privileges {
     return new Privileges(user, this.declared);

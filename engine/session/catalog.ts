@@ -16,6 +16,7 @@ import { SystemCatalog } from "../catalog/system/catalog.ts";
 import { isSystemSchema } from "../catalog/system/layout.ts";
 import type { CatalogNeed } from "../catalog/system/shipment.ts";
 import { SHOWN_TEMP_SCHEMA } from "../catalog/system/snapshot.ts";
+import { withVectorIndexes } from "../catalog/vector-indexes.ts";
 import type { Environment } from "../environment.ts";
 import { memoize } from "../memoize.ts";
 import type { Enumeration } from "../types/type.ts";
@@ -70,6 +71,13 @@ export class SessionCatalog implements Catalog {
 
   async findRelation(schema: string, name: string): Promise<Relation | undefined> {
     if (isSystemSchema(schema)) return this.system.findRelation({ schema, name });
+    const found = await this.findUnindexed(schema, name);
+    if (found?.kind !== "table") return found;
+    const indexes = findDeclaration(declarationsOf(found.schema, this), found)?.indexes;
+    return indexes ? withVectorIndexes(indexes)(found) : found;
+  }
+
+  private async findUnindexed(schema: string, name: string): Promise<Relation | undefined> {
     if (schema === TEMP_SCHEMA || schema === SHOWN_TEMP_SCHEMA) return this.findDeclared({ schema: TEMP_SCHEMA, name });
     const declared = this.findDeclared({ schema, name });
     if (declared) return declared;

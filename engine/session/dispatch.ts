@@ -18,6 +18,7 @@ import { alterTable } from "./declare/alter-table.ts";
 import { comment } from "./declare/comment.ts";
 import { createView } from "./declare/create-view.ts";
 import { alterEnum, createEnum } from "./declare/enums.ts";
+import { createExtension } from "./declare/extensions.ts";
 import { dropOwned, grant } from "./declare/grant.ts";
 import { alterOwner, rename, setSchema } from "./declare/rename.ts";
 import { alterRole, alterRoleSet, createRole, dropRole, grantRole } from "./declare/roles.ts";
@@ -50,6 +51,7 @@ const COMMANDS: { readonly [Kind in NodeKind]?: Maker<Kind> } = {
   GrantStmt: grant,
   DropOwnedStmt: dropOwned,
   AlterObjectSchemaStmt: setSchema,
+  CreateExtensionStmt: createExtension,
   CreateEnumStmt: createEnum,
   AlterEnumStmt: alterEnum,
   CreateSeqStmt: createSequence,

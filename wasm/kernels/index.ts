@@ -11,6 +11,7 @@ import type { ElementaryKernels } from "./elementary.ts";
 import type { FieldsKernels } from "./fields.ts";
 import type { FrameKernels } from "./frame.ts";
 import type { HashKernels } from "./hash.ts";
+import type { IvfpqKernels } from "./ivfpq.ts";
 import type { JoinKernels } from "./join.ts";
 import type { JsonKernels } from "./json.ts";
 import type { LikeKernels } from "./like.ts";
@@ -46,6 +47,7 @@ export type Kernels = AggregateKernels &
   FieldsKernels &
   FrameKernels &
   HashKernels &
+  IvfpqKernels &
   JoinKernels &
   JsonKernels &
   LikeKernels &

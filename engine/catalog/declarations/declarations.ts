@@ -86,6 +86,8 @@ export interface Declarations {
   readonly relations: readonly RelationDeclaration[];
   readonly roles: readonly Role[];
   readonly types?: readonly Enumeration[];
+  /** The names of those that have been created. */
+  readonly extensions?: readonly string[];
   readonly databaseComment?: string;
 }
 

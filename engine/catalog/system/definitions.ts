@@ -55,11 +55,12 @@ function partDefinition(part: IndexPart, pretty: boolean): string {
 }
 
 export function indexDefinition(index: Indexed, pretty: boolean, nameOf: Namer): string {
-  const { name, unique, table, method, parts, predicate } = index;
+  const { name, unique, table, method, parts, predicate, lists } = index;
+  const options = lists === undefined ? "" : ` WITH (lists='${lists}')`;
   const head = `CREATE ${unique ? "UNIQUE " : ""}INDEX ${quoteIdentifier(name)} ON ${nameOf(table)} USING ${method}`;
   const where = predicate ? ` WHERE ${(pretty && predicate.pretty) || predicate.sql}` : "";
   const list = parts.map((part) => partDefinition(part, pretty)).join(", ");
-  return `${head} (${list})${includeClause(index)}${nullsClause(index)}${where}`;
+  return `${head} (${list})${includeClause(index)}${nullsClause(index)}${options}${where}`;
 }
 
 /** An expression is kept with the schemas of its sequences and types, and shown without those that the reader need not name. */

@@ -16,10 +16,12 @@ export const Oid = {
   pgClass: 1259,
   pgAuthid: 1260,
   pgDatabase: 1262,
+  pgAm: 2601,
   pgAttrdef: 2604,
   pgConstraint: 2606,
   pgNamespace: 2615,
   pgRewrite: 2618,
+  pgExtension: 3079,
 } as const;
 
 /** Those below are Postgres's own. */

@@ -81,7 +81,7 @@ function addPayload(body: Pieces, vector: Vector, shape: Exclude<Shape, "null">,
     addFlat(body, codes, rows, arena);
     return Tag.dictionary;
   }
-  if (shape !== undefined) {
+  if (shape !== undefined && kernels.vectorsHaveDimension(vector.data, vector.validity, rows, shape.dimension)) {
     addFloatVectors(body, vector, shape.dimension, rows, arena);
     return Tag.f32vec;
   }

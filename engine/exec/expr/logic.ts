@@ -49,10 +49,10 @@ export function connective(kind: "and" | "or", operands: readonly Operand[]): Ev
   };
 }
 
-/** The rows for which every operand is true; 0 if there are no operands. */
-export function rowsPassing(operands: readonly Operand[], batch: Batch, scratch: Arena): Pointer {
+/** The rows for which every operand is true, of those in `among`. In both masks, 0 stands for all. */
+export function rowsPassing(operands: readonly Operand[], batch: Batch, scratch: Arena, among: Pointer = 0): Pointer {
   const { rows } = batch;
-  let open = 0;
+  let open = among;
   for (const operand of operands) {
     const count = open === 0 ? rows : kernels.maskCount(open, rows);
     if (count === 0) break;

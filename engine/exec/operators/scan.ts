@@ -11,6 +11,7 @@ import type { Run, TaskContext } from "../context.ts";
 import type { Operand } from "../expr/evaluator.ts";
 import { rowsPassing } from "../expr/logic.ts";
 import type { KeyFilter } from "../join/key-filter.ts";
+import { Shortlist } from "../nearest/shortlist.ts";
 
 /** A key filter that lets more than this share through saves less than it costs. */
 const USEFUL_SHARE_MAX = 0.6;
@@ -54,15 +55,19 @@ function compileFilter({ filter, schema }: ScanRequest, context: TaskContext): O
 }
 
 export function scan(operator: ScanOperator, context: TaskContext): Run {
-  const { id, positions, keyFilters } = operator;
+  const { id, positions, keyFilters, nearest } = operator;
   const { store, cache } = context.host;
   const conditions = compileFilter(operator.request, context);
   const counters = emptyCounters();
   context.report.scans.set(id, counters);
   const scratch = context.arena.child();
 
+  const shortlist = nearest && new Shortlist(operator, nearest, conditions, context);
+
   function* filtered({ batch: all, allMatch }: Segment, tests: readonly KeyTest[]): Generator<Batch> {
-    for (const batch of inBatches(all, scratch)) {
+    const near = shortlist?.of(all, allMatch);
+    if (near !== undefined) counters.rowsIndexed += all.rows;
+    for (const batch of inBatches(near ?? all, scratch)) {
       let open = allMatch ? 0 : rowsPassing(conditions, batch, scratch);
       for (const test of tests) open = test.narrow(batch, open, scratch);
       yield batch.where(open, scratch).pick(positions);

@@ -1,9 +1,11 @@
 // What the server is made of: its database, tablespaces, encodings and keywords.
+
 import { FACTS } from "../../catalog/system/facts.ts";
 import { Oid } from "../../catalog/system/oids.ts";
 import type { Environment } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import type { SqlArray, SqlRecord } from "../../types/value.ts";
+import { VECTOR_EXTENSION } from "../../types/vector.ts";
 import type { Entry } from "../entry.ts";
 import { scalar } from "../scalar.ts";
 import { setReturning } from "../set.ts";
@@ -71,7 +73,7 @@ export const SERVER_FUNCTIONS: readonly Entry[] = [
     argumentNames: ["options_array"],
     outputs: texts("option_name", "option_value"),
   }),
-  setReturning("pg_available_extensions", [], "record", () => [], {
+  setReturning("pg_available_extensions", [], "record", () => [{ fields: Object.values(VECTOR_EXTENSION) }], {
     outputs: [{ name: "name", type: "name" }, ...texts("default_version", "comment")],
   }),
   scalar("pg_stat_get_numscans", ["oid"], "int8", () => 0n, STABLE),

@@ -1,6 +1,6 @@
 // Casts between vectors and arrays, which the registry, keyed by the names of scalar types, cannot hold.
-import { kernels, Lane } from "../../../wasm/index.ts";
-import { flatVector } from "../../columnar/vector.ts";
+import { type Arena, kernels, Lane } from "../../../wasm/index.ts";
+import { flatVector, type PlainVector } from "../../columnar/vector.ts";
 import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { VECTOR_DIMENSIONS_MAX } from "../../limits.ts";
@@ -24,13 +24,16 @@ function fromArray({ dimensions, elements }: SqlArray): Uint8Array {
   return toVector(elements.map(toNumber));
 }
 
-const fromArrays: Kernel = ({ args: [{ data }], rows, validity, arena }) => {
+/** Undefined if an array is no vector, or has numerics. */
+export function vectorsOfArrays({ data, validity }: PlainVector, rows: number, arena: Arena): PlainVector | undefined {
   const [heap, result] = [arena.allocate(kernels.bytesLength(data, validity, rows)), arena.lane(Lane.bytes, rows)];
   const fits = kernels.vectorsOfArrays(data, validity, rows, VECTOR_DIMENSIONS_MAX, heap, result);
   return fits ? flatVector(Lane.bytes, result, validity) : undefined;
-};
+}
 
-const FROM_ARRAY = scalar("array_to_vector", ["anyarray"], "vector", fromArray, { kernel: fromArrays });
+const FROM_ARRAY = scalar("array_to_vector", ["anyarray"], "vector", fromArray, {
+  kernel: ({ args, rows, arena }) => vectorsOfArrays(args[0], rows, arena),
+});
 const TO_ARRAY = scalar("vector_to_float4", ["vector"], "float4[]", (value) => listOf([...floatsOf(value)]));
 
 export function findVectorCast(from: SqlType, to: SqlType): Pick<Cast, "context" | "function"> | undefined {

@@ -122,7 +122,7 @@ class Explainer {
     return calls.map(({ call }) => this.call(call)).join(", ");
   }
 
-  private scan({ id, table, columns, request, keyFilters }: ScanOperator): Description {
+  private scan({ id, table, columns, request, keyFilters, nearest }: ScanOperator): Description {
     const { filter, schema, limit } = request;
     const planned = this.plan.scans.get(id);
     const all = [
@@ -134,6 +134,9 @@ class Explainer {
     return [
       `Scan ${table} [${columns.map((column) => column.name).join(", ")}]${limit === null ? "" : ` limit=${limit}`}`,
       filter !== null && `Filter groups: ${printFilterGroups(filter, schema, this.environment)}`,
+      nearest !== undefined &&
+        `Index: ${nearest.index} (ivfpq) nearest=${nearest.rows} probes=${nearest.probes || "auto"}` +
+          (analyzed ? `; searched ${count("rowsIndexed")} rows` : ""),
       keyFilters.length > 0 &&
         `Join key filters: ${keyFilters.map(({ position }) => schema[position].name).join(", ")}`,
       analyzed && `Bytes read: ${count("bytesRead")} in ${count("reads")} reads; cached columns: ${count("cacheHits")}`,

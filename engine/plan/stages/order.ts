@@ -1,8 +1,10 @@
 // Sorts and limits: each thread does its part, and one merges the parts.
+
 import { SqlError, SqlState } from "../../errors.ts";
 import { evaluateConstant } from "../../exec/constant.ts";
 import { columnsOf, type Limit, type Sort, type TopN } from "../logical.ts";
 import type { Operator } from "../physical.ts";
+import { usingVectorIndex } from "./nearest.ts";
 import { type Pipeline, type Planner, passing } from "./planner.ts";
 
 /** Up to this many leaders from each thread are simply ranked again; more are merged as they stream. */
@@ -22,7 +24,9 @@ function limited(
 export function planSort(plan: Sort | TopN, planner: Planner): Pipeline {
   const exprs = plan.keys.map((key) => key.expr);
   const { pipeline, positions } = planner.computing(planner.plan(plan.input), exprs);
-  const { operator: input, parallel } = pipeline;
+  const { parallel } = pipeline;
+  const input =
+    plan.kind === "topN" ? usingVectorIndex(plan, pipeline.operator, planner.environment) : pipeline.operator;
   const { columns } = input;
   const order = plan.keys.map(({ expr, descending, nullsFirst }, at) => ({
     index: positions[at],

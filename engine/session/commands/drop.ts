@@ -19,6 +19,7 @@ import { type Dependency, mention, reportCascade, restrict } from "../declare/ca
 import { allRelations, dependenciesOn, removeRelations } from "../declare/dependents.ts";
 import { dropReferrers, spellConstraint } from "../declare/drop-constraint.ts";
 import { dropEnumeration, dropTypes } from "../declare/enums.ts";
+import { dropExtensions } from "../declare/extensions.ts";
 import { editNotes, isFromFiles, relationAt, unchangedCheck } from "../declare/notes.ts";
 import { missingSchema, schemaExists } from "../declare/schemas.ts";
 import { findIndex } from "../tables/indexes.ts";
@@ -171,12 +172,13 @@ export function drop(statement: DropStmt, context: StatementContext): Command {
   const kind = objectKind(statement.removeType).toLowerCase();
   const tag = `DROP ${kind.toUpperCase()}`;
   const isRelation = kind === "table" || kind === "view" || kind === "sequence";
-  if (!isRelation && !["index", "schema", "type"].includes(kind)) throw notSupported(tag);
+  if (!isRelation && !["index", "schema", "type", "extension"].includes(kind)) throw notSupported(tag);
   return utility(tag, async (execution) => {
     checkWritable(tag, context);
     if (isRelation) await dropRelations(kind, statement, context);
     else if (kind === "schema") await dropSchemas(statement, execution, context);
     else if (kind === "type") await dropTypes(statement, execution, context);
+    else if (kind === "extension") dropExtensions(statement, context);
     else for (const name of namesIn(statement)) await dropIndex(name, statement, context);
   });
 }

@@ -8,7 +8,7 @@ const workers = integer(0, 1024);
 const count = integer(1, INT4_MAX);
 
 const PLAN_TYPES = `async_append bitmapscan distinct_reordering gathermerge group_by_reordering hashagg hashjoin
-  incremental_sort indexonlyscan indexscan material memoize mergejoin nestloop parallel_append parallel_hash
+  incremental_sort indexonlyscan material memoize mergejoin nestloop parallel_append parallel_hash
   partition_pruning presorted_aggregate self_join_elimination seqscan sort tidscan`.split(/\s+/);
 
 /** With Postgres's defaults, but for `jit`. */

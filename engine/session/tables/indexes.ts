@@ -1,9 +1,11 @@
-// Scans need no index, so one is only recorded, for tools to find. A unique one is enforced as a key is.
+// Scans need no index, so one is only recorded, for tools to find. A unique one is enforced as a key is,
+// and one on vectors lets searches be approximate.
 
 import type { IndexElem, IndexStmt, RangeVar } from "libpg-query";
 import { type IndexDescription, type IndexPart, TEMP_SCHEMA } from "../../catalog/description.ts";
 import { indexesOf, partNames } from "../../catalog/indexes.ts";
 import { kindOf, shownColumns, type Table } from "../../catalog/relation.ts";
+import { VECTOR_METHODS } from "../../catalog/vector-indexes.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { KEY_COLUMNS_MAX } from "../../limits.ts";
 import { listOf, namesOf, nodeAs, required } from "../../sql/ast.ts";
@@ -17,8 +19,9 @@ import { verifyUnique } from "../declare/verify.ts";
 import { bindStored, namedColumnsOf, storeExpression } from "./expressions.ts";
 import { declarationsOf } from "./own.ts";
 import { checkNotRemote } from "./remote.ts";
+import { checkVectorPart, readVectorOptions, vectorIndexNotice } from "./vector-index.ts";
 
-const METHODS = ["btree", "hash", "gist", "gin", "spgist", "brin"];
+const METHODS = ["btree", "hash", "gist", "gin", "spgist", "brin", ...VECTOR_METHODS];
 
 export interface FoundIndex {
   readonly table: Table;
@@ -73,7 +76,10 @@ async function readPart(
   const column = element.name ?? namesOf(nodeAs(expr, "ColumnRef")?.fields).at(-1);
   const options = { clause: "index expressions", table: namedColumnsOf(table) } as const;
   const expression = column === undefined ? await storeExpression(required(expr), options, context) : undefined;
-  const type = expression ? (await bindStored(expression, options, context)).type : typeOfNamed(column, table);
+  const bound = expression && (await bindStored(expression, options, context));
+  const type = bound?.type ?? typeOfNamed(column, table);
+  const operatorClass = namesOf(opclass).at(-1);
+  if (VECTOR_METHODS.includes(method)) checkVectorPart(method, type, operatorClass, bound);
   if (method === "btree") checkOrdered(type);
   const descending = ordering === "SORTBY_DESC";
   const nullsFirst = nulls === "SORTBY_NULLS_DEFAULT" ? descending : nulls === "SORTBY_NULLS_FIRST";
@@ -81,7 +87,7 @@ async function readPart(
     column,
     expression,
     type: expression && type,
-    operatorClass: namesOf(opclass).at(-1),
+    operatorClass,
     descending,
     nullsFirst,
   };
@@ -107,7 +113,8 @@ async function readIndex(
   const included = listOf(statement.indexIncludingParams, "IndexElem").map(({ name = "" }) => name);
   for (const name of included) typeOfNamed(name, table);
   checkKeyWidth(parts.length + included.length);
-  return { method, unique, nullsNotDistinct, parts, included, predicate };
+  const lists = VECTOR_METHODS.includes(method) ? readVectorOptions(statement) : undefined;
+  return { method, unique, nullsNotDistinct, parts, included, predicate, lists };
 }
 
 export function createIndex(statement: IndexStmt, context: StatementContext): Command {
@@ -133,7 +140,10 @@ export function createIndex(statement: IndexStmt, context: StatementContext): Co
         return { ...notes, indexes: [...(notes.indexes ?? []), index] };
       });
       const role = index.unique ? "enforces uniqueness" : "is recorded";
-      notice(`index "${name}" ${role}, but queries do not use it`, context);
+      const message = VECTOR_METHODS.includes(index.method)
+        ? vectorIndexNotice(index, table)
+        : `index "${name}" ${role}, but queries do not use it`;
+      if (message !== undefined) notice(message, context);
     }),
   );
 }

@@ -25,7 +25,8 @@ function baseType({ names, location }: TypeName, relations: Relations | undefine
   const parts = namesOf(names);
   const [name, schema] = parts.toReversed();
   const isBuiltIn = schema === undefined || schema === "pg_catalog";
-  const type = isBuiltIn ? findType(name) : undefined;
+  const isOfExtension = schema === "public" && name === "vector";
+  const type = isBuiltIn || isOfExtension ? findType(name) : undefined;
   if (type !== undefined) return type;
   const enumeration = relations?.findEnumeration(schema, name);
   if (enumeration !== undefined) return { name: "enum", enumeration };

@@ -29,7 +29,9 @@ async function runOn({ name, folder, command, normalise }: NamedProgram, target:
 
 /** Runs a program against both servers, and returns what went wrong. */
 export async function compare(program: NamedProgram, targets: readonly Target[]): Promise<string[]> {
-  const faults = (await Promise.all(targets.map((target) => runOn(program, target)))).flat();
+  const wanted = targets.filter(({ name }) => !program.alone || name === "colonnade");
+  const faults = (await Promise.all(wanted.map((target) => runOn(program, target)))).flat();
+  if (program.alone) return faults;
   const files = targets.map(({ name }) => `'${join(OUTPUT, `${program.name}.${name}.txt`)}'`);
   const { stdout, failure } = await shell(`diff -U1 ${files.join(" ")}`, { folder: OUTPUT, timeoutMs: 10_000 });
   if (failure !== undefined) faults.push(stdout.split("\n", DIFFERENCE_LINES_MAX).join("\n") || failure);

@@ -13,6 +13,8 @@ export interface Suite {
 export interface Program {
   /** Runs against both servers at once. It must exit with 0, print something, and leave the data as it was. */
   readonly command: string;
+  /** For what Postgres lacks: it runs against Colonnade only, and checks its own answers. */
+  readonly alone?: true;
   /** Blanks what has to differ between the servers, such as OIDs and sizes. */
   readonly normalise?: (output: string) => string;
 }

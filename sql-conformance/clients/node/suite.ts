@@ -9,6 +9,7 @@ export default {
   programs: {
     "node-postgres": { command: "node node-postgres.js" },
     "postgres.js": { command: "node postgres-js.js" },
+    pgvector: { command: "node pgvector.js", alone: true },
     drizzle: { command: "node drizzle/queries.js" },
     "drizzle-writes": { command: "node drizzle/writes.js" },
     "drizzle-kit": {

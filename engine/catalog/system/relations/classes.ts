@@ -1,4 +1,5 @@
 // Tables, views and their columns.
+
 import { modifierOf } from "../../../types/registry.ts";
 import { partNames } from "../../indexes.ts";
 import { viewDefinition } from "../definitions.ts";
@@ -17,6 +18,7 @@ import {
 } from "../provider.ts";
 import { relationAcl } from "../rights.ts";
 import type { Snapshot } from "../snapshot.ts";
+import { VECTOR_ACCESS_METHODS } from "./extensions.ts";
 import { collationOf, typeFactOf } from "./types.ts";
 
 const BY_KIND = {
@@ -50,7 +52,9 @@ function classRow(relation: Class, hasTriggers: boolean): Row {
     relhasindex: hasIndex(relation),
     relisshared: fact?.relisshared ?? false,
     relpersistence: description.schema === "pg_temp" ? "t" : description.unlogged ? "u" : "p",
-    relam: indexed && FACTS.accessMethods().find(({ amname }) => amname === indexed.method)?.oid,
+    relam:
+      indexed &&
+      [...FACTS.accessMethods(), ...VECTOR_ACCESS_METHODS].find(({ amname }) => amname === indexed.method)?.oid,
     relnatts: (indexed && partNames(indexed).length) ?? glanced(relation, ({ columns }) => columns.length),
     relchecks: constraints.filter((constraint) => constraint.kind === "check").length,
     relhastriggers: hasTriggers,

@@ -1,9 +1,11 @@
 // pg_depend. As in Postgres, what is built in has no rows.
+
 import { columnsUsed } from "../../indexes.ts";
 import type { Class, ColumnDefault, TableConstraint } from "../objects.ts";
 import { Oid } from "../oids.ts";
 import { classesOf, columnNumber, glanced, listed, type Providers, type Row } from "../provider.ts";
 import type { Snapshot } from "../snapshot.ts";
+import { extensionMembers } from "./extensions.ts";
 
 type Address = readonly [catalog: number, oid: number];
 
@@ -74,6 +76,7 @@ export const DEPENDENCIES: Providers = {
     ...[...snapshot.constraints.values()].flatMap(ofConstraint),
     ...classesOf(snapshot, "index").flatMap(ofIndex),
     ...classesOf(snapshot, "sequence").flatMap(ofSequence),
+    ...extensionMembers(snapshot),
     ...snapshot.defaults.flatMap((each) => ofDefault(each, snapshot)),
     ...[...snapshot.rules].flatMap(([rule, view]) => ofRule(rule, view, snapshot)),
   ]),

@@ -4,6 +4,7 @@ import { CLASSES } from "./classes.ts";
 import { CONSTRAINTS } from "./constraints.ts";
 import { DATABASE } from "./database.ts";
 import { DEPENDENCIES } from "./dependencies.ts";
+import { EXTENSIONS } from "./extensions.ts";
 import { FUNCTIONS } from "./functions.ts";
 import { ROLES } from "./roles.ts";
 import { SEQUENCES } from "./sequences.ts";
@@ -22,6 +23,7 @@ export const PROVIDERS: Providers = {
   ...CONSTRAINTS,
   ...DATABASE,
   ...DEPENDENCIES,
+  ...EXTENSIONS,
   ...FUNCTIONS,
   ...ROLES,
   ...SEQUENCES,

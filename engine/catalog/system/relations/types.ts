@@ -1,4 +1,5 @@
 // Types, and what orders them.
+
 import { oidOf } from "../../../types/registry.ts";
 import { toName } from "../../../types/string/text.ts";
 import { arrayOf, enumerationOf, type SqlType } from "../../../types/type.ts";
@@ -7,6 +8,7 @@ import type { Class } from "../objects.ts";
 import { hashedOid, Oid } from "../oids.ts";
 import { classesOf, listed, merged, type Providers, type Row } from "../provider.ts";
 import type { Snapshot } from "../snapshot.ts";
+import { hasVectorExtension, VECTOR_ACCESS_METHODS, VECTOR_TYPE_OIDS } from "./extensions.ts";
 
 const UTF8 = 6;
 const C_COLLATION = 950;
@@ -42,6 +44,13 @@ function rowTypes({ oid, name, schema, owner, rowType, arrayType }: Class): Row[
   ];
 }
 
+function builtInTypes(snapshot: Snapshot): Row[] {
+  const moved = hasVectorExtension(snapshot) ? VECTOR_TYPE_OIDS : [];
+  return FACTS.types().map((type) =>
+    merged(type, BUILT_IN, moved.includes(type.oid) ? { typnamespace: Oid.public } : {}),
+  );
+}
+
 function enumTypes(snapshot: Snapshot): Row[] {
   return (snapshot.listing.types ?? []).flatMap((enumeration) => {
     const type: SqlType = { name: "enum", enumeration };
@@ -52,7 +61,7 @@ function enumTypes(snapshot: Snapshot): Row[] {
 
 export const TYPES: Providers = {
   pg_type: listed((snapshot) => [
-    ...FACTS.types().map((type) => merged(type, BUILT_IN)),
+    ...builtInTypes(snapshot),
     ...classesOf(snapshot, "table", "view").flatMap(rowTypes),
     ...enumTypes(snapshot),
   ]),
@@ -67,7 +76,10 @@ export const TYPES: Providers = {
     ),
   ),
   pg_range: listed(FACTS.ranges),
-  pg_am: listed(FACTS.accessMethods),
+  pg_am: listed((snapshot) => [
+    ...FACTS.accessMethods(),
+    ...(hasVectorExtension(snapshot) ? VECTOR_ACCESS_METHODS : []),
+  ]),
   pg_opclass: listed(() =>
     FACTS.operatorClasses().map(({ opfname: _, ...each }) => ({
       ...each,
