@@ -8,6 +8,10 @@ async function trees(text: string): Promise<string[]> {
 
 test.each([
   [
+    `SELECT * FROM read_csv(['a', 'b'], names = ['x'], types => {'it''s': 'INT', b: 'TEXT'}, c := '{}'::text[])`,
+    `SELECT * FROM read_csv(ARRAY['a', 'b'], names = ARRAY['x'], types => '{"it''s":"INT","b":"TEXT"}', c := '{}'::text[])`,
+  ],
+  [
     "SELECT * FROM 'a/*.csv' f, ('it''s' JOIN t USING (k))",
     "SELECT * FROM read_files('a/*.csv') f, (read_files('it''s') JOIN t USING (k))",
   ],

@@ -1,10 +1,13 @@
 // Finds the extensions of queries, wherever in a statement those stand.
+
 import type { Node } from "libpg-query";
 import { nodeAs } from "../ast.ts";
+import { FILE_READERS } from "../from/file-readers.ts";
 import { atAsOfWord, atTimestampClause, isExtensionAfter } from "./ambiguity.ts";
 import { atLaterClause, atLatestOn, readSpan, writeLatestOn, writeSampleBy } from "./clauses.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Draft } from "./draft.ts";
+import { writeFileArguments } from "./file-arguments.ts";
 import { atPeriod, writePeriod } from "./period.ts";
 import type { AsOfClause, Timed } from "./syntax.ts";
 import { type Group, type Item, isGroup, nameOf } from "./tokens.ts";
@@ -148,7 +151,11 @@ export class QueryWriter {
     }
     let last = this.item(cursor);
     while (!cursor.done && (last.word === "." || cursor.at("."))) last = this.item(cursor);
-    return cursor.at("(") && !isGroup(last) ? this.item(cursor) : last;
+    if (!cursor.at("(") || isGroup(last)) return last;
+    if (!FILE_READERS.has(last.word)) return this.item(cursor);
+    const args = cursor.next() as Group;
+    draft.enclose(args, () => writeFileArguments(cursor.inside(args), draft));
+    return args;
   }
 
   private atAlias(cursor: Cursor): boolean {

@@ -1,4 +1,5 @@
 // The functions in FROM that read files by their paths.
+
 import type { FuncCall, Node } from "libpg-query";
 import type { FilesRequest } from "../../catalog/paths/paths.ts";
 import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
@@ -10,20 +11,7 @@ import { arrayOf, BOOL, TEXT } from "../../types/type.ts";
 import type { SqlArray } from "../../types/value.ts";
 import { locationOf, namesOf, nodeAs, required } from "../ast.ts";
 import { errorAt, notSupportedAt } from "../error.ts";
-
-/** The name of the format that each reads. `read_files` goes by the files' extensions. */
-export const FILE_READERS = new Map<string, string | undefined>([
-  ["read_files", undefined],
-  ["read_parquet", "parquet"],
-  ["parquet_scan", "parquet"],
-  ["read_csv", "csv"],
-  ["read_csv_auto", "csv"],
-  ["read_json", "json"],
-  ["read_json_auto", "json"],
-  ["read_ndjson", "json"],
-  ["read_ndjson_auto", "json"],
-  ["read_arrow", "arrow"],
-]);
+import { FILE_READERS } from "./file-readers.ts";
 
 type Argument = string | readonly string[];
 

@@ -13,7 +13,8 @@ import { itemsOf, namesOf, nodeAs } from "../ast.ts";
 import type { BindContext } from "../context.ts";
 import { errorAt, notSupportedAt } from "../error.ts";
 import { findRelation } from "../search-path.ts";
-import { constantText, FILE_READERS, filesRequest } from "./read-files.ts";
+import { FILE_READERS } from "./file-readers.ts";
+import { constantText, filesRequest } from "./read-files.ts";
 
 export interface CalledTable {
   readonly name: string;
