@@ -3,6 +3,7 @@
 import { measureCloudFlights, measureCloudTpch } from "./cloud.ts";
 import { measureCloudCatalog } from "./cloud-catalog.ts";
 import { measureCommits } from "./commits.ts";
+import { measureCsv } from "./csv.ts";
 import { flightsSuite } from "./flights.ts";
 import { icebergSuite } from "./iceberg.ts";
 import { measureLoad } from "./load.ts";
@@ -20,6 +21,7 @@ import { measureConcurrency, measureWire } from "./wire.ts";
 /** Each returns the answers that were wrong. */
 const PARTS: Readonly<Record<string, () => Promise<string[]>>> = {
   flights: async () => runSuite(await flightsSuite()),
+  csv: measureCsv,
   iceberg: async () => runSuite(await icebergSuite()),
   process: () => measureProcess().then(() => []),
   operators: async () => runSuite(await operatorSuite()),

@@ -18,7 +18,7 @@ export interface Suite {
 const UNTIMED_RUNS = 2;
 const DUCKDB = { name: "DuckDB", open: openDuckDb };
 
-export async function milliseconds(engine: Engine, sql: string): Promise<number> {
+export async function milliseconds(engine: Pick<Engine, "query">, sql: string): Promise<number> {
   const start = performance.now();
   await engine.query(sql);
   return performance.now() - start;

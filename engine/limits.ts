@@ -16,6 +16,12 @@ export const FOLDER_DEPTH_MAX = 16;
 /** Bytes in one row of a CSV file. An unclosed quote makes the rest of the file one row, which must not be buffered. */
 export const CSV_ROW_BYTES_MAX = 32 * 2 ** 20;
 
+/** Bytes of earlier output that a zstd file may refer to: what `zstd --long` uses, and `zstd -d` accepts unasked. */
+export const UNPACK_HISTORY_BYTES_MAX = 128 * 2 ** 20;
+
+/** Notices about a table's files that one statement gets. A folder may hold thousands of like files. */
+export const TABLE_NOTICES_MAX = 20;
+
 /** Columns of a CSV file: as many as a spreadsheet can have. */
 export const CSV_COLUMNS_MAX = 16384;
 

@@ -1,4 +1,6 @@
+import type { ErrorFields } from "../errors.ts";
 import type { Fragment, OpenedFile, ScanCounters } from "../formats/format.ts";
+import { TABLE_NOTICES_MAX } from "../limits.ts";
 import type { ColumnStatistics, FilterGroups } from "../plan/filter-groups.ts";
 import { mergeStatistics } from "../plan/merge-statistics.ts";
 import { verdict } from "../plan/verdict.ts";
@@ -22,6 +24,10 @@ export function fragmentsOfFile(
   return [];
 }
 
+export function noticesOf(files: readonly OpenedFile[]): ErrorFields[] {
+  return files.flatMap(({ notices = [] }) => notices).slice(0, TABLE_NOTICES_MAX);
+}
+
 /** The rows of some files, which have equal columns, one file after the other. */
 export class FileTable implements Table {
   readonly kind = "table";
@@ -29,6 +35,7 @@ export class FileTable implements Table {
   readonly name: string;
   readonly columns: readonly Field[];
   readonly estimatedRows: number;
+  readonly notices: readonly ErrorFields[];
   private readonly files: readonly OpenedFile[];
   private readonly knownStatistics: (ColumnStatistics | undefined)[] = [];
 
@@ -37,6 +44,7 @@ export class FileTable implements Table {
     this.name = name;
     this.files = files;
     this.columns = columns;
+    this.notices = noticesOf(files);
     this.estimatedRows = files.reduce((sum, file) => sum + file.estimatedRows, 0);
   }
 

@@ -196,7 +196,7 @@ describe("faults", () => {
   });
 
   test.each([
-    ["t/2.csv.gz", "0A000"],
+    ["t/2.csv.bz2", "0A000"],
     ["t/_delta_log/0.json", "0A000"],
     ["t/metadata/v1.metadata.json", "XX001"],
     [`t/${"loop/".repeat(20)}2.csv`, "54000"],

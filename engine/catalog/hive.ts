@@ -11,6 +11,7 @@ import { mapFiles } from "../storage/map-files.ts";
 import { typeName } from "../types/registry.ts";
 import { type Field, sameType } from "../types/type.ts";
 import { bytesOfFiles, type FileOpener, versionOfFiles } from "./file-opener.ts";
+import { noticesOf } from "./file-table.ts";
 import type { DataFile } from "./layout.ts";
 import { type PartitionColumn, partitionColumn, partitionsOf } from "./partition-values.ts";
 import { unitedColumns, widerType } from "./unite.ts";
@@ -55,6 +56,7 @@ class HiveContents implements TableContents {
   readonly columns: readonly Field[];
   readonly estimatedRows: number;
   readonly retainedBytes: number;
+  readonly notices: OpenedFile["notices"];
   /** By position in the table. */
   private readonly partitions = new Map<number, PartitionColumn>();
   private readonly knownStatistics: (ColumnStatistics | undefined)[] = [];
@@ -80,6 +82,7 @@ class HiveContents implements TableContents {
       this.partitions.set(position, column);
     }
     this.columns = columns;
+    this.notices = noticesOf(opened);
     const sampledRows = opened.reduce((sum, file) => sum + file.estimatedRows, 0);
     this.estimatedRows = Math.round((sampledRows * bytesOfFiles(files)) / (bytesOfFiles([...sample.keys()]) || 1));
     this.retainedBytes = opened.reduce((sum, file) => sum + file.retainedBytes, files.length * FILE_BYTES);

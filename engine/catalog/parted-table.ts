@@ -26,6 +26,7 @@ export class PartedTable implements Table {
   readonly estimatedRows: number;
   readonly retainedBytes: number;
   readonly history: TableHistory | undefined;
+  readonly notices: Table["notices"];
   private readonly contents: TableContents;
   private readonly cache: VersionCache;
   private readonly version = String(++tablesMade);
@@ -37,6 +38,7 @@ export class PartedTable implements Table {
     this.estimatedRows = contents.estimatedRows;
     this.retainedBytes = contents.retainedBytes;
     this.history = history;
+    this.notices = contents.notices;
     this.contents = contents;
     this.cache = cache;
   }

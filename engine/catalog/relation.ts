@@ -1,4 +1,5 @@
 import type { SelectStmt } from "libpg-query";
+import type { ErrorFields } from "../errors.ts";
 import type { RemoteTable } from "../exec/remote.ts";
 import type { Fragment, OpenedFile, ScanCounters, Shape } from "../formats/format.ts";
 import type { AsOf } from "../formats/table-format.ts";
@@ -31,6 +32,8 @@ export interface Table {
   /** Of a format that keeps snapshots. */
   readonly history?: TableHistory;
   readonly vectorIndexes?: readonly VectorIndex[];
+  /** For each statement that reads it. */
+  readonly notices?: readonly ErrorFields[];
   /** For estimates only. */
   statistics(column: number): ColumnStatistics;
   /** The fragments that may hold matching rows, in the table's order. What is skipped is added to `counters`. */

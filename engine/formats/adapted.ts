@@ -95,6 +95,7 @@ export function adaptColumns(
     fragmentCount: file.fragmentCount,
     rowGroupCount: file.rowGroupCount,
     retainedBytes: file.retainedBytes,
+    notices: file.notices,
     statistics: adaptStatistics(file, file.estimatedRows),
     zones: zones && (() => zones().map((zone) => ({ ...zone, statistics: adaptStatistics(zone, zone.rows) }))),
     fragments(filter, firstOrdinal, counters) {

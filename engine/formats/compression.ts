@@ -40,7 +40,7 @@ function decoderFor(codec: Codec | "deflate"): Decoder {
   return { snappy: snappyDecode, gzip: gzipDecode, zstd, lz4_raw: lz4BlockDecode, lz4: legacyLz4, brotli }[codec];
 }
 
-function describeFailure(result: number, expected: number): string {
+export function describeFailure(result: number, expected: number): string {
   switch (result) {
     case DecodeFailure.corrupt:
       return "is corrupt";

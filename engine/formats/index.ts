@@ -11,8 +11,12 @@ import { readNative } from "./native/read.ts";
 import { NUMBERED, numberingReader } from "./numbered.ts";
 import { parquetFormat } from "./parquet/index.ts";
 import type { TableFormat } from "./table-format.ts";
+import { unpacking } from "./unpack/index.ts";
 
-export const FILE_FORMATS: readonly FileFormat[] = [parquetFormat, csvFormat(), arrowFormat, jsonFormat()];
+export const FILE_FORMATS: readonly FileFormat[] = [
+  parquetFormat,
+  ...[csvFormat(), arrowFormat, jsonFormat()].map(unpacking),
+];
 
 export const TABLE_FORMATS: readonly TableFormat[] = [icebergFormat];
 

@@ -14,6 +14,7 @@ export interface TablePart {
 
 /** One snapshot of a table. */
 export interface TableContents {
+  readonly notices?: OpenedFile["notices"];
   readonly columns: readonly Field[];
   readonly estimatedRows: number;
   /** Roughly the memory that this object holds. */

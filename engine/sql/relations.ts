@@ -12,6 +12,7 @@ import { needOfNode } from "./catalog-needs.ts";
 import type { BindContext } from "./context.ts";
 import { errorAt } from "./error.ts";
 import { type CalledTable, callLocation, callTableFunction } from "./from/table-function.ts";
+import { quotingHint } from "./quoting-hint.ts";
 import { findRelation } from "./search-path.ts";
 import type { TargetTable } from "./write/target.ts";
 
@@ -137,9 +138,11 @@ export class Relations {
   private async findListed(name: RangeVar): Promise<Relation | undefined> {
     const { relname = "" } = name;
     const all = await this.context.catalog.listRelations();
-    const alike = all.find((each) => each.name !== relname && each.name.toLowerCase() === relname.toLowerCase());
-    if (alike)
-      this.hints.set(keyOf(name), `Perhaps you meant "${alike.name}": names keep their case only in double quotes.`);
+    const hint = quotingHint(
+      relname,
+      all.map((each) => each.name),
+    );
+    if (hint !== undefined) this.hints.set(keyOf(name), hint);
     return all.some((each) => each.name === relname) ? findRelation(name, this.context) : undefined;
   }
 

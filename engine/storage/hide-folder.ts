@@ -4,6 +4,7 @@ import { type ObjectStore, writeObject } from "./object-store.ts";
 /** The same store, but that the folder `prefix` can be neither listed nor read. */
 export function hideFolder(store: ObjectStore, prefix: string): ObjectStore {
   return {
+    crew: store.crew,
     async read(object, offset, into) {
       if (!object.key.startsWith(prefix)) return store.read(object, offset, into);
       throw new SqlError(SqlState.insufficientPrivilege, `path "${object.key}" leads into the server's own store`);

@@ -1,4 +1,5 @@
 import { notSupported, SqlError, SqlState } from "../errors.ts";
+import type { Crew } from "../formats/jobs.ts";
 import { WHOLE_UPLOAD_BYTES_MAX } from "../limits.ts";
 import { concatBytes } from "../types/bytes.ts";
 
@@ -31,6 +32,8 @@ export interface Listing {
 
 /** All the storage that a host gives the engine. Failures are SqlErrors that name the key. */
 export interface ObjectStore {
+  /** Where the host has threads to spare the caller long work on these objects. */
+  readonly crew?: Crew;
   /** Fills `into` from `offset`. Fails, rather than mix versions, if the object is no longer `object.version`. */
   read(object: ObjectInfo, offset: number, into: Uint8Array): Promise<void>;
   /**

@@ -1,6 +1,7 @@
 // What the thread that owns the sockets and a worker say to each other. `task` is a number that the pool picks.
 import { type ErrorFields, SqlError, toSqlError } from "../../engine/errors.ts";
 import type { Task, TaskOutput, TaskReport } from "../../engine/exec/task.ts";
+import type { Job } from "../../engine/formats/jobs.ts";
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
 import type { ThreadSetup } from "./task-host.ts";
 
@@ -31,6 +32,7 @@ export type ToWorker = { readonly task: number } & (
   | { readonly kind: "inputEnd"; readonly input: number; readonly failure: Failure | null }
   | { readonly kind: "outputRead"; readonly bytes: number }
   | { readonly kind: "stop" }
+  | { readonly kind: "job"; readonly job: Job }
 );
 
 export type FromWorker = { readonly task: number } & (
@@ -43,6 +45,14 @@ export type FromWorker = { readonly task: number } & (
       readonly residentBytes: number;
     }
 );
+
+/** The answer to a job. */
+export interface JobEnd {
+  readonly kind: "jobEnd";
+  readonly task: number;
+  readonly result?: unknown;
+  readonly failure?: Failure;
+}
 
 /** Tells a sender what was read, but only once that adds up to a good part of its window: most streams end before. */
 export function receipts(send: (bytes: number) => void): (bytes: number) => void {

@@ -4,7 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Admission } from "../../engine/exec/admission.ts";
 import { startLocalTask } from "../../engine/exec/local-task.ts";
+import { TASK_STOPPED } from "../../engine/exec/run-task.ts";
 import type { TaskRunner } from "../../engine/exec/task.ts";
+import type { Crew, Job, JobName, JobResult } from "../../engine/formats/jobs.ts";
 import type { ObjectStore } from "../../engine/storage/object-store.ts";
 import { loadKernels, type MemoryBudget } from "../../wasm/index.ts";
 import { allowanceOf, newShares, SharedBudget } from "./budget.ts";
@@ -54,6 +56,18 @@ export async function loadKernelsAlone(memoryBytes: number): Promise<void> {
   loadKernels(await compileKernels(), memoryBytes, budget);
 }
 
+/** Gives each job to the thread that has the fewest. None is taken once `isClosed`, lest it start a thread anew. */
+function crewOf(workers: readonly WorkerSlot[], isClosed: () => boolean): Crew {
+  return {
+    size: workers.length,
+    async run<Name extends JobName>(job: Job<Name>): Promise<JobResult<Name>> {
+      if (isClosed()) throw TASK_STOPPED;
+      const idlest = workers.reduce((best, each) => (each.jobCount < best.jobCount ? each : best));
+      return (await idlest.run(job)) as JobResult<Name>;
+    },
+  };
+}
+
 /** Loads the kernels on the calling thread too. The workers start in the background. */
 export async function startHost(options: HostOptions): Promise<Host> {
   const { locations, threads, memoryBytes, spillDir = tmpdir(), spillLimit = Number.MAX_SAFE_INTEGER } = options;
@@ -92,8 +106,9 @@ export async function startHost(options: HostOptions): Promise<Host> {
     spillFolder: join(folder.path, "main"),
   };
   const host = createTaskHost({ ...common, ...own }, budget);
+  let isClosed = false;
   return {
-    store: host.store,
+    store: Object.assign(host.store, { crew: crewOf(workers, () => isClosed) }),
     budget,
     runner: {
       slots: threads,
@@ -104,6 +119,7 @@ export async function startHost(options: HostOptions): Promise<Host> {
         slot === "inline" ? startLocalTask(task, inputs, host) : workers[slot].start(task, inputs),
     },
     async close() {
+      isClosed = true;
       await Promise.all(workers.map((worker) => worker.terminate()));
       folder.remove();
     },

@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { SqlState } from "../../engine/errors.ts";
 import { emptyReport, type Frames, type RunningTask, type Task } from "../../engine/exec/task.ts";
+import type { Job } from "../../engine/formats/jobs.ts";
 import { newShares, releaseShares } from "./budget.ts";
-import { type FromWorker, MAKE_ROOM, type ToWorker, type WorkerSetup } from "./messages.ts";
+import { errorOf, type FromWorker, type JobEnd, MAKE_ROOM, type ToWorker, type WorkerSetup } from "./messages.ts";
 import { RemoteTask } from "./remote-task.ts";
 import { removeFolder } from "./spill-folder.ts";
 
@@ -29,6 +30,7 @@ class WorkerThread {
   private readonly setup: WorkerSetup;
   private readonly pool: Pool;
   private readonly tasks = new Map<number, RemoteTask>();
+  readonly jobs = new Map<number, (end: JobEnd) => void>();
   private nextId = 0;
   private cause: Cause | undefined;
   /** False from the moment that it is known to be ending. */
@@ -41,7 +43,7 @@ class WorkerThread {
     this.pool = pool;
     // A program that uses the library may have flags, such as --input-type, that would keep a worker from starting.
     this.worker = new Worker(script, { workerData: setup, execArgv: [], resourceLimits: { stackSizeMb: STACK_MB } })
-      .on("message", (message: FromWorker | typeof MAKE_ROOM) =>
+      .on("message", (message: FromWorker | JobEnd | typeof MAKE_ROOM) =>
         message === MAKE_ROOM ? pool.askForRoom() : this.receive(message),
       )
       .on("error", (error) => {
@@ -62,6 +64,14 @@ class WorkerThread {
     return remote;
   }
 
+  async run(job: Job): Promise<unknown> {
+    const task = this.nextId++;
+    this.worker.postMessage({ kind: "job", task, job } satisfies ToWorker);
+    const { result, failure } = await new Promise<JobEnd>((resolve) => this.jobs.set(task, resolve));
+    if (failure !== undefined) throw errorOf(failure);
+    return result;
+  }
+
   makeRoom(): void {
     this.worker.postMessage(MAKE_ROOM);
   }
@@ -73,15 +83,22 @@ class WorkerThread {
 
   /** One call of a function or kernel can outlast any wait. Ending the thread ends it, if no other query is there. */
   private abandonIfStuck(id: number): void {
+    if (this.jobs.size > 0) return;
     if (this.tasks.has(id) && [...this.tasks.values()].every((task) => task.over)) void this.terminate();
   }
 
-  private receive(message: FromWorker): void {
+  private receive(message: FromWorker | JobEnd): void {
+    if (message.kind === "jobEnd") {
+      this.jobs.get(message.task)?.(message);
+      this.jobs.delete(message.task);
+      return;
+    }
     this.tasks.get(message.task)?.receive(message);
     if (message.kind !== "end") return;
     this.tasks.delete(message.task);
     this.residentBytes = message.residentBytes;
-    if (this.alive && this.tasks.size === 0 && this.pool.isBloated(this.residentBytes)) void this.terminate();
+    if (this.alive && this.tasks.size + this.jobs.size === 0 && this.pool.isBloated(this.residentBytes))
+      void this.terminate();
   }
 
   private bury(): void {
@@ -95,6 +112,7 @@ class WorkerThread {
       detail: cause?.message,
       stack: cause?.stack,
     };
+    for (const task of [...this.jobs.keys()]) this.receive({ kind: "jobEnd", task, failure });
     for (const task of [...this.tasks.keys()])
       this.receive({ kind: "end", task, report: emptyReport(), failure, residentBytes: 0 });
   }
@@ -120,9 +138,21 @@ export class WorkerSlot {
     return this.thread.alive ? this.thread.residentBytes : 0;
   }
 
+  get jobCount(): number {
+    return this.thread.jobs.size;
+  }
+
   start(task: Task, inputs: readonly Frames[]): RunningTask {
+    return this.living().start(task, inputs);
+  }
+
+  run(job: Job): Promise<unknown> {
+    return this.living().run(job);
+  }
+
+  private living(): WorkerThread {
     if (!this.thread.alive) this.thread = this.spawn();
-    return this.thread.start(task, inputs);
+    return this.thread;
   }
 
   makeRoom(): void {

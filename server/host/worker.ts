@@ -4,6 +4,7 @@ import { Channel, SendWindow } from "../../engine/exec/channel.ts";
 import { outputBytes } from "../../engine/exec/local-task.ts";
 import { runTask, TASK_STOPPED } from "../../engine/exec/run-task.ts";
 import { emptyReport, type Task, type TaskOutput } from "../../engine/exec/task.ts";
+import { type Job, runJob } from "../../engine/formats/jobs.ts";
 import { STREAM_WINDOW_BYTES } from "../../engine/limits.ts";
 import { heap, loadKernels } from "../../wasm/index.ts";
 import { SharedBudget } from "./budget.ts";
@@ -12,6 +13,7 @@ import {
   type Failure,
   type FromWorker,
   failureOf,
+  type JobEnd,
   MAKE_ROOM,
   receipts,
   type ToWorker,
@@ -37,7 +39,7 @@ const host = createTaskHost(setup, budget, { takeMessages, awaitRoom });
 let shortSince = -Infinity;
 const running = new Map<number, Running>();
 
-function send(message: FromWorker, transfer: ArrayBuffer[] = []): void {
+function send(message: FromWorker | JobEnd, transfer: ArrayBuffer[] = []): void {
   port.postMessage(message, transfer);
 }
 
@@ -68,6 +70,16 @@ async function run(task: number, work: Task, inputCount: number): Promise<void> 
   send({ kind: "end", task, report, failure, residentBytes: heap.reachedBytes });
 }
 
+async function answer(task: number, job: Job): Promise<void> {
+  try {
+    // As for a task, the thread may be in the middle of a batch.
+    await Promise.resolve();
+    send({ kind: "jobEnd", task, result: await runJob(host.store, job) });
+  } catch (error) {
+    send({ kind: "jobEnd", task, failure: failureOf(error) });
+  }
+}
+
 function deliver(message: ToWorker, { inputs, window }: Running): void {
   if (message.kind === "input") {
     inputs[message.input].push(message.frame);
@@ -92,6 +104,7 @@ function receive(message: ToWorker | typeof MAKE_ROOM): void {
   }
   const state = running.get(message.task);
   if (message.kind === "start") void run(message.task, message.work, message.inputs);
+  else if (message.kind === "job") void answer(message.task, message.job);
   else if (state !== undefined && message.kind === "stop") stop(state);
   else if (state !== undefined) deliver(message, state);
 }

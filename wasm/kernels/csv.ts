@@ -1,7 +1,18 @@
 import type { Pointer } from "../heap.ts";
 
 /** Positions of the u32 fields of `Cursor` in src/kernels/csv/split.zig. */
-export const CsvCursor = { at: 0, end: 1, delimiter: 2, spaced: 3, complete: 4, line: 5, stop: 6, fields: 7 } as const;
+export const CsvCursor = {
+  at: 0,
+  end: 1,
+  delimiter: 2,
+  spaced: 3,
+  complete: 4,
+  line: 5,
+  stop: 6,
+  fields: 7,
+  quote: 8,
+  escape: 9,
+} as const;
 
 /** Why a split read no further row. */
 export const CsvStop = { none: 0, end: 1, openQuote: 2, textAfterQuote: 3, ragged: 4 } as const;
@@ -23,7 +34,19 @@ export const CsvKind = {
   pointOrGroup: 1 << 11,
   commaDecimal: 1 << 12,
   commaOrGroup: 1 << 13,
+  commaGroups: 1 << 14,
+  pointGroups: 1 << 15,
+  otherGroups: 1 << 16,
+  localDate: 1 << 17,
+  dayFirst: 1 << 18,
+  monthFirst: 1 << 19,
+  eitherFirst: 1 << 20,
+  likelyDayFirst: 1 << 21,
+  shortYear: 1 << 22,
 } as const;
+
+/** The most that `csvIsoDates` writes for one field. */
+export const CSV_ISO_BYTES_MAX = 48;
 
 /** See src/kernels/csv.zig. */
 export interface CsvKernels {
@@ -32,6 +55,9 @@ export interface CsvKernels {
   csvSplitRow(cursor: Pointer, fields: Pointer, countMax: number): void;
   csvSummarize(fields: Pointer, rows: number, summary: Pointer): void;
   csvValidity(fields: Pointer, rows: number, asText: boolean, validity: Pointer): number;
+  csvNullify(fields: Pointer, rows: number, marker: Pointer, length: number): void;
+  csvPlainNumbers(fields: Pointer, rows: number, mark: number): void;
+  csvIsoDates(fields: Pointer, rows: number, dayFirst: boolean, heap: Pointer): void;
   csvBools(fields: Pointer, rows: number, result: Pointer): void;
   csvIntegers(fields: Pointer, rows: number, result: Pointer): void;
   csvFloats(fields: Pointer, rows: number, result: Pointer): void;

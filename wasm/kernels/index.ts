@@ -30,6 +30,7 @@ import type { StatisticsKernels } from "./statistics.ts";
 import type { SurveyKernels } from "./survey.ts";
 import type { TextKernels } from "./text.ts";
 import type { TimeKernels } from "./time.ts";
+import type { UnpackKernels } from "./unpack.ts";
 import type { VectorsKernels } from "./vectors.ts";
 import type { WindowKernels } from "./window.ts";
 
@@ -66,5 +67,6 @@ export type Kernels = AggregateKernels &
   SurveyKernels &
   TextKernels &
   TimeKernels &
+  UnpackKernels &
   VectorsKernels &
   WindowKernels;

@@ -1,8 +1,10 @@
 // The fields of one column as a vector, in the narrowest form that holds them.
 import { type Arena, kernels, Lane, type Pointer } from "../../../wasm/index.ts";
+import { CSV_ISO_BYTES_MAX } from "../../../wasm/kernels/csv.ts";
 import { narrow } from "../../columnar/reshape.ts";
 import { flatVector, type PlainVector, type Vector } from "../../columnar/vector.ts";
 import type { SqlType } from "../../types/type.ts";
+import type { Spelling } from "./reading.ts";
 
 /** Codes are at most i16, and the table that finds them stays half empty. */
 const DICTIONARY_SIZE_MAX = 2 ** 15 - 1;
@@ -57,6 +59,12 @@ function converterFor({ name }: SqlType): [lane: Lane, convert: Converter] {
     default:
       throw new Error(`no CSV column has the type ${name}`);
   }
+}
+
+/** Rewrites fields in the forms that the converters take. */
+export function respell(fields: Pointer, rows: number, spelling: Spelling, arena: Arena): void {
+  if (spelling === "." || spelling === ",") kernels.csvPlainNumbers(fields, rows, spelling.charCodeAt(0));
+  else kernels.csvIsoDates(fields, rows, spelling === "day", arena.allocate(rows * CSV_ISO_BYTES_MAX));
 }
 
 /** The survey has shown that every field fits `type`. The result may point into the fields and their text. */

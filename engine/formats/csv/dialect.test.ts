@@ -96,9 +96,9 @@ describe("a malformed file is refused, with the place", () => {
     ['a,b\n1,2\n3,"open\n4,5\n', "22P04", "unterminated CSV quoted field", 3],
     ['"a,b\n1,2\n', "22P04", "unterminated CSV quoted field", 1],
     ['a,b\n1,"open\n2,"next"\n', "22P04", "unexpected text after a CSV quoted field", 2],
-    [latin1("a,b\n1,x\n2,Köln\n"), "22021", 'invalid byte sequence for encoding "UTF8": 0xf6', 3],
-    [latin1("a,b\n1,\xc3"), "22021", 'invalid byte sequence for encoding "UTF8": 0xc3', 2],
-    [latin1("\xe4,b\n1,2\n"), "22021", 'invalid byte sequence for encoding "UTF8": 0xe4', 1],
+    [latin1("\xef\xbb\xbfa,b\n1,x\n2,Köln\n"), "22021", 'invalid byte sequence for encoding "UTF8": 0xf6', 3],
+    [latin1("\xef\xbb\xbfa,b\n1,\xc3"), "22021", 'invalid byte sequence for encoding "UTF8": 0xc3', 2],
+    [latin1("\xef\xbb\xbf\xe4,b\n1,2\n"), "22021", 'invalid byte sequence for encoding "UTF8": 0xe4', 1],
     ["a,b\n1,\0\n", "22021", 'invalid byte sequence for encoding "UTF8": 0x00', 2],
     [utf16("\ufeffa,b\n\ufffd,1\n\ud800,2\n", "le"), "22021", 'invalid byte sequence for encoding "UTF16"', 3],
   ])("%j", async (contents, code, message, line) => {

@@ -3,14 +3,18 @@ import { Arena, memory } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { CSV_COLUMNS_MAX, CSV_ROW_BYTES_MAX } from "../../limits.ts";
 import type { ObjectInfo, ObjectStore } from "../../storage/object-store.ts";
+import { detectEncoding } from "./encoding.ts";
 import { columnNames, isHeader, isTyped, likeRows, rowsAbove } from "./header.ts";
+import type { CsvOptions } from "./options.ts";
 import { Sample, type SampleRow } from "./sample.ts";
 import type { Separator } from "./splitter.ts";
-import { detectEncoding, type Encoding, loadWindow, type Text } from "./text.ts";
+import { loadWindow, type Text } from "./text.ts";
 
 /** All that is needed to read any run of rows. */
 export interface Dialect extends Separator {
-  readonly encoding: Encoding;
+  readonly encoding: string;
+  /** Fields that stand for NULL. */
+  readonly nulls?: readonly string[];
 }
 
 export interface Heading {
@@ -22,6 +26,7 @@ export interface Heading {
   /** Where the first row of values starts. */
   readonly offset: number;
   readonly line: number;
+  readonly isEncodingGuessed?: boolean;
 }
 
 const DELIMITERS = [",", "\t", ";", "|"];
@@ -35,9 +40,9 @@ interface Candidate {
   readonly merits: readonly number[];
 }
 
-function candidateFor(sample: Sample): Candidate {
+function candidateFor(sample: Sample, { skip, header }: CsvOptions): Candidate {
   if (sample.rows.length === 0) return { sample, firstRow: 0, merits: [0] };
-  const firstRow = rowsAbove(sample);
+  const firstRow = skip === undefined && header !== false ? rowsAbove(sample) : 0;
   const { width } = sample.rows[firstRow];
   if (width === 1) return { sample, firstRow, merits: [0] };
   const rows = likeRows(sample, firstRow);
@@ -52,9 +57,10 @@ function better(a: Candidate, b: Candidate): Candidate {
 }
 
 /** A .tsv file is split by tabs, unless it has none and another delimiter splits it evenly. */
-function chooseCandidate(text: Text, key: string, arena: Arena): Candidate {
-  const tried = (delimiter: string): Candidate => candidateFor(new Sample(text, delimiter, arena));
-  const implied = key.toLowerCase().endsWith(".tsv") ? "\t" : ",";
+function chooseCandidate(text: Text, key: string, options: CsvOptions, arena: Arena): Candidate {
+  const tried = (delimiter: string): Candidate => candidateFor(new Sample(text, delimiter, options, arena), options);
+  if (options.delimiter !== undefined) return tried(options.delimiter);
+  const implied = /\.tsv(\.\w+)?$/i.test(key) ? "\t" : ",";
   const bytes = memory.u8.subarray(text.start, text.start + text.length);
   const others = DELIMITERS.filter((delimiter) => delimiter !== implied && bytes.includes(delimiter.charCodeAt(0)));
   const first = tried(implied);
@@ -62,41 +68,87 @@ function chooseCandidate(text: Text, key: string, arena: Arena): Candidate {
   return implied === "\t" && (first.merits[0] > 0 || best.merits[0] < 1) ? first : best;
 }
 
+/** Where the rows of a sample start in the file. */
+interface Start {
+  readonly offset: number;
+  readonly line: number;
+}
+
 function headingOf(
   { sample, firstRow }: Candidate,
-  encoding: Encoding,
-  offsetOf: (consumed: number) => number,
+  text: Text,
+  start: Start,
+  encoding: string,
+  options: CsvOptions,
 ): Heading {
   const first = sample.rows[firstRow];
-  const hasHeader = isHeader(sample, firstRow);
-  const header = sample.texts(first).map((text) => (hasHeader ? text : ""));
+  const hasHeader = options.header ?? isHeader(sample, firstRow);
+  const { names = [], quote, nulls } = options;
+  if (names.length > first.width) {
+    throw new SqlError(SqlState.invalidParameterValue, `${names.length} names are given for ${first.width} columns`);
+  }
+  const header = sample.texts(first).map((name, at) => names[at] ?? (hasHeader ? name : ""));
   const telling = hasHeader ? [first] : likeRows(sample, firstRow);
   const isSpaced = (row: SampleRow): boolean =>
-    sample.paddedTexts(row).every((text, at) => at === 0 || text[0] === " ");
+    sample.paddedTexts(row).every((field, at) => at === 0 || field[0] === " ");
   const { consumed, line } = hasHeader ? first.end : first.start;
   return {
-    dialect: { encoding, delimiter: sample.delimiter, spaced: first.width > 1 && telling.every(isSpaced) },
+    dialect: {
+      encoding,
+      delimiter: sample.delimiter,
+      spaced: first.width > 1 && telling.every(isSpaced),
+      quote,
+      escape: options.escape,
+      nulls,
+    },
     names: columnNames(header),
     endsUnnamed: first.width > 1 && header.at(-1) === "",
-    offset: offsetOf(consumed),
-    line,
+    offset: start.offset + text.fileBytes(consumed),
+    line: start.line + line - 1,
   };
 }
 
-export async function readHeading(store: ObjectStore, object: ObjectInfo): Promise<Heading> {
-  const { encoding, markBytes } = await detectEncoding(store, object);
+/** Excel's first line `sep=;` names the delimiter, and is no row. */
+function withDeclaredDelimiter(text: Text, options: CsvOptions): { options: CsvOptions; lines: number } {
+  const head = String.fromCharCode(...memory.u8.subarray(text.start, text.start + Math.min(text.length, 16)));
+  const declared = /^"?sep=([\t -~])"?[\t,;]*[\r\n]/i.exec(head)?.[1];
+  return { options: { delimiter: declared, ...options }, lines: options.skip ?? Number(declared !== undefined) };
+}
+
+/** The bytes of `text` that its first `lines` lines take. Undefined if they may go on beyond it. */
+function lengthOfLines(text: Text, lines: number): number | undefined {
+  const bytes = memory.u8.subarray(text.start, text.start + text.length);
+  let at = 0;
+  for (let left = lines; left > 0 && at < bytes.length; at++) {
+    if (bytes[at] === 0x0a || (bytes[at] === 0x0d && bytes[at + 1] !== 0x0a)) left--;
+  }
+  return lines === 0 || at < bytes.length || text.complete ? at : undefined;
+}
+
+export async function readHeading(store: ObjectStore, object: ObjectInfo, given: CsvOptions): Promise<Heading> {
+  const { encoding, markBytes } = await detectEncoding(store, object, given.encoding);
   for (let length = SAMPLE_BYTES; ; length *= 8) {
     const arena = new Arena();
     try {
-      const text = await loadWindow(store, object, encoding, { offset: markBytes, length }, arena);
-      const candidate = chooseCandidate(text, object.key, arena);
+      const load = (offset: number): Promise<Text> => loadWindow(store, object, encoding, { offset, length }, arena);
+      const top = await load(markBytes);
+      const { options, lines } = withDeclaredDelimiter(top, given);
+      const skipped = lengthOfLines(top, lines);
+      if (skipped === undefined) {
+        if (top.fault !== undefined) throw new SqlError(SqlState.characterNotInRepertoire, top.fault);
+        if (length < CSV_ROW_BYTES_MAX) continue;
+        throw new SqlError(SqlState.programLimitExceeded, `cannot skip more than ${CSV_ROW_BYTES_MAX} bytes`);
+      }
+      const start = { offset: markBytes + top.fileBytes(skipped), line: lines + 1 };
+      const text = skipped === 0 ? top : await load(start.offset);
+      const candidate = chooseCandidate(text, object.key, options, arena);
       const { rows, splitter, delimiter } = candidate.sample;
       const isLastTry = text.complete || splitter.hasFailed || length >= CSV_ROW_BYTES_MAX;
       if (rows.length < 2 && !isLastTry) continue;
       if (rows.some(({ width }) => width > CSV_COLUMNS_MAX)) {
         throw new SqlError(SqlState.tooManyColumns, `file "${object.key}" has more than ${CSV_COLUMNS_MAX} columns`);
       }
-      if (rows.length > 0) return headingOf(candidate, encoding, (consumed) => markBytes + text.fileBytes(consumed));
+      if (rows.length > 0) return headingOf(candidate, text, start, encoding, options);
       if (splitter.hasFailed || !text.complete) throw splitter.failure(object.key, []);
       const dialect = { encoding, delimiter, spaced: false };
       return { dialect, names: [], endsUnnamed: false, offset: object.size, line: splitter.line };

@@ -2,8 +2,9 @@
 import { NAME_BYTES_MAX } from "../../limits.ts";
 import { decodeUtf8, encodeUtf8 } from "../../types/bytes.ts";
 import { toName } from "../../types/string/text.ts";
+import { likelyType } from "./reading.ts";
 import type { Sample, SampleRow } from "./sample.ts";
-import { mergeSummaries, type Summary, typeOf } from "./summary.ts";
+import { mergeSummaries, type Summary } from "./summary.ts";
 
 /** What a row looks like beside the rows under it. Only columns of a type other than text can tell. */
 interface Evidence {
@@ -14,7 +15,7 @@ interface Evidence {
 }
 
 export function isTyped(summary: Summary): boolean {
-  return typeOf(summary).name !== "text";
+  return likelyType(summary).name !== "text";
 }
 
 /** The rows from `first` on that are as wide as it. */
@@ -47,7 +48,7 @@ function isSeries(values: readonly bigint[]): boolean {
 export function isHeader(sample: Sample, index: number): boolean {
   const { misfits, fitting } = evidenceOn(sample, index);
   if (misfits >= fitting.length) return true;
-  if (fitting.some((each) => typeOf(each).name !== "int4")) return false;
+  if (fitting.some((each) => likelyType(each).name !== "int4")) return false;
   const labels = fitting.map(({ min }) => min);
   if (misfits > 0 || (isSeries(labels) && labels.every((label) => label >= 1900n && label <= 2100n))) return true;
   // pandas numbers unnamed columns from 0, after the blank name of its index.

@@ -6,9 +6,9 @@ import { verdict } from "../../plan/verdict.ts";
 import { objectChanged } from "../../storage/object-store.ts";
 import type { CacheLease } from "../column-cache.ts";
 import type { Fragment, ScanContext, ScanRequest, Segment } from "../format.ts";
-import { decodeColumn } from "./decode.ts";
+import { decodeColumn, respell } from "./decode.ts";
 import type { CsvFragment } from "./file.ts";
-import { addressTable, Splitter } from "./splitter.ts";
+import { addressTable, nullify, Splitter } from "./splitter.ts";
 import { loadText } from "./text.ts";
 
 /** The fields of the columns at `positions`, by position. */
@@ -17,7 +17,7 @@ async function splitFragment(
   positions: readonly number[],
   { store, counters, arena }: ScanContext,
 ): Promise<Pointer[]> {
-  const { object, dialect, width, rows } = fragment;
+  const { object, dialect, width, rows, spellings } = fragment;
   const text = await loadText(store, object, dialect.encoding, fragment, true, arena);
   counters.reads++;
   counters.bytesRead += fragment.length;
@@ -25,6 +25,11 @@ async function splitFragment(
   for (const position of positions) fields[position] = arena.lane(Lane.bytes, rows);
   const found = new Splitter(text, dialect, 1, arena).rows(addressTable(fields, arena), width, rows);
   if (found !== rows) throw objectChanged(object.key);
+  for (const position of positions) {
+    nullify(fields[position], rows, dialect.nulls, arena);
+    const spelling = spellings[position];
+    if (spelling !== undefined) respell(fields[position], rows, spelling, arena);
+  }
   return fields;
 }
 
@@ -42,10 +47,11 @@ async function readColumns(
   context: ScanContext,
   lease: CacheLease,
 ): Promise<Vector[]> {
-  const { object, offset, length, rows } = fragment;
-  // The type is part of the key, since it depends on the table's other files.
+  const { object, offset, length, rows, dialect, spellings } = fragment;
+  // How a column is read depends on options, and on the table's other files.
+  const chunkKey = `${object.key}\0${object.version}\0${offset}+${length}\0${JSON.stringify(dialect)}`;
   const keyOf = (position: number): string =>
-    `${object.key}\0${object.version}\0${offset}+${length}\0${position} ${schema[position].type.name}`;
+    `${chunkKey}${position} ${schema[position].type.name} ${spellings[position]}`;
   const vectors: Vector[] = [];
   const missing: number[] = [];
   for (const position of positions) {

@@ -4,7 +4,8 @@ import { bytesAt } from "../../columnar/values.ts";
 import { flatVector } from "../../columnar/vector.ts";
 import { CSV_COLUMNS_MAX } from "../../limits.ts";
 import { decodeUtf8 } from "../../types/bytes.ts";
-import { Splitter } from "./splitter.ts";
+import type { CsvOptions } from "./options.ts";
+import { nullify, Splitter } from "./splitter.ts";
 import { type Summary, Tally } from "./summary.ts";
 import type { Text } from "./text.ts";
 
@@ -36,12 +37,12 @@ export class Sample {
   readonly splitter: Splitter;
   private readonly tally: Tally;
 
-  constructor(text: Text, delimiter: string, arena: Arena) {
+  constructor(text: Text, delimiter: string, { quote, escape: escaper, nulls }: CsvOptions, arena: Arena) {
     const start = arena.copyIn(memory.u8.subarray(text.start, text.start + text.length));
     this.delimiter = delimiter;
-    this.splitter = new Splitter({ ...text, start }, { delimiter, spaced: false }, 1, arena);
-    this.tally = new Tally(delimiter, arena);
-    this.readRows(arena);
+    this.splitter = new Splitter({ ...text, start }, { delimiter, spaced: false, quote, escape: escaper }, 1, arena);
+    this.tally = new Tally(arena);
+    this.readRows(nulls, arena);
   }
 
   /** The row's fields, without padding. */
@@ -62,7 +63,7 @@ export class Sample {
     });
   }
 
-  private readRows(arena: Arena): void {
+  private readRows(nulls: CsvOptions["nulls"], arena: Arena): void {
     const buffer = arena.lane(Lane.bytes, CSV_COLUMNS_MAX);
     const boundary = (): Boundary => ({ consumed: this.splitter.consumed, line: this.splitter.line });
     for (let followsBlankLine = false; this.rows.length < SAMPLE_ROWS; ) {
@@ -70,6 +71,7 @@ export class Sample {
       const width = this.splitter.row(buffer, CSV_COLUMNS_MAX);
       if (width === undefined) return;
       if (width > 0) {
+        if (this.rows.length > 0) nullify(buffer, Math.min(width, CSV_COLUMNS_MAX), nulls, arena);
         const kept = memory.u8.subarray(buffer, buffer + Math.min(width, CSV_COLUMNS_MAX) * FIELD_BYTES);
         this.rows.push({ fields: arena.copyIn(kept), width, start, end: boundary(), followsBlankLine });
       }

@@ -2,14 +2,22 @@ import { type Arena, kernels, memory, type Pointer } from "../../../wasm/index.t
 import { CsvCursor, CsvStop } from "../../../wasm/kernels/csv.ts";
 import { SqlError, SqlState } from "../../errors.ts";
 import { CSV_ROW_BYTES_MAX } from "../../limits.ts";
+import { encodeUtf8 } from "../../types/bytes.ts";
 import type { Text } from "./text.ts";
 
 const QUOTING_HINT = "A quoted value must end with a quote, and a quote inside it must be doubled.";
+
+/** A byte that UTF-8 never has. */
+const NO_QUOTE = "\xff";
 
 export interface Separator {
   readonly delimiter: string;
   /** Whether spaces follow the delimiter, and are no part of the field. */
   readonly spaced: boolean;
+  /** Empty if nothing is quoted. A double quote if absent. */
+  readonly quote?: string;
+  /** What stands before a quote inside quotes. Another quote if absent or empty. */
+  readonly escape?: string;
 }
 
 /** Cuts a text into rows of fields, which point into it. It rewrites the text, which can thus be split only once. */
@@ -17,12 +25,16 @@ export class Splitter {
   private readonly text: Text;
   private readonly cursor: Pointer;
 
-  constructor(text: Text, { delimiter, spaced }: Separator, firstLine: number, arena: Arena) {
+  constructor(text: Text, separator: Separator, firstLine: number, arena: Arena) {
+    const { delimiter, spaced } = separator;
+    const quote = (separator.quote ?? '"') || NO_QUOTE;
     this.text = text;
     this.cursor = arena.zeroed(4 * Object.keys(CsvCursor).length);
     this.set("at", text.start);
     this.set("end", text.start + text.length);
     this.set("delimiter", delimiter.charCodeAt(0));
+    this.set("quote", quote.charCodeAt(0));
+    this.set("escape", (separator.escape || quote).charCodeAt(0));
     this.set("spaced", Number(spaced));
     this.set("complete", Number(text.complete));
     this.set("line", firstLine);
@@ -79,7 +91,7 @@ export class Splitter {
     if (this.text.fault === undefined) {
       return malformed(`row of more than ${CSV_ROW_BYTES_MAX} bytes`, { hint: "Look for a quote that is not closed." });
     }
-    const hint = "Save the file as UTF-8.";
+    const hint = "Save the file as UTF-8, or name its encoding in the encoding option of read_csv.";
     return new SqlError(SqlState.characterNotInRepertoire, `${this.text.fault} ${place}`, { hint });
   }
 
@@ -97,4 +109,10 @@ export function addressTable(columns: readonly Pointer[], arena: Arena): Pointer
   const table = arena.allocate(4 * columns.length);
   memory.i32.set(columns, table / 4);
   return table;
+}
+
+/** Makes NULL of the fields that are one of `markers`. */
+export function nullify(fields: Pointer, rows: number, markers: readonly string[] | undefined, arena: Arena): void {
+  for (const bytes of markers?.map(encodeUtf8) ?? [])
+    kernels.csvNullify(fields, rows, arena.copyIn(bytes), bytes.length);
 }

@@ -45,7 +45,6 @@ test.each([
   ["2023-02-29", "2023-02-28"],
   ["01/02/2024", "03/04/2024"],
   ["2024-01-01 10:00", "2024-01-01 10:00Z"],
-  ["1,5", "2,25"],
 ])("%s and %s stay text, since no other type holds both for sure", async (...fields) => {
   expect(await readColumn(fields)).toEqual(["text", fields]);
 });
@@ -55,7 +54,7 @@ test.each<[string[], string, string[]]>([
   [["1.5", "2.125"], "numeric", ["1.5", "2.125"]],
   [["1,234", "5"], "text", ["1,234", "5"]],
   [["1.234", "5"], "text", ["1.234", "5"]],
-  [["1.234", "5,5"], "text", ["1.234", "5,5"]],
+  [["1.234", "5,5"], "numeric", ["1234", "5.5"]],
 ])("between semicolons, %j is %s", async (fields, type, values) => {
   expect(await readColumn(fields, ";")).toEqual([type, values]);
 });

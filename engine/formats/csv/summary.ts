@@ -1,19 +1,8 @@
-// What the fields of a column are like, and the type and statistics that follow from it.
+// What the fields of a column are like, and the statistics that follow from it.
 import { type Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
 import { CsvKind } from "../../../wasm/kernels/csv.ts";
 import type { ColumnStatistics } from "../../plan/filter-groups.ts";
-import {
-  BOOL,
-  DATE,
-  FLOAT8,
-  INT4,
-  INT8,
-  NUMERIC,
-  type SqlType,
-  TEXT,
-  TIMESTAMP,
-  TIMESTAMPTZ,
-} from "../../types/type.ts";
+import type { SqlType } from "../../types/type.ts";
 
 /** See `Summary` in wasm/src/kernels/csv.zig. */
 export interface Summary {
@@ -28,27 +17,12 @@ export const NO_FIELDS: Summary = { min: 2n ** 63n - 1n, max: -(2n ** 63n), kind
 
 const MICROSECONDS_PER_DAY = 86_400_000_000n;
 
-const TRUTHS = CsvKind.letterT | CsvKind.letterF;
-const INTEGERS = CsvKind.integer | CsvKind.longInteger;
-const WITH_COMMA = CsvKind.commaDecimal | CsvKind.commaOrGroup;
-
-/**
- * Semicolons are the delimiter of places that write `1.234,5`. Only there is a comma taken for a decimal mark, and
- * only there is `1.234` in doubt.
- */
-function kindsUnder(delimiter: string, kinds: number): number {
-  if (delimiter === ";") return kinds;
-  return kinds | (kinds & WITH_COMMA ? CsvKind.text : 0) | (kinds & CsvKind.pointOrGroup ? CsvKind.decimal : 0);
-}
-
 /** A Summary in the making. */
 export class Tally {
   private readonly address: Pointer;
-  private readonly delimiter: string;
 
-  constructor(delimiter: string, arena: Arena) {
+  constructor(arena: Arena) {
     this.address = arena.allocate(32);
-    this.delimiter = delimiter;
     this.clear();
   }
 
@@ -61,7 +35,7 @@ export class Tally {
     const [min, max] = memory.i64.subarray(this.address / 8, this.address / 8 + 2);
     const [kinds, missing, blanks] = memory.i32.subarray(this.address / 4 + 4, this.address / 4 + 7);
     this.clear();
-    return { min, max, kinds: kindsUnder(this.delimiter, kinds), missing, blanks };
+    return { min, max, kinds, missing, blanks };
   }
 
   private clear(): void {
@@ -79,27 +53,10 @@ export function mergeSummaries(a: Summary, b: Summary): Summary {
   };
 }
 
-/** The narrowest type that loses nothing of any field. */
-export function typeOf({ kinds, min, max }: Summary): SqlType {
-  const only = (allowed: number): boolean => (kinds & ~allowed) === 0;
-  if (kinds === 0) return TEXT;
-  if (kinds === TRUTHS) return BOOL;
-  if (only(INTEGERS)) return min >= -(2n ** 31n) && max < 2n ** 31n ? INT4 : INT8;
-  const rest = kinds & ~(INTEGERS | CsvKind.hugeInteger);
-  if (rest === 0 || (rest & ~CsvKind.pointOrGroup) === CsvKind.decimal) return NUMERIC;
-  if ((rest & ~CsvKind.commaOrGroup) === CsvKind.commaDecimal) return NUMERIC;
-  if (kinds & CsvKind.float && only(CsvKind.float | CsvKind.integer | CsvKind.decimal | CsvKind.pointOrGroup)) {
-    return FLOAT8;
-  }
-  if (only(CsvKind.date)) return DATE;
-  if (only(CsvKind.date | CsvKind.timestamp)) return TIMESTAMP;
-  return only(CsvKind.timestamptz) ? TIMESTAMPTZ : TEXT;
-}
-
 /** `type` is that of this summary merged with any others. */
-export function statisticsOf({ min, max, missing, blanks }: Summary, type: SqlType): ColumnStatistics {
+export function statisticsOf({ min, max, kinds, missing, blanks }: Summary, type: SqlType): ColumnStatistics {
   const nullCount = type.name === "text" ? missing : blanks;
-  if (min > max) return { nullCount };
+  if (min > max || kinds & CsvKind.localDate) return { nullCount };
   switch (type.name) {
     case "int4":
       return { nullCount, min: Number(min), max: Number(max) };

@@ -2,8 +2,6 @@
 import { type Arena, kernels, memory, type Pointer } from "../../../wasm/index.ts";
 import type { ObjectInfo, ObjectStore } from "../../storage/object-store.ts";
 
-export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
-
 export interface Text {
   readonly start: Pointer;
   /** Up to the first fault, or to the last whole character. */
@@ -23,20 +21,7 @@ export interface ByteRange {
 
 const CHARACTER_BYTES_MAX = 4;
 
-/** Tells UTF-16 by its byte-order mark, or else by the zero byte of its first character. */
-export async function detectEncoding(
-  store: ObjectStore,
-  object: ObjectInfo,
-): Promise<{ encoding: Encoding; markBytes: number }> {
-  const head = new Uint8Array(Math.min(3, object.size));
-  await store.read(object, 0, head);
-  const [first, second, third] = head;
-  if (first === 0xef && second === 0xbb && third === 0xbf) return { encoding: "utf-8", markBytes: 3 };
-  if (first === 0xff && second === 0xfe) return { encoding: "utf-16le", markBytes: 2 };
-  if (first === 0xfe && second === 0xff) return { encoding: "utf-16be", markBytes: 2 };
-  if (first > 0 && second === 0) return { encoding: "utf-16le", markBytes: 0 };
-  return { encoding: first === 0 && second > 0 ? "utf-16be" : "utf-8", markBytes: 0 };
-}
+const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
 
 function checked(start: Pointer, length: number, complete: boolean, fileBytes: Text["fileBytes"]): Text {
   const valid = kernels.csvValidLength(start, length);
@@ -49,7 +34,7 @@ function checked(start: Pointer, length: number, complete: boolean, fileBytes: T
 }
 
 /** Half of a surrogate pair, or an odd last byte. */
-function findBrokenUnit(bytes: Uint8Array, decoded: string, encoding: Encoding): number {
+function findBrokenUnit(bytes: Uint8Array, decoded: string, encoding: string): number {
   const low = encoding === "utf-16le" ? 0 : 1;
   let at = decoded.indexOf("\ufffd");
   while (at >= 0 && bytes[at * 2 + low] === 0xfd && bytes[at * 2 + 1 - low] === 0xff) {
@@ -58,7 +43,7 @@ function findBrokenUnit(bytes: Uint8Array, decoded: string, encoding: Encoding):
   return at;
 }
 
-function fromUtf16(bytes: Uint8Array, encoding: Encoding, complete: boolean, arena: Arena): Text {
+function fromUtf16(bytes: Uint8Array, encoding: string, complete: boolean, arena: Arena): Text {
   const decoded = new TextDecoder(encoding, { fatal: false, ignoreBOM: true }).decode(bytes, { stream: !complete });
   const broken = findBrokenUnit(bytes, decoded, encoding);
   const encoder = new TextEncoder();
@@ -68,11 +53,59 @@ function fromUtf16(bytes: Uint8Array, encoding: Encoding, complete: boolean, are
   return broken < 0 ? text : { ...text, complete: false, fault: 'invalid byte sequence for encoding "UTF16"' };
 }
 
+function isLineBreak(unit: number): boolean {
+  return unit === LINE_FEED || unit === CARRIAGE_RETURN;
+}
+
+/** In a code page, no other character has the byte of a line break, so rows are matched up by counting those. */
+function fromCodePage(bytes: Uint8Array, encoding: string, complete: boolean, arena: Arena): Text {
+  // Without `stream`, some versions of Node decode windows-1252 as Latin-1.
+  const decoder = new TextDecoder(encoding);
+  const decoded = decoder.decode(bytes, { stream: true }) + (complete ? decoder.decode() : "");
+  const utf8 = new TextEncoder().encode(decoded);
+  const fileBytes = (length: number): number => {
+    if (length === 0 || (complete && length === utf8.length)) return length && bytes.length;
+    let end = bytes.length;
+    for (let at = length; at < utf8.length; at++) {
+      if (isLineBreak(utf8[at])) while (!isLineBreak(bytes[--end]));
+    }
+    while (!isLineBreak(bytes[end - 1])) end--;
+    return end;
+  };
+  const broken = decoded.indexOf("\ufffd");
+  if (broken < 0) return checked(arena.copyIn(utf8), utf8.length, complete, fileBytes);
+  const sound = checked(
+    arena.copyIn(utf8),
+    new TextEncoder().encode(decoded.slice(0, broken)).length,
+    false,
+    fileBytes,
+  );
+  return { ...sound, fault: `invalid byte sequence for encoding "${encoding}"` };
+}
+
+/** Just past the last whole line break in the `length` bytes before `offset`, or `offset` if there is none. */
+export async function lastLineStart(
+  store: ObjectStore,
+  object: ObjectInfo,
+  encoding: string,
+  { offset, length }: ByteRange,
+): Promise<number> {
+  const bytes = new Uint8Array(length);
+  await store.read(object, offset - length, bytes);
+  const size = encoding.startsWith("utf-16") ? 2 : 1;
+  const view = new DataView(bytes.buffer);
+  for (let end = length; end >= size; end -= size) {
+    const unit = size === 1 ? bytes[end - 1] : view.getUint16(end - 2, encoding === "utf-16le");
+    if (unit === LINE_FEED || (unit === CARRIAGE_RETURN && end < length)) return offset - length + end;
+  }
+  return offset;
+}
+
 /** `complete` says that the range ends where a row does. */
 export async function loadText(
   store: ObjectStore,
   object: ObjectInfo,
-  encoding: Encoding,
+  encoding: string,
   { offset, length }: ByteRange,
   complete: boolean,
   arena: Arena,
@@ -80,7 +113,8 @@ export async function loadText(
   const start = arena.allocate(length);
   const bytes = memory.u8.subarray(start, start + length);
   await store.read(object, offset, bytes);
-  if (encoding !== "utf-8") return fromUtf16(bytes, encoding, complete, arena);
+  if (encoding.startsWith("utf-16")) return fromUtf16(bytes, encoding, complete, arena);
+  if (encoding !== "utf-8") return fromCodePage(bytes, encoding, complete, arena);
   return checked(start, length, complete, (taken) => taken);
 }
 
@@ -88,7 +122,7 @@ export async function loadText(
 export function loadWindow(
   store: ObjectStore,
   object: ObjectInfo,
-  encoding: Encoding,
+  encoding: string,
   { offset, length }: ByteRange,
   arena: Arena,
 ): Promise<Text> {

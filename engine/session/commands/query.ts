@@ -24,9 +24,16 @@ export interface RunningQuery extends Query {
   readonly plan: LogicalPlan;
 }
 
-function beginReading({ reads }: BoundQuery, context: StatementContext): void {
+export function sendNotices(relations: BoundQuery["relations"], { notify }: StatementContext): void {
+  for (const relation of new Set(relations)) {
+    if (relation.kind === "table") for (const fields of relation.notices ?? []) notify("NOTICE", fields);
+  }
+}
+
+function beginReading({ reads, relations }: BoundQuery, context: StatementContext): void {
   context.transactions.current.queried = true;
   checkAllowed("SELECT", reads, context);
+  sendNotices(relations, context);
 }
 
 function planQuery(query: RunnableQuery, execution: Execution, { catalog }: StatementContext): Promise<LogicalPlan> {

@@ -1,4 +1,5 @@
 // INSERT, UPDATE, DELETE and MERGE, and queries that have them in their WITH.
+
 import type { Node, SelectStmt } from "libpg-query";
 import type { Declarations } from "../../catalog/declarations/declarations.ts";
 import { TEMP_SCHEMA } from "../../catalog/description.ts";
@@ -9,7 +10,7 @@ import type { Step } from "../../sql/write/steps.ts";
 import type { TableLayout } from "../../storage/tables/layout.ts";
 import type { Command, Execution, StatementContext } from "../command.ts";
 import { sameTypes } from "../commands/kept-plans.ts";
-import { streamed } from "../commands/query.ts";
+import { sendNotices, streamed } from "../commands/query.ts";
 import { Watch } from "../commands/watch.ts";
 import { checkAllowed } from "../declare/access.ts";
 import { checkSameResult } from "../prepared.ts";
@@ -96,6 +97,7 @@ export async function write(node: Node, context: StatementContext): Promise<Comm
       checkSameResult(fields, fieldsOf(binding.bound.main));
     }
     checkPermitted(binding.bound, context);
+    sendNotices(binding.bound.relations, context);
     return new StatementRun(binding.bound, execution, context).performAll(binding.bound);
   };
   return {

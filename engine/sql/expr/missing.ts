@@ -1,8 +1,10 @@
 // The errors for names that were not found, with Postgres's guesses at what was meant.
+
 import { type SqlError, SqlState } from "../../errors.ts";
 import type { Location } from "../ast.ts";
 import { type Advice, errorAt } from "../error.ts";
 import type { RangeItem, Visible } from "../namespace.ts";
+import { quotingHint } from "../quoting-hint.ts";
 import type { Scope } from "../scope.ts";
 
 /** The most edits between a misspelled name and a suggestion. */
@@ -88,12 +90,13 @@ function adviseOnSpelling(items: readonly RangeItem[], table: string | undefined
   return best.length === 1 || best.length === 2 ? { hint: `Perhaps you meant to reference ${best.join(" or ")}.` } : {};
 }
 
-/** Files often have capitals in their column names, which SQL folds unless they are quoted. */
+/** Files often have capitals and spaces in their column names, which SQL takes only in quotes. */
 function adviseOnCase(items: readonly RangeItem[], name: string): Advice | undefined {
-  const alike = items
-    .flatMap((item) => item.columns)
-    .find((column) => column.name !== column.name.toLowerCase() && column.name.toLowerCase() === name);
-  return alike && { hint: `Perhaps you meant "${alike.name}": names keep their case only in double quotes.` };
+  const hint = quotingHint(
+    name,
+    items.flatMap((item) => item.columns.map((column) => column.name)),
+  );
+  return hint === undefined ? undefined : { hint };
 }
 
 export function missingColumn(table: string | undefined, name: string, scope: Scope, location: Location): SqlError {

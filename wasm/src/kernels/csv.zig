@@ -4,6 +4,8 @@
 
 const std = @import("std");
 const lib = @import("lib");
+const grouped = @import("csv/grouped.zig");
+const local_date = @import("csv/local_date.zig");
 const kind = @import("csv/kind.zig");
 const moment = @import("csv/moment.zig");
 const number = @import("csv/number.zig");
@@ -47,8 +49,8 @@ export fn csvSummarize(fields: Fields, rows: usize, total: *align(1) Summary) vo
     for (fields[0..rows]) |field| {
         if (summary.kinds & @intFromEnum(kind.Kind.text) != 0) break;
         const found = kind.classify(field);
-        summary.kinds |= @intFromEnum(found.kind);
-        if (found.kind == .blank) {
+        summary.kinds |= found.kinds;
+        if (found.kinds == 0) {
             summary.blanks += 1;
         } else {
             summary.min = @min(summary.min, found.value);
@@ -71,6 +73,30 @@ export fn csvValidity(fields: Fields, rows: usize, as_text: bool, validity: [*]u
         nulls -= @popCount(word);
     }
     return nulls;
+}
+
+/// Makes NULL of the fields that equal `marker`.
+export fn csvNullify(fields: lib.Out(Bytes), rows: usize, marker: [*]const u8, len: usize) void {
+    for (fields[0..rows]) |*field| {
+        if (field.equals(.of(marker[0..len]))) field.* = .{ .address = 0, .len = 0 };
+    }
+}
+
+/// Rewrites numbers in place, without thousands separators and with a point for the decimal mark `mark`.
+export fn csvPlainNumbers(fields: lib.Out(Bytes), rows: usize, mark: u8) void {
+    for (fields[0..rows]) |*field| {
+        if (field.len > 0) field.len = grouped.makePlain(@constCast(field.slice()), mark);
+    }
+}
+
+/// Rewrites dates and timestamps in ISO form. `heap` has `iso_bytes_max` for each row.
+export fn csvIsoDates(fields: lib.Out(Bytes), rows: usize, day_first: bool, heap: [*]u8) void {
+    var to = heap;
+    for (fields[0..rows]) |*field| {
+        const written = local_date.Written.read(kind.trimmed(field.*)) orelse continue;
+        field.* = .of(written.iso(day_first, to[0..local_date.iso_bytes_max]) orelse continue);
+        to += field.len;
+    }
 }
 
 inline fn convert(fields: Fields, rows: usize, result: anytype, comptime read: anytype) void {

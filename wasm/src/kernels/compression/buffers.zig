@@ -5,6 +5,10 @@ const lib = @import("lib");
 
 pub const Error = error{ Corrupt, TooLong, Checksum, NeedsDictionary };
 
+pub inline fn isSkippable(magic: u32) bool {
+    return magic >> 4 == 0x184d2a5;
+}
+
 pub const Source = struct {
     rest: []const u8,
 
@@ -37,7 +41,7 @@ pub const Source = struct {
 
     /// Steps over a frame that zstd and LZ4 set aside for other data, if `magic` starts one.
     pub fn skipsFrame(self: *Source, magic: u32) Error!bool {
-        if (magic >> 4 != 0x184d2a5) return false;
+        if (!isSkippable(magic)) return false;
         _ = try self.take(try self.int(u32));
         return true;
     }

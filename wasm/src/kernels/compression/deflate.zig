@@ -84,29 +84,66 @@ const distance_ranges = ranges(30, 1, 2);
 const fixed_lengths = [_]u8{8} ** 144 ++ [_]u8{9} ** 112 ++ [_]u8{7} ** 24 ++ [_]u8{8} ** 8;
 const length_code_order = [_]u8{ 16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15 };
 
+pub const history_bytes = 32 * 1024;
+
 pub fn decode(source: *buffers.Source, window: *Window) Error!void {
     var bits: Bits = .{ .bytes = source.rest };
-    var literals: Code = undefined;
-    var distances: Code = undefined;
-    var last = false;
-    while (!last) {
-        last = bits.read(1) == 1;
-        switch (bits.read(2)) {
-            0 => {
-                try copyStored(&bits, window);
-                continue;
-            },
-            1 => {
-                try literals.build(&fixed_lengths);
-                try distances.build(&[_]u8{5} ** 30);
-            },
-            2 => try readCodes(&bits, &literals, &distances),
-            else => return error.Corrupt,
-        }
-        try decodeSymbols(&bits, window, &literals, &distances);
+    var block: Block = undefined;
+    block.is_last = false;
+    while (!block.is_last) {
+        if (try block.begin(&bits, window)) _ = try decodeSymbols(false, &bits, window, &block.literals, &block.distances, 0);
     }
     source.* = try bits.finish();
 }
+
+const Block = struct {
+    literals: Code,
+    distances: Code,
+    is_last: bool,
+
+    /// Returns whether symbols follow. A stored block is copied at once.
+    fn begin(self: *Block, bits: *Bits, window: *Window) Error!bool {
+        try bits.check();
+        self.is_last = bits.read(1) == 1;
+        switch (bits.read(2)) {
+            0 => {
+                try copyStored(bits, window);
+                return false;
+            },
+            1 => {
+                try self.literals.build(&fixed_lengths);
+                try self.distances.build(&[_]u8{5} ** 30);
+            },
+            2 => try readCodes(bits, &self.literals, &self.distances),
+            else => return error.Corrupt,
+        }
+        return true;
+    }
+};
+
+/// Decodes a stream whose input and output come in pieces. Starts as zeros, and can go on to another stream.
+pub const Inflater = struct {
+    block: Block,
+    is_inside_block: bool,
+    /// Of the next byte of input.
+    bits_used: u8,
+
+    /// Goes to the end of a block at most, and returns whether the stream has ended.
+    /// Input and room must suffice for a stored block.
+    pub fn step(self: *Inflater, source: *buffers.Source, window: *Window, is_all_input: bool) Error!bool {
+        var bits: Bits = .{ .bytes = source.rest, .position = self.bits_used };
+        if (!self.is_inside_block) self.is_inside_block = try self.block.begin(&bits, window);
+        if (self.is_inside_block) {
+            const pause_at = if (is_all_input) ~@as(u64, 0) else @as(u64, bits.bytes.len -| 16) * 8;
+            self.is_inside_block = !try decodeSymbols(true, &bits, window, &self.block.literals, &self.block.distances, pause_at);
+        }
+        try bits.check();
+        const has_ended = self.block.is_last and !self.is_inside_block;
+        source.* = if (has_ended) try bits.finish() else .{ .rest = bits.bytes[@intCast(bits.position >> 3)..] };
+        self.bits_used = if (has_ended) 0 else @intCast(bits.position & 7);
+        return has_ended;
+    }
+};
 
 fn copyStored(bits: *Bits, window: *Window) Error!void {
     var source = try bits.finish();
@@ -142,10 +179,12 @@ fn readCodes(bits: *Bits, literals: *Code, distances: *Code) Error!void {
     try distances.build(lengths[literal_count..count]);
 }
 
-fn decodeSymbols(input: *Bits, output: *Window, literals: *const Code, distances: *const Code) Error!void {
+/// Returns whether the block has ended. If it `pauses`, it does so at the bit `pause_at`, or when room is short.
+fn decodeSymbols(comptime pauses: bool, input: *Bits, output: *Window, literals: *const Code, distances: *const Code, pause_at: u64) Error!bool {
     var bits = input.*;
     var window = output.*;
-    symbols: while (true) {
+    const has_ended = symbols: while (true) {
+        if (pauses and (bits.position >= pause_at or window.room() < 2 + 258)) break false;
         try bits.check();
         // One load holds three literals, or a whole match.
         var ahead = bits.peek();
@@ -161,14 +200,15 @@ fn decodeSymbols(input: *Bits, output: *Window, literals: *const Code, distances
             ahead = bits.peek();
         }
         consume(&bits, &ahead, entry.bits);
-        if (entry.symbol == end_of_block) break;
+        if (entry.symbol == end_of_block) break true;
         const len = try readRange(&length_ranges, entry.symbol - end_of_block - 1, &bits, &ahead);
         entry = try distances.find(ahead);
         consume(&bits, &ahead, entry.bits);
         try window.match(try readRange(&distance_ranges, entry.symbol, &bits, &ahead), len);
-    }
+    };
     input.* = bits;
     output.* = window;
+    return has_ended;
 }
 
 inline fn consume(bits: *Bits, ahead: *u64, count: u32) void {

@@ -20,7 +20,7 @@ pub fn decode(source: *buffers.Source, window: *buffers.Window) Error!void {
     }
 }
 
-fn skipHeader(source: *buffers.Source) Error!void {
+pub fn skipHeader(source: *buffers.Source) Error!void {
     if (try source.int(u24) != signature) return error.Corrupt;
     const flags: Flags = @bitCast(try source.int(u8));
     _ = try source.take(6);
@@ -44,9 +44,13 @@ const crc_tables = blk: {
     break :blk tables;
 };
 
-/// Eight bytes a step: the standard library's takes one, and would cost more than inflating does.
 pub fn crc32(bytes: []const u8) u32 {
-    var crc: u32 = 0xffffffff;
+    return extendCrc32(0, bytes);
+}
+
+/// Eight bytes a step: the standard library's takes one, and would cost more than inflating does.
+pub fn extendCrc32(before: u32, bytes: []const u8) u32 {
+    var crc = ~before;
     var at: usize = 0;
     while (at + 8 <= bytes.len) : (at += 8) {
         const word = lib.load(u64, bytes.ptr + at) ^ crc;

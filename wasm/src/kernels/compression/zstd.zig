@@ -72,27 +72,44 @@ const FrameFlags = packed struct(u8) { dictionary_size: u2, has_checksum: bool, 
 pub const BlockHeader = packed struct(u24) { last: bool, kind: enum(u2) { raw, run, compressed, reserved }, size: u21 };
 
 fn decodeFrame(source: *Source, window: *Window, workspace: *Workspace) Error!void {
+    const frame = try beginFrame(source, workspace);
+    while (!try nextBlock(source, window, workspace)) {}
+    if (frame.has_checksum and try source.int(u32) != @as(u32, @truncate(std.hash.XxHash64.hash(0, window.written())))) return error.Checksum;
+}
+
+/// Reads what follows the magic number.
+pub fn beginFrame(source: *Source, workspace: *Workspace) Error!struct { has_checksum: bool, window_bytes: u64 } {
     const flags: FrameFlags = @bitCast(try source.int(u8));
     if (flags.reserved) return error.Corrupt;
-    if (!flags.single_segment) _ = try source.take(1);
+    const descriptor = if (flags.single_segment) 0 else try source.int(u8);
+    var window_bytes = @as(u64, 8 + (descriptor & 7)) << @intCast(7 + (descriptor >> 3));
     if (flags.dictionary_size > 0 and try source.sized(@as(usize, 1) << (flags.dictionary_size - 1)) != 0) return error.NeedsDictionary;
-    if (flags.content_size > 0 or flags.single_segment) _ = try source.take(@as(usize, 1) << flags.content_size);
-
+    if (flags.content_size > 0 or flags.single_segment) {
+        const content_bytes: u64 = switch (flags.content_size) {
+            0 => try source.int(u8),
+            1 => @as(u64, try source.int(u16)) + 256,
+            2 => try source.int(u32),
+            3 => try source.int(u64),
+        };
+        window_bytes = if (flags.single_segment) content_bytes else @min(window_bytes, content_bytes);
+    }
     workspace.has_huffman = false;
     workspace.has_tables = false;
     workspace.recent_offsets = .{ 1, 4, 8 };
-    while (true) {
-        const header: BlockHeader = @bitCast(try source.int(u24));
-        if (header.size > block_bytes_max) return error.Corrupt;
-        switch (header.kind) {
-            .raw => try window.literal(try source.take(header.size)),
-            .run => @memset((try window.claim(header.size))[0..header.size], try source.int(u8)),
-            .compressed => try decodeBlock(try source.take(header.size), window, workspace),
-            .reserved => return error.Corrupt,
-        }
-        if (header.last) break;
+    return .{ .has_checksum = flags.has_checksum, .window_bytes = window_bytes };
+}
+
+/// Returns whether it was the last of its frame.
+pub fn nextBlock(source: *Source, window: *Window, workspace: *Workspace) Error!bool {
+    const header: BlockHeader = @bitCast(try source.int(u24));
+    if (header.size > block_bytes_max) return error.Corrupt;
+    switch (header.kind) {
+        .raw => try window.literal(try source.take(header.size)),
+        .run => @memset((try window.claim(header.size))[0..header.size], try source.int(u8)),
+        .compressed => try decodeBlock(try source.take(header.size), window, workspace),
+        .reserved => return error.Corrupt,
     }
-    if (flags.has_checksum and try source.int(u32) != @as(u32, @truncate(std.hash.XxHash64.hash(0, window.written())))) return error.Checksum;
+    return header.last;
 }
 
 fn decodeBlock(block: []const u8, window: *Window, workspace: *Workspace) Error!void {

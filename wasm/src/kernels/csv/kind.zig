@@ -2,6 +2,8 @@
 
 const std = @import("std");
 const lib = @import("lib");
+const grouped = @import("grouped.zig");
+const local_date = @import("local_date.zig");
 const moment = @import("moment.zig");
 const number = @import("number.zig");
 
@@ -27,6 +29,19 @@ pub const Kind = enum(u32) {
     comma_decimal = 1 << 12,
     /// As `1,234`.
     comma_or_group = 1 << 13,
+    /// What sets thousands apart. These come with the kind of the number.
+    comma_groups = 1 << 14,
+    point_groups = 1 << 15,
+    /// Also stands for a minus sign in a rare form.
+    other_groups = 1 << 16,
+    /// Not in ISO form. This and the rest come with the kind of the moment.
+    local_date = 1 << 17,
+    day_first = 1 << 18,
+    month_first = 1 << 19,
+    either_first = 1 << 20,
+    /// As `01.02.2024`: places that write dots put the day first.
+    likely_day_first = 1 << 21,
+    short_year = 1 << 22,
 };
 
 /// Without the spaces and tabs around it, which only text keeps.
@@ -41,14 +56,35 @@ inline fn isPadding(char: u8) bool {
     return char == ' ' or char == '\t';
 }
 
-/// `value` has a meaning for integers that fit it, and for dates and timestamps, as microseconds.
-pub inline fn classify(field: lib.Bytes) struct { kind: Kind, value: i64 = 0 } {
-    if (number.Short.read(field)) |short| return .{ .kind = short.kind(), .value = short.scaled };
+/// `value` has a meaning for integers that fit it, and for ISO dates and timestamps, as microseconds.
+const Found = struct { kinds: u32, value: i64 = 0 };
+
+pub inline fn classify(field: lib.Bytes) Found {
+    if (number.Short.read(field)) |short| return .{ .kinds = @intFromEnum(short.kind()), .value = short.scaled };
     const text = trimmed(field);
-    if (text.len == 0) return .{ .kind = .blank };
-    if (moment.read(text)) |found| return .{ .kind = found.kind, .value = found.timestamp() };
+    if (text.len == 0) return .{ .kinds = @intFromEnum(Kind.blank) };
+    if (moment.read(text)) |found| return .{ .kinds = @intFromEnum(found.kind), .value = found.timestamp() };
     const plain: number.Plain = .read(text);
-    return .{ .kind = number.classify(text, plain) orelse classifyWord(text), .value = plain.scaled() };
+    const kind = number.classify(text, plain) orelse return classifyRare(text);
+    return .{ .kinds = @intFromEnum(kind), .value = plain.scaled() };
+}
+
+noinline fn classifyRare(text: []const u8) Found {
+    const word = classifyWord(text);
+    if (word != .text) return .{ .kinds = @intFromEnum(word) };
+    if (grouped.withoutRareMinus(text)) |unsigned| if (classifyNegated(unsigned)) |found| return found;
+    if (grouped.read(text)) |found| return .{ .kinds = found.kinds, .value = found.whole };
+    if (local_date.Written.read(text)) |written| if (written.kinds()) |kinds| return .{ .kinds = kinds };
+    return .{ .kinds = @intFromEnum(Kind.text) };
+}
+
+fn classifyNegated(unsigned: []const u8) ?Found {
+    if (!std.ascii.isDigit(unsigned[0])) return null;
+    const plain: number.Plain = .read(unsigned);
+    const rewritten = @intFromEnum(Kind.other_groups);
+    if (number.classify(unsigned, plain)) |kind| return .{ .kinds = @intFromEnum(kind) | rewritten, .value = 0 -% plain.scaled() };
+    const found = grouped.read(unsigned) orelse return null;
+    return .{ .kinds = found.kinds, .value = -found.whole };
 }
 
 fn classifyWord(text: []const u8) Kind {

@@ -26,6 +26,10 @@ pub const Cursor = extern struct {
     stop: Stop,
     /// How many fields the last row that was looked at has.
     fields: u32,
+    /// A byte that UTF-8 never has, if nothing is quoted.
+    quote: u32,
+    /// What stands before a quote inside quotes: usually another.
+    escape: u32,
 };
 
 const Error = error{ End, OpenQuote, TextAfterQuote };
@@ -39,6 +43,8 @@ const Scanner = struct {
     at: [*]u8,
     end: [*]u8,
     delimiter: u8,
+    quote: u8,
+    escape: u8,
     spaced: bool,
     complete: bool,
     line: u32,
@@ -49,10 +55,12 @@ const Scanner = struct {
         const delimiter: u8 = @intCast(cursor.delimiter);
         return .{
             .block = cursor.at,
-            .marks = findMarks(cursor.at, delimiter),
+            .marks = findMarks(cursor.at, delimiter, @intCast(cursor.quote)),
             .at = cursor.at,
             .end = cursor.end,
             .delimiter = delimiter,
+            .quote = @intCast(cursor.quote),
+            .escape = @intCast(cursor.escape),
             .spaced = cursor.spaced != 0,
             .complete = cursor.complete != 0,
             .line = cursor.line,
@@ -62,7 +70,7 @@ const Scanner = struct {
     inline fn nextMark(self: *Scanner) [*]u8 {
         while (self.marks == 0) {
             self.block += 64;
-            self.marks = findMarks(self.block, self.delimiter);
+            self.marks = findMarks(self.block, self.delimiter, self.quote);
         }
         defer self.marks &= self.marks - 1;
         return self.block + @ctz(self.marks);
@@ -73,9 +81,9 @@ const Scanner = struct {
         while (self.spaced and self.at[0] == ' ') self.at += 1;
         const start = self.at;
         var mark = first_mark;
-        if (mark[0] == '"') {
+        if (mark[0] == self.quote) {
             if (isSpaces(start, mark)) return self.quoted(mark, value);
-            while (mark[0] == '"') mark = self.nextMark();
+            while (mark[0] == self.quote) mark = self.nextMark();
         }
         value.* = unquoted(start, mark);
         return mark;
@@ -85,27 +93,34 @@ const Scanner = struct {
         var has_doubled = false;
         var has_separator = false;
         var closing = self.nextMark();
-        while (closing[0] != '"' or closing[1] == '"') : (closing = self.nextMark()) {
+        while (closing[0] != self.quote or self.isEscaped(closing)) : (closing = self.nextMark()) {
             if (closing == self.end) return if (self.complete) error.OpenQuote else error.End;
-            if (closing[0] == '"') {
+            if (closing[0] == self.quote) {
                 has_doubled = true;
-                _ = self.nextMark();
+                if (self.escape == self.quote) _ = self.nextMark();
             } else {
                 has_separator = true;
                 self.line +%= @intFromBool(closing[0] == '\n' or (closing[0] == '\r' and closing[1] != '\n'));
             }
         }
         var mark = self.nextMark();
-        if (mark[0] != '"' and isSpaces(closing + 1, mark)) {
+        if (mark[0] != self.quote and isSpaces(closing + 1, mark)) {
             const contents = opening[1 .. closing - opening];
-            value.* = .of(if (has_doubled) undouble(contents) else contents);
+            value.* = .of(if (has_doubled or self.escape != self.quote) unescape(contents, self.quote, self.escape) else contents);
             return mark;
         }
         // As in `"Weird Al" Yankovic`, the quotes are text. Had they hidden a separator, the fields would be a guess.
         if (has_separator) return error.TextAfterQuote;
-        while (mark[0] == '"') mark = self.nextMark();
+        while (mark[0] == self.quote) mark = self.nextMark();
         value.* = .of(self.at[0 .. mark - self.at]);
         return mark;
+    }
+
+    inline fn isEscaped(self: *const Scanner, quote: [*]u8) bool {
+        if (self.escape == self.quote) return quote[1] == self.quote;
+        var first = quote;
+        while ((first - 1)[0] == self.escape) first -= 1;
+        return (quote - first) % 2 == 1;
     }
 
     /// Hands each field of a row to `sink`, and returns how many there are: 0 for a blank line. In a `wide`
@@ -129,9 +144,19 @@ const Scanner = struct {
             self.at = mark + 1;
             if (mark[0] == self.delimiter) continue;
             try self.passLineBreak(mark);
-            const is_blank = if (count == 1) isSpaces(start, mark) else wide and mark - start == count - 1;
+            const is_blank = if (count == 1) isSpaces(start, mark) else wide and self.isEmptyRow(start, mark, count);
             return if (is_blank) 0 else count;
         }
+    }
+
+    inline fn isEmptyRow(self: *const Scanner, start: [*]u8, end: [*]u8, count: usize) bool {
+        if (end - start == count - 1) return true;
+        var delimiters: usize = 0;
+        for (start[0 .. end - start]) |char| {
+            if (char != self.delimiter and char != ' ') return false;
+            delimiters += @intFromBool(char == self.delimiter);
+        }
+        return delimiters == count - 1;
     }
 
     inline fn passLineBreak(self: *Scanner, mark: [*]u8) Error!void {
@@ -147,13 +172,13 @@ const Scanner = struct {
     }
 };
 
-inline fn findMarks(block: [*]const u8, delimiter: u8) u64 {
+inline fn findMarks(block: [*]const u8, delimiter: u8, quote: u8) u64 {
     const Chars = @Vector(16, u8);
     var marks: u64 = 0;
     inline for (0..4) |part| {
         const chars = lib.load(Chars, block + part * 16);
         var found = chars == @as(Chars, @splat(delimiter));
-        inline for ("\"\r\n") |char| found |= chars == @as(Chars, @splat(char));
+        inline for (.{ quote, '\r', '\n' }) |char| found |= chars == @as(Chars, @splat(char));
         marks |= @as(u64, @as(u16, @bitCast(found))) << (part * 16);
     }
     return marks;
@@ -169,12 +194,13 @@ inline fn isSpaces(start: [*]const u8, end: [*]const u8) bool {
     return true;
 }
 
-fn undouble(text: []u8) []u8 {
+fn unescape(text: []u8, quote: u8, escape: u8) []u8 {
     var len: usize = 0;
     var at: usize = 0;
     while (at < text.len) : (len += 1) {
+        at += @intFromBool(text[at] == escape and at + 1 < text.len and (text[at + 1] == quote or text[at + 1] == escape));
         text[len] = text[at];
-        at += if (text[at] == '"') 2 else 1;
+        at += 1;
     }
     return text[0..len];
 }
