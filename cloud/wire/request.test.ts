@@ -36,6 +36,7 @@ test.each([
   "WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT city FROM r JOIN shops ON id = n) SELECT * FROM r ORDER BY 1 LIMIT 3",
   "SELECT unnest(tags) FROM items TABLESAMPLE BERNOULLI (5) WHERE brand + 1 IN (1, 2, NULL) UNION ALL SELECT 'x'",
   "SELECT ts, shop, last(units) FROM (SELECT day::timestamp ts, * FROM sales) timestamp(ts) SAMPLE BY 1w FILL(LINEAR)",
+  "SELECT id FROM shops ORDER BY ARRAY[id, city]::vector(2) <=> '[0.1,-2e-7]' LIMIT 10",
 ])("carries the plan of %s", async (sql) => {
   const plan = await optimized(sql);
   const request = await decodeRequest(requestFor(plan), findTable);

@@ -21,7 +21,9 @@ import type { ByteRange } from "../../storage/ranges.ts";
 import { formatJsonb, type JsonObject, objectOf, parseJsonb } from "../../types/json/jsonb.ts";
 import { definitionOf } from "../../types/registry.ts";
 import { listOf } from "../../types/structured/shape.ts";
+import { arrayOf, FLOAT4 } from "../../types/type.ts";
 import type { Jsonb, JsonNode, Value } from "../../types/value.ts";
+import { floatsOf } from "../../types/vector.ts";
 import { check } from "../faults.ts";
 import { vectorsOfFloats } from "../float-lists.ts";
 import { loadOffsets, loadValidity, type Stored } from "./buffers.ts";
@@ -88,9 +90,11 @@ function valuesOf(node: ArrayNode, stored: Stored, arena: Arena): Value[] {
 }
 
 function jsonOf(node: ArrayNode, stored: Stored, arena: Arena): JsonNode[] {
-  const { type } = fieldOf(node);
-  return valuesOf(node, stored, arena).map((value) => {
-    if (value === null) return null;
+  const isVector = fieldOf(node).type.name === "vector";
+  const type = isVector ? arrayOf(FLOAT4) : fieldOf(node).type;
+  return valuesOf(node, stored, arena).map((given) => {
+    if (given === null) return null;
+    const value = isVector ? listOf([...floatsOf(given as Uint8Array)]) : given;
     return (type.name === "jsonb" ? (value as Jsonb) : parseJsonb(toJson(value, type, DEFAULT_ENVIRONMENT))).root;
   });
 }

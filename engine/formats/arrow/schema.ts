@@ -46,7 +46,7 @@ function integerMeaning(details: FlatTable | undefined): Meaning {
 }
 
 function listMeaning({ type }: ArrowField): Sql.SqlType {
-  return type.name === "array" ? Sql.JSONB : Sql.arrayOf(type);
+  return type.name === "array" || type.name === "vector" ? Sql.JSONB : Sql.arrayOf(type);
 }
 
 function isEmbedding({ kind, width, dictionary }: ArrowField, size: number): boolean {

@@ -1,7 +1,10 @@
 // One Parquet file of any size, of which only a row group is held at a time.
+
 import { Arena, withArena } from "../../../wasm/index.ts";
+import { flatten } from "../../columnar/reshape.ts";
 import { SqlError, SqlState } from "../../errors.ts";
-import type { Field } from "../../types/type.ts";
+import { arrayOf, type Field, FLOAT4 } from "../../types/type.ts";
+import { castVector } from "../adapted.ts";
 import type { WrittenCodec } from "../compress.ts";
 import { FileBuffer, type RowGroupColumns } from "../file-encoder.ts";
 import { ParquetEncoder } from "../parquet/write/encoder.ts";
@@ -18,6 +21,9 @@ const CODECS = new Map<string, WrittenCodec>([
   ["none", "none"],
   ["uncompressed", "none"],
 ]);
+
+/** How other programs expect a vector. */
+const FLOAT_LIST = arrayOf(FLOAT4);
 
 function codecNamed(name = "snappy"): WrittenCodec {
   const codec = CODECS.get(name.toLowerCase());
@@ -41,6 +47,8 @@ function storedRows(
   arena: Arena,
 ): RowGroupColumns {
   const converted = stored.map(({ name, type }, at) => {
+    if (fields[at].type.name === "vector")
+      return flatten(castVector(vectors[at], rows, fields[at].type, type, arena), rows, arena);
     const vector = type === fields[at].type ? vectors[at] : rescaled(vectors[at], rows, type, arena);
     if (vector === undefined) throw misfit(`column "${name}"`);
     return vector;
@@ -55,7 +63,7 @@ async function* parquetBytes({ fields, batches }: Output, codec: WrittenCodec): 
     const columns = fields.map(({ name, type }, at) => ({
       id: at + 1,
       name,
-      type: first ? settledType(type, first.vectors[at], first.rows) : type,
+      type: type.name === "vector" ? FLOAT_LIST : first ? settledType(type, first.vectors[at], first.rows) : type,
     }));
     return { columns, encoder: new ParquetEncoder({ columns, codec }, buffer) };
   };
