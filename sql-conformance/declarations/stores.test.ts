@@ -67,6 +67,20 @@ test("a store of version 1 takes tables, and keeps what it declared", () => {
   expect(query("SELECT sum(id) FROM kept JOIN top USING (id)")).toEqual(["sum", "23"]);
 });
 
+test("a store of version 2 keeps enums, defaults, generated columns, checks and indexes", () => {
+  const query = onCopyOf("version-2-definitions");
+  expect(
+    query(`INSERT INTO people (email) VALUES ('B@x'), ('A@X') ON CONFLICT DO NOTHING;
+      SELECT id, mood, folded, team FROM people ORDER BY mood;
+      SELECT conname FROM pg_constraint WHERE conrelid = 'people'::regclass AND contype IN ('c', 'f') ORDER BY 1;
+      SELECT indexname FROM pg_indexes WHERE tablename = 'people' ORDER BY 1`),
+  ).toEqual([
+    ...["id,mood,folded,team", "11,sad,b@x,", "10,glad,a@x,1"],
+    ...["conname", "people_email_check", "people_team_fkey"],
+    ...["indexname", "by_mood", "one_address", "people_pkey"],
+  ]);
+});
+
 // It was left by a kill: its last transaction is only in the log.
 test("a store of version 2 opens with its log, native and Parquet files, deleted rows and detached partition", () => {
   const query = onCopyOf("version-2");

@@ -1,5 +1,6 @@
+import { arrowOutput } from "../arrow/write/index.ts";
 import type { OutputFormat } from "./format.ts";
 import { parquetOutput } from "./parquet.ts";
 
 /** The formats that take columns. Those made of lines are COPY's own, in session/copy/to-file.ts. */
-export const OUTPUT_FORMATS: readonly OutputFormat[] = [parquetOutput];
+export const OUTPUT_FORMATS: readonly OutputFormat[] = [parquetOutput, arrowOutput];
