@@ -525,6 +525,12 @@ export const TABLE_METADATA_BYTES_MAX = 128 * 2 ** 20;
 /** Types inside one another in an Avro or Iceberg schema. */
 export const SCHEMA_DEPTH_MAX = 100;
 
+/** The stored bytes of the Lance rows that are scanned together, so that wide rows decode in little memory. */
+export const LANCE_SCAN_BYTES = 8 * 2 ** 20;
+
+/** One decoded buffer of a Lance page. Writers aim at 8 MB a page, so a claim of more than this is damage. */
+export const LANCE_BUFFER_BYTES_MAX = 2 ** 30;
+
 /** Values in one Avro record. A manifest's has a dozen for each column. */
 export const AVRO_RECORD_VALUES_MAX = 2 ** 20;
 

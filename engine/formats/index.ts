@@ -5,6 +5,7 @@ import { csvFormat } from "./csv/index.ts";
 import type { FileFormat, Fragment, FragmentReader } from "./format.ts";
 import { deletingReader, ICEBERG, icebergFormat } from "./iceberg/index.ts";
 import { jsonFormat } from "./json/index.ts";
+import { LANCE, lanceFormat, readLance } from "./lance/index.ts";
 import { MEMORY, readMemory } from "./memory.ts";
 import { NATIVE } from "./native/layout.ts";
 import { readNative } from "./native/read.ts";
@@ -18,7 +19,7 @@ export const FILE_FORMATS: readonly FileFormat[] = [
   ...[csvFormat(), arrowFormat, jsonFormat()].map(unpacking),
 ];
 
-export const TABLE_FORMATS: readonly TableFormat[] = [icebergFormat];
+export const TABLE_FORMATS: readonly TableFormat[] = [icebergFormat, lanceFormat];
 
 export function readerFor(format: string): FragmentReader {
   if (format === ADAPTED) return adaptingReader(readerFor);
@@ -26,6 +27,7 @@ export function readerFor(format: string): FragmentReader {
   if (format === NATIVE) return readNative;
   if (format === NUMBERED) return numberingReader(readerFor);
   if (format === ICEBERG) return deletingReader(readerFor);
+  if (format === LANCE) return readLance;
   if (format === MEMORY) return readMemory;
   const found = FILE_FORMATS.find(({ name }) => name === format);
   if (found === undefined) throw new Error(`no reader for ${format} fragments`);

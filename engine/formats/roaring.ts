@@ -76,6 +76,10 @@ function addBitmap(input: Input, high: number, into: DeletedRows): void {
   }
 }
 
+export function addRoaring32(bytes: Uint8Array, into: DeletedRows): void {
+  addBitmap(new Input(bytes), 0, into);
+}
+
 /** The 64-bit form: 32-bit bitmaps, each after the high half of its positions. */
 export function addRoaring64(bytes: Uint8Array, into: DeletedRows): void {
   const input = new Input(bytes);

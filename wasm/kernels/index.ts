@@ -14,6 +14,7 @@ import type { HashKernels } from "./hash.ts";
 import type { IvfpqKernels } from "./ivfpq.ts";
 import type { JoinKernels } from "./join.ts";
 import type { JsonKernels } from "./json.ts";
+import type { LanceKernels } from "./lance.ts";
 import type { LikeKernels } from "./like.ts";
 import type { MaskKernels } from "./mask.ts";
 import type { MoveKernels } from "./move.ts";
@@ -51,6 +52,7 @@ export type Kernels = AggregateKernels &
   IvfpqKernels &
   JoinKernels &
   JsonKernels &
+  LanceKernels &
   LikeKernels &
   MaskKernels &
   MoveKernels &

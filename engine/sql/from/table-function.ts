@@ -36,7 +36,7 @@ interface TableFunction {
 
 /** `events`, `lake.events`, or the folder's path `lake/events`. The search path has no say, so a view means one table. */
 async function withHistory(text: string, { catalog }: BindContext): Promise<Table & { history: TableHistory }> {
-  const path = text.replace(/^\.\/|\/$/g, "");
+  const path = text.replace(/^\.\/|(\.lance)?\/?$/g, "");
   const cut = path.indexOf(path.includes("/") ? "/" : ".");
   const qualified = async (): Promise<Relation | undefined> =>
     cut < 0 ? undefined : catalog.findRelation(path.slice(0, cut), path.slice(cut + 1).replaceAll("/", "."));
@@ -47,9 +47,11 @@ async function withHistory(text: string, { catalog }: BindContext): Promise<Tabl
   throw new SqlError(SqlState.wrongObjectType, `"${text}" is not a table with snapshots`);
 }
 
-function asOfIn({ snapshot_id: id, as_of: time, ref }: Arguments, { environment }: BindContext): AsOf | undefined {
+function asOfIn(args: Arguments, { environment }: BindContext): AsOf | undefined {
+  const [id, time, ref] = [args.snapshot_id ?? args.version, args.as_of, args.ref ?? args.tag];
   if ([id, time, ref].filter((given) => given !== undefined).length > 1) {
-    throw new SqlError(SqlState.invalidParameterValue, "only one of snapshot_id, as_of and ref may be given");
+    const names = (args.version ?? args.tag) === undefined ? "snapshot_id, as_of and ref" : "version, as_of and tag";
+    throw new SqlError(SqlState.invalidParameterValue, `only one of ${names} may be given`);
   }
   if (id !== undefined) return { id: parseValue(id, INT8, environment) as bigint };
   if (time !== undefined) return { time: parseValue(time, TIMESTAMPTZ, environment) as bigint };
@@ -66,28 +68,22 @@ async function partitionsOf({ table: text = "" }: Arguments, context: BindContex
   throw new SqlError(SqlState.wrongObjectType, `"${source.name}" is not a table with partitions`);
 }
 
+async function snapshotOf(args: Arguments, context: BindContext): Promise<Omit<CalledTable, "name">> {
+  const [source, asOf] = [await withHistory(args.table ?? "", context), asOfIn(args, context)];
+  return { source, table: asOf ? await source.history.at(asOf) : source };
+}
+
+async function historyOf(args: Arguments, context: BindContext): Promise<Omit<CalledTable, "name">> {
+  const source = await withHistory(args.table ?? "", context);
+  return { source, table: await source.history.list() };
+}
+
 const TABLE_FUNCTIONS = new Map<string, TableFunction>([
   ["table_partitions", { parameters: ["table"], open: partitionsOf }],
-  [
-    "iceberg_scan",
-    {
-      parameters: ["table", "snapshot_id", "as_of", "ref"],
-      async open(args, context) {
-        const [source, asOf] = [await withHistory(args.table ?? "", context), asOfIn(args, context)];
-        return { source, table: asOf ? await source.history.at(asOf) : source };
-      },
-    },
-  ],
-  [
-    "iceberg_snapshots",
-    {
-      parameters: ["table"],
-      async open(args, context) {
-        const source = await withHistory(args.table ?? "", context);
-        return { source, table: await source.history.list() };
-      },
-    },
-  ],
+  ["iceberg_scan", { parameters: ["table", "snapshot_id", "as_of", "ref"], open: snapshotOf }],
+  ["iceberg_snapshots", { parameters: ["table"], open: historyOf }],
+  ["lance_scan", { parameters: ["table", "version", "as_of", "tag"], open: snapshotOf }],
+  ["lance_versions", { parameters: ["table"], open: historyOf }],
 ]);
 
 function argumentsOf({ args = [], location }: FuncCall, name: string, { parameters }: TableFunction): Arguments {

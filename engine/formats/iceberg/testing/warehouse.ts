@@ -4,7 +4,11 @@ import { gunzipSync } from "node:zlib";
 
 /** The files that generate.py wrote, by path. */
 export function warehouseFiles(): Record<string, Uint8Array> {
-  const json = gunzipSync(readFileSync(new URL("warehouse.json.gz", import.meta.url))).toString();
+  return packedFiles(new URL("warehouse.json.gz", import.meta.url));
+}
+
+export function packedFiles(archive: URL): Record<string, Uint8Array> {
+  const json = gunzipSync(readFileSync(archive)).toString();
   const packed = Object.entries<string>(JSON.parse(json));
   return Object.fromEntries(packed.map(([path, contents]) => [path, new Uint8Array(Buffer.from(contents, "base64"))]));
 }
