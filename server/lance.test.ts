@@ -51,8 +51,53 @@ describe("reading", () => {
       copy(name, damaged, (path, bytes) =>
         path.includes("/data/") ? bytes.map((byte, at) => (at % 997 === round * 113 ? byte ^ 0x55 : byte)) : bytes,
       );
-      const outcome = await client.query(`select * from ${damaged}`).then(() => damaged, String);
-      expect(outcome).toContain(damaged);
+      const outcome = await client.query(`select * from ${damaged}`).then(() => "", String);
+      if (outcome !== "") expect(outcome).toContain(`${damaged}.lance/data/`);
     }
+  });
+});
+
+describe("writing", () => {
+  const NESTED = "id, ints, pages, empties, small, wide";
+
+  test.each([
+    ["flat22", "*"],
+    ["nested22", NESTED],
+  ])("a copy of %s has its rows", async (name, columns) => {
+    await rows(`copy (select ${columns} from ${name}) to '${name}_copy.lance'`);
+    expect(await rows(`select * from ${name}_copy order by id`)).toEqual(
+      await rows(`select ${columns} from ${name} order by id`),
+    );
+  });
+
+  test.each(["20", "21", "22"])("rows are appended by name to a dataset of file version %s", async (version) => {
+    const flat = "line, id, flag, i8, u8, u32, u64, f32, amount, day, at, secs, clock, page, raw, fixed, nothing";
+    for (const [name, columns] of [
+      [`flat${version}`, flat],
+      [`nested${version}`, NESTED],
+    ]) {
+      copy(name, `${name}_more`, (_, bytes) => bytes);
+      await rows(`copy (select ${columns} from ${name}) to '${name}_more.lance'`);
+      const once = await rows(`select ${columns} from ${name} order by id`);
+      expect(await rows(`select ${columns} from ${name}_more order by id`)).toEqual(once.flatMap((row) => [row, row]));
+    }
+  });
+
+  test("concurrent appends all commit, and OVERWRITE keeps the older versions", async () => {
+    await Promise.all([1, 2, 3, 4].map((n) => rows(`copy (select ${n} as n) to 'raced.lance'`)));
+    expect(await rows("select n from raced order by n")).toEqual(["1", "2", "3", "4"]);
+    await rows("copy (select 'x' as t) to 'raced.lance' (overwrite)");
+    expect(await rows("select * from raced")).toEqual(["x"]);
+    expect(await rows("select sum(n) from lance_scan('raced', version => 4)")).toEqual(["10"]);
+  });
+
+  test("rows that do not fit leave the dataset as it was", async () => {
+    copy("flat22", "strict", (_, bytes) => bytes);
+    await expect(rows("copy (select 300 as i8) to 'strict.lance'")).rejects.toThrow(
+      'does not fit the Lance type "int8"',
+    );
+    await expect(rows("copy (select 1 as other) to 'strict.lance'")).rejects.toThrow('column "other" of dataset');
+    await expect(rows("copy (select true as id) to 'strict.lance'")).rejects.toThrow("is of type bigint");
+    expect(await rows("select count(*) from lance_versions('strict')")).toEqual(["1"]);
   });
 });

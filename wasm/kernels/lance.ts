@@ -66,4 +66,26 @@ export interface LanceKernels {
     validity: Pointer,
     lengths: Pointer,
   ): number;
+  lanceStore(
+    values: Pointer,
+    validity: Pointer,
+    count: number,
+    offset: bigint,
+    multiplier: number,
+    divisor: number,
+    width: number,
+    isSigned: number,
+    result: Pointer,
+  ): 0 | 1;
+  lanceNullLevels(validity: Pointer, count: number, levels: Pointer): void;
+  lanceZip(
+    zip: Pointer,
+    controls: Pointer,
+    count: number,
+    rowControl: number,
+    values: Pointer,
+    result: Pointer,
+    starts: Pointer,
+  ): number;
+  lanceEnds(lengths: Pointer, validity: Pointer, count: number, adjustment: number, ends: Pointer): void;
 }

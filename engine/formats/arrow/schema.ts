@@ -45,12 +45,16 @@ function integerMeaning(details: FlatTable | undefined): Meaning {
   ];
 }
 
-function listMeaning({ type }: ArrowField): Sql.SqlType {
+export function listType({ type }: ArrowField): Sql.SqlType {
   return type.name === "array" || type.name === "vector" ? Sql.JSONB : Sql.arrayOf(type);
 }
 
 function isEmbedding({ kind, width, dictionary }: ArrowField, size: number): boolean {
   return kind === "float" && width === 4 && dictionary === undefined && size > 0 && size <= VECTOR_DIMENSIONS_MAX;
+}
+
+export function fixedListType(item: ArrowField, size: number): Sql.SqlType {
+  return isEmbedding(item, size) ? Sql.vectorType(size) : listType(item);
 }
 
 function meaningOf(kind: Kind, details: FlatTable, children: readonly ArrowField[], extension?: string): Meaning {
@@ -108,8 +112,8 @@ function meaningOf(kind: Kind, details: FlatTable, children: readonly ArrowField
       throw notSupported(kind === "union" ? "Arrow's union type" : "an unknown Arrow type");
     default:
       hasChildren(1);
-      if (kind !== "fixedList") return [listMeaning(children[0])];
-      return [isEmbedding(children[0], size()) ? Sql.vectorType(size()) : listMeaning(children[0]), size()];
+      if (kind !== "fixedList") return [listType(children[0])];
+      return [fixedListType(children[0], size()), size()];
   }
 }
 

@@ -12,7 +12,7 @@ import { integerAt } from "./encodings.ts";
 import { Message } from "./protobuf.ts";
 
 export const MAGIC = "LANC";
-export const FOOTER_BYTES = 40;
+const FOOTER_BYTES = 40;
 /** Parsed metadata takes about this many times its stored size. */
 export const PARSED_GROWTH = 20;
 

@@ -14,19 +14,18 @@ export const Entry = {
   fields: 1,
   fragments: 2,
   version: 3,
+  schemaMetadata: 5,
   indexes: 6,
   time: 7,
-  tag: 8,
   readerFlags: 9,
   writerFlags: 10,
   lastFragment: 11,
   transactionFile: 12,
   writer: 13,
   format: 15,
-  transaction: 21,
 } as const;
 
-export const TAIL_BYTES = 16;
+const TAIL_BYTES = 16;
 /** Deletions, stable row ids, version 2 files, configuration, base paths, no transaction files, mixed file versions. */
 const KNOWN_FLAGS = 1n | 2n | 4n | 8n | 16n | 32n | 256n;
 /** Newer names count down from this, in 20 digits, so that the latest is listed first. */

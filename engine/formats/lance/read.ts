@@ -54,8 +54,13 @@ async function* planLoads(
     const release = (): void => {
       for (const source of all) source.release();
     };
-    const reads = [...Map.groupBy(all, ({ part }) => part.object.key).values()].map(async (own) =>
-      startRead(store, own[0].part.object, own),
+    const objects = new Map(all.map(({ part }) => [part.object.key, part.object]));
+    const reads = Array.from(objects, async ([key, object]) =>
+      startRead(
+        store,
+        object,
+        all.filter(({ part }) => part.object.key === key),
+      ),
     );
     // Every read must have ended before its memory is released.
     const ready = Promise.allSettled(reads).then(async () => void (await Promise.all(reads)));

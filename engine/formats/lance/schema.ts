@@ -1,7 +1,7 @@
 // Lance's types are Arrow's, spelled as text, and are read as the same SQL types.
 import { SCHEMA_DEPTH_MAX } from "../../limits.ts";
 import * as Sql from "../../types/type.ts";
-import type { ArrowField, Kind } from "../arrow/schema.ts";
+import { type ArrowField, fixedListType, type Kind, listType } from "../arrow/schema.ts";
 import { check } from "../faults.ts";
 import type { Message } from "./protobuf.ts";
 
@@ -15,7 +15,7 @@ export interface LanceField extends ArrowField {
 
 type Meaning = readonly [kind: Kind, type: Sql.SqlType, width?: number, unit?: number];
 
-export const TIME_UNITS = ["s", "ms", "us", "ns"];
+const TIME_UNITS = ["s", "ms", "us", "ns"];
 const UNREADABLE: Meaning = ["none", Sql.BYTEA];
 const PRECISION_MAX = 76;
 
@@ -46,10 +46,6 @@ const SIMPLE_TYPES = new Map<string, Meaning>([
   ["struct", ["struct", Sql.JSONB]],
 ]);
 
-function listType({ type, kind }: LanceField): Sql.SqlType {
-  return kind === "list" || kind === "fixedList" ? Sql.JSONB : Sql.arrayOf(type);
-}
-
 function isSize(number: number): boolean {
   return Number.isInteger(number) && number > 0 && number < 2 ** 28;
 }
@@ -60,7 +56,7 @@ function meaningOf(logicalType: string, children: readonly LanceField[], extensi
   if (/^(large_)?list(\.struct)?$/.test(name) && children.length === 1) return ["list", listType(children[0])];
   if (name === "map" && children.length === 1 && children[0].children.length === 2) return ["map", Sql.JSONB];
   if (name === "fixed_size_list" && isSize(size) && children[0].kind !== "struct")
-    return ["fixedList", listType(children[0]), size];
+    return ["fixedList", fixedListType(children[0], size), size];
   if (name === "fixed_size_binary" && isSize(size)) {
     return ["fixedBinary", extension === "arrow.uuid" && size === 16 ? Sql.UUID : Sql.BYTEA, size];
   }
@@ -92,7 +88,13 @@ function fieldOf(declared: Declared, extension: string, depth: number): LanceFie
 
 /** From a manifest's fields, each of which names its parent. */
 export function readSchema(fields: readonly Message[]): LanceField[] {
-  const byParent = Map.groupBy(fields, (field) => field.integers(4)[0] ?? 0);
+  const byParent = new Map<number, Message[]>();
+  for (const field of fields) {
+    const [parent = 0] = field.integers(4);
+    const siblings = byParent.get(parent) ?? [];
+    siblings.push(field);
+    byParent.set(parent, siblings);
+  }
   check(new Set(fields.map((field) => field.size(3))).size === fields.length, "two of its fields have one id");
   const childrenOf = (parent: number, depth: number): LanceField[] =>
     (byParent.get(parent) ?? []).map((field) => {
@@ -112,4 +114,8 @@ export function readSchema(fields: readonly Message[]): LanceField[] {
 /** Whether the field's values lie in one column of a file. */
 export function isLeaf({ kind }: LanceField): boolean {
   return kind !== "struct" && kind !== "list" && kind !== "map";
+}
+
+export function idsOf({ id, children }: LanceField): number[] {
+  return [id, ...children.flatMap(idsOf)];
 }

@@ -6,7 +6,7 @@ import { lastPart, type ObjectStore } from "../../storage/object-store.ts";
 import type { Field } from "../../types/type.ts";
 import type { OpenedFile } from "../format.ts";
 import { readMetadata, requireObject } from "../iceberg/files.ts";
-import { Members, parsePlain } from "../members.ts";
+import { asLong, asText, Members, parsePlain } from "../members.ts";
 import type { AsOf, Site, SnapshotSummary, StoredTable, TableContents } from "../table-format.ts";
 import { PARSED_GROWTH } from "./file.ts";
 import { LANCE } from "./index.ts";
@@ -75,7 +75,9 @@ async function readTags(store: ObjectStore, prefix: string): Promise<Map<string,
   const tags = await mapFiles(objects, (object) =>
     namingFile(object.key, async (): Promise<[string, bigint][]> => {
       const tag = Members.of(parsePlain(await readMetadata(store, object)));
-      return tag.has("branch") ? [] : [[lastPart(object.key).slice(0, -".json".length), tag.long("version")]];
+      return tag.optional("branch", asText)
+        ? []
+        : [[lastPart(object.key).slice(0, -".json".length), tag.required("version", asLong)]];
     }),
   );
   return new Map(tags.flat());

@@ -16,7 +16,7 @@ import { type Locator, planColumn } from "./column.ts";
 import { footerOf, Planner } from "./file.ts";
 import type { DataFile } from "./manifest.ts";
 import type { LanceFragment } from "./read.ts";
-import type { LanceField } from "./schema.ts";
+import { idsOf, type LanceField } from "./schema.ts";
 import { vectorFrom } from "./vector.ts";
 
 export interface Zone extends StoredPart {
@@ -30,10 +30,6 @@ const inFile = naming("Lance");
 /** What a plan takes in memory, roughly: a part for itself, and a share of what it reads for the chunks that it lists. */
 const ZONE_BYTES = 4096;
 const CHUNKS_SHARE = 1 / 64;
-
-function idsOf({ id, children }: LanceField): number[] {
-  return [id, ...children.flatMap(idsOf)];
-}
 
 /** A column that was added after the rows were written. */
 function absentZone({ type }: LanceField, rows: number): Zone {

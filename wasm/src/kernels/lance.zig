@@ -195,3 +195,61 @@ export fn lanceUnravel(repetitions: lib.In(u16), definitions: lib.In(u16), count
     }
     return slots;
 }
+
+/// Writes `(value + offset) * multiplier / divisor` in `width` bytes. False if one is not whole or does not fit.
+export fn lanceStore(values: lib.In(i128), validity: lib.Validity, count: usize, offset: i64, multiplier: u32, divisor: u32, width: usize, is_signed: bool, result: [*]u8) bool {
+    for (0..count) |at| {
+        var value: i128 = if (lib.isValid(validity, at)) (values[at] +% offset) *% multiplier else 0;
+        if (divisor > 1) {
+            if (@rem(value, divisor) != 0) return false;
+            value = @divTrunc(value, divisor);
+        }
+        const rest = value >> @intCast(width * 8 - @intFromBool(is_signed));
+        if (rest != 0 and !(is_signed and rest == -1)) return false;
+        copyValue(result + at * width, std.mem.asBytes(&value), width);
+    }
+    return true;
+}
+
+/// Writes the definition level 1 for each NULL, and 0 for each value.
+export fn lanceNullLevels(validity: lib.Validity, count: usize, levels: lib.Out(u16)) void {
+    for (0..count) |at| levels[at] = @intFromBool(!lib.isValid(validity, at));
+}
+
+/// The reverse of `lanceUnzip`, into zeroed memory, for control words of at most a byte. Returns the bytes written.
+/// `starts` gets the position of each item whose control word is at least `row_control`, and then the end.
+export fn lanceZip(zip: *const Zip, controls: lib.In(u16), count: usize, row_control: u32, values: lib.In(Bytes), result: [*]u8, starts: lib.Out(u32)) usize {
+    var at: usize = 0;
+    var rows: usize = 0;
+    var visible: usize = 0;
+    for (controls[0..count]) |control| {
+        if (control >= row_control) {
+            starts[rows] = at;
+            rows += 1;
+        }
+        result[at] = @truncate(control);
+        at += zip.control_width;
+        const definition = control & ((@as(u32, 1) << @intCast(zip.definition_bits)) - 1);
+        if (definition > zip.visible_max) continue;
+        const value: Bytes = values[visible];
+        visible += 1;
+        if (definition == 0) {
+            if (zip.length_width > 0) lib.store(u32, result + at, value.len);
+            at += zip.length_width;
+            @memcpy(result[at..][0..value.len], value.slice());
+            if (zip.length_width > 0) at += value.len;
+        }
+        at += zip.value_width;
+    }
+    starts[rows] = at;
+    return at;
+}
+
+/// The reverse of `lanceLengths`.
+export fn lanceEnds(lengths: lib.In(u32), validity: lib.Validity, count: usize, adjustment: u32, ends: lib.Out(u64)) void {
+    var end: u64 = 0;
+    for (0..count) |at| {
+        end += lengths[at];
+        ends[at] = if (lib.isValid(validity, at)) end else end + adjustment;
+    }
+}
