@@ -69,10 +69,11 @@ class Surveyor {
   }
 
   /** Takes the rows from `offset` on that end by `to`. */
-  async survey(offset: number, line: number, to: number, stepBytes: number): Promise<Surveyed> {
+  async survey(offset: number, line: number, to: number, { stepBytes, chunkBytes }: Pace): Promise<Surveyed> {
     [this.offset, this.line] = [offset, line];
     let rows = 0;
-    for (let length = stepBytes, isLast = offset >= to; !isLast; ) {
+    // What lies before the span is known to be part of one row.
+    for (let length = stepBytes + Math.max(0, to - chunkBytes - offset), isLast = offset >= to; !isLast; ) {
       const before = this.offset;
       isLast = before + length >= to;
       rows += await this.step(Math.min(length, to - before));
@@ -120,7 +121,7 @@ export async function surveySpan(store: ObjectStore, span: Span): Promise<Survey
   const offset = isKnown ? from : await lastLineStart(store, object, heading.dialect.encoding, before);
   const arena = new Arena();
   try {
-    return await new Surveyor(store, object, heading, arena).survey(offset, line ?? 1, to, pace.stepBytes);
+    return await new Surveyor(store, object, heading, arena).survey(offset, line ?? 1, to, pace);
   } finally {
     arena.release();
   }

@@ -22,7 +22,7 @@ import type { Field } from "../../types/type.ts";
 import { type Command, checkWritable, located, type StatementContext, utility } from "../command.ts";
 import { optionSwitch } from "../commands/options.ts";
 import { bindSource } from "../commands/prepare.ts";
-import type { RunnableQuery } from "../commands/query.ts";
+import { type RunnableQuery, sendNotices } from "../commands/query.ts";
 import { type Claim, claimName, renamed } from "../commands/targets.ts";
 import { checkAllowed } from "../declare/access.ts";
 import { addConstraints } from "../declare/add-constraint.ts";
@@ -194,6 +194,7 @@ function tableFromQuery(
       const table = addTable(claim, fields, { target, options, onCommit, accessMethod, tablespace }, context);
       if (into.skipData) return { tag };
       checkAllowed("SELECT", query.reads, context);
+      sendNotices(query.relations, context);
       const parameters = query.parametersFor?.(execution) ?? execution.parameters;
       return { tag: `SELECT ${await fillTable(table, query, { ...execution, parameters }, context)}` };
     },
