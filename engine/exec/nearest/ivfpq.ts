@@ -7,7 +7,7 @@ import { IVFPQ_LISTS_MAX } from "../../limits.ts";
 const BLOCK_ROWS = 16;
 const CODEWORDS = 16;
 const LIST_ROWS_MIN = 64;
-const SAMPLE_ROWS_PER_LIST = 32;
+const SAMPLE_ROWS_PER_LIST = 96;
 const SAMPLE_ROWS_MIN = 2048;
 const TRAINING_ROUNDS = 6;
 /** Rows assigned between two checkpoints. */

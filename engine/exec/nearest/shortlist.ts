@@ -2,7 +2,7 @@
 //
 // An index is derived from a column of a row group as the cache holds it, and ends with it. Such a column never changes,
 // so an index cannot be stale. Rows that are not in one, such as those written lately, all stay in.
-import { type Arena, kernels, Lane, type Pointer, withArena } from "../../../wasm/index.ts";
+import { type Arena, kernels, Lane, OutOfMemoryError, type Pointer, withArena } from "../../../wasm/index.ts";
 import type { Batch } from "../../columnar/batch.ts";
 import { filledMask } from "../../columnar/mask.ts";
 import { flatten } from "../../columnar/reshape.ts";
@@ -54,8 +54,7 @@ export class Shortlist {
     arena.reset();
     const column = all.column(search.position);
     const { vector = column, rows = all.rows, kept } = beforeDeletion(column) ?? {};
-    const key = `ivfpq ${search.metric} ${search.lists} ${search.query.length}`;
-    const built = this.context.host.cache.derived(vector, key, (home) => this.build(vector, rows, home));
+    const built = this.indexOf(vector, rows);
     if (!built) return undefined;
     const mask = this.passing(all, allMatch);
     const eligible = mask === 0 ? all.rows : kernels.maskCount(mask, all.rows);
@@ -64,6 +63,18 @@ export class Shortlist {
     const found = built.index.search(bytesVector([search.query], arena).data, effort, { kept, mask }, arena);
     // Rows without a distance are in no list, but may be needed to make up the number.
     return found.rows < effort.candidates ? undefined : all.select(found, arena);
+  }
+
+  /** A search that has no room to build an index goes on without one. */
+  private indexOf(column: Vector, rows: number): Calibrated | undefined {
+    const { metric, lists, query } = this.search;
+    const key = `ivfpq ${metric} ${lists} ${query.length}`;
+    try {
+      return this.context.host.cache.derived(column, key, (home) => this.build(column, rows, home)) || undefined;
+    } catch (error) {
+      if (error instanceof OutOfMemoryError) return undefined;
+      throw error;
+    }
   }
 
   /** More rows, or rows of which only a share is eligible, lie further out. */
