@@ -40,7 +40,7 @@ describe("reading", () => {
   test("a repeated filter skips what cannot match", async () => {
     const query = "select count(*) from changed where id > 1000";
     expect(await rows(query)).toEqual(["98"]);
-    expect((await rows(`explain analyze ${query}`)).join("\n")).toMatch(/skipped/i);
+    expect((await rows(`explain analyze ${query}`)).join("\n")).toMatch(/[1-9] of 3 row groups/);
     expect(await rows(query)).toEqual(["98"]);
   });
 

@@ -2,20 +2,19 @@ import { memory, withArena } from "../../../wasm/index.ts";
 import { flatten } from "../../columnar/reshape.ts";
 import { numberReader } from "../../columnar/values.ts";
 import { namingFile } from "../../storage/naming-file.ts";
-import { type ObjectStore, WRITTEN_ONCE } from "../../storage/object-store.ts";
+import type { ObjectInfo, ObjectStore } from "../../storage/object-store.ts";
 import { decodeArray } from "../arrow/decode.ts";
 import { layoutOf } from "../arrow/layout.ts";
 import { DeletedRows } from "../deleted-rows.ts";
 import { check } from "../faults.ts";
-import { readMetadata, requireObject } from "../iceberg/files.ts";
+import { readMetadata } from "../iceberg/files.ts";
 import { metadataCache } from "../metadata-cache.ts";
 import { addRoaring32 } from "../roaring.ts";
 
 /** A Roaring bitmap, or an Arrow file with one column of positions. */
-async function readDeletions(store: ObjectStore, key: string, rows: number): Promise<DeletedRows> {
-  const object = await requireObject(store, key);
+async function readDeletions(store: ObjectStore, object: ObjectInfo, rows: number): Promise<DeletedRows> {
   const [bytes, deleted] = [await readMetadata(store, object), new DeletedRows(rows)];
-  if (key.endsWith(".bin")) {
+  if (object.key.endsWith(".bin")) {
     addRoaring32(bytes, deleted);
     return deleted;
   }
@@ -36,7 +35,7 @@ async function readDeletions(store: ObjectStore, key: string, rows: number): Pro
   return deleted;
 }
 
-export function deletedRowsOf(store: ObjectStore, key: string, rows: number): Promise<DeletedRows> {
-  const load = (): Promise<DeletedRows> => namingFile(key, () => readDeletions(store, key, rows));
-  return metadataCache.get(`lance deletions\0${key}`, WRITTEN_ONCE, load, ({ bits }) => bits.length + 1);
+export function deletedRowsOf(store: ObjectStore, object: ObjectInfo, rows: number): Promise<DeletedRows> {
+  const load = (): Promise<DeletedRows> => namingFile(object.key, () => readDeletions(store, object, rows));
+  return metadataCache.get(`lance deletions\0${object.key}`, object.version, load, ({ bits }) => bits.length + 1);
 }

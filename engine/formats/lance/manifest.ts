@@ -32,7 +32,7 @@ const KNOWN_FLAGS = 1n | 2n | 4n | 8n | 16n | 32n | 256n;
 export const LAST_VERSION = 2n ** 64n - 1n;
 const MANIFEST_NAME = /^(\d{1,20})\.manifest$/;
 
-export interface DataFile {
+interface DataFile {
   readonly key: string;
   /** 0 if the manifest does not say. */
   readonly size: number;
@@ -47,6 +47,17 @@ export interface RowSet {
   readonly rows: number;
   readonly files: readonly DataFile[];
   readonly deletions?: { readonly key: string; readonly rows: number };
+}
+
+/** A row set with its files as they are stored, so that whoever scans it needs no listing. */
+export interface FoundRowSet {
+  readonly rows: number;
+  readonly files: readonly FoundFile[];
+  readonly deletions?: ObjectInfo;
+}
+
+export interface FoundFile extends Pick<DataFile, "fields" | "columns"> {
+  readonly object: ObjectInfo;
 }
 
 export interface Manifest {
@@ -130,4 +141,13 @@ export function readManifest(store: ObjectStore, prefix: string, object: ObjectI
 
 export async function manifestOf(store: ObjectStore, prefix: string, { key }: Version): Promise<Manifest> {
   return readManifest(store, prefix, await requireObject(store, key));
+}
+
+export async function findFiles(store: ObjectStore, { rows, files, deletions }: RowSet): Promise<FoundRowSet> {
+  const found = await Promise.all(
+    files.map(async ({ key, fields, columns }) => ({ object: await requireObject(store, key), fields, columns })),
+  );
+  return deletions
+    ? { rows, files: found, deletions: await requireObject(store, deletions.key) }
+    : { rows, files: found };
 }

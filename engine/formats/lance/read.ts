@@ -10,12 +10,12 @@ import { ColumnSource, startRead } from "../column-source.ts";
 import { surveyColumn } from "../column-survey.ts";
 import type { Fragment, FragmentReader, ScanContext, ScanRequest } from "../format.ts";
 import { deletedRowsOf } from "./deletions.ts";
-import type { RowSet } from "./manifest.ts";
+import type { FoundRowSet } from "./manifest.ts";
 import type { LanceField } from "./schema.ts";
 import { type Zone, zoneOf } from "./zone.ts";
 
 export interface LanceFragment extends Fragment {
-  readonly rowSet: RowSet;
+  readonly rowSet: FoundRowSet;
   readonly firstRow: number;
   /** The table's columns. */
   readonly fields: readonly LanceField[];
@@ -87,7 +87,7 @@ export const readFragments: FragmentReader = async function* (fragments, request
       yield { fragment, batch: whole, allMatch };
       continue;
     }
-    const deleted = await deletedRowsOf(context.store, rowSet.deletions.key, rowSet.rows);
+    const deleted = await deletedRowsOf(context.store, rowSet.deletions, rowSet.rows);
     let position = fragment.firstRow;
     for (const stored of inBatches(whole, scratch)) {
       const batch = deleted.drop(stored, position, scratch);

@@ -10,7 +10,16 @@ import { asLong, asText, Members, parsePlain } from "../members.ts";
 import type { AsOf, Site, SnapshotSummary, StoredTable, TableContents } from "../table-format.ts";
 import { PARSED_GROWTH } from "./file.ts";
 import { LANCE } from "./index.ts";
-import { Entry, listVersions, type Manifest, manifestOf, type RowSet, readManifest, type Version } from "./manifest.ts";
+import {
+  Entry,
+  findFiles,
+  listVersions,
+  type Manifest,
+  manifestOf,
+  type RowSet,
+  readManifest,
+  type Version,
+} from "./manifest.ts";
 import type { LanceFragment } from "./read.ts";
 
 const UNIX_SECONDS_2000 = 946_684_800n;
@@ -35,7 +44,13 @@ function rowsAtOnce(rowSet: RowSet): number {
   return Math.min(Math.max(fitting, SCAN_ROWS_MIN), ROW_GROUP_ROWS);
 }
 
-function opened(rowSet: RowSet, { fields }: Manifest, columns: readonly Field[]): OpenedFile {
+async function opened(
+  store: ObjectStore,
+  rowSet: RowSet,
+  { fields }: Manifest,
+  columns: readonly Field[],
+): Promise<OpenedFile> {
+  const found = await findFiles(store, rowSet);
   const step = rowsAtOnce(rowSet);
   const fragmentCount = Math.ceil(rowSet.rows / step);
   return {
@@ -48,17 +63,17 @@ function opened(rowSet: RowSet, { fields }: Manifest, columns: readonly Field[])
       counters.rowGroups += fragmentCount;
       return Array.from({ length: fragmentCount }, (_, at) => {
         const rows = Math.min(step, rowSet.rows - at * step);
-        return { format: LANCE, ordinal: firstOrdinal + at, rows, firstRow: at * step, rowSet, fields };
+        return { format: LANCE, ordinal: firstOrdinal + at, rows, firstRow: at * step, rowSet: found, fields };
       });
     },
   };
 }
 
-function contentsOf(manifest: Manifest): TableContents {
+function contentsOf(store: ObjectStore, manifest: Manifest): TableContents {
   const columns = columnsOf(manifest);
   const parts = manifest.rowSets.map((rowSet, index) => ({
     index,
-    open: async () => opened(rowSet, manifest, columns),
+    open: () => opened(store, rowSet, manifest, columns),
   }));
   return {
     columns,
@@ -133,8 +148,8 @@ export async function findDataset({ store }: Site, prefix: string): Promise<Stor
       };
     },
     async open(asOf) {
-      if (asOf === undefined) return contentsOf(await readManifest(store, prefix, latest));
-      return contentsOf(await manifestOf(store, prefix, await chosen(store, prefix, versions, asOf)));
+      if (asOf === undefined) return contentsOf(store, await readManifest(store, prefix, latest));
+      return contentsOf(store, await manifestOf(store, prefix, await chosen(store, prefix, versions, asOf)));
     },
     snapshots: () => summariesOf(store, prefix, versions),
   };

@@ -10,11 +10,10 @@ import { definitionOf } from "../../types/registry.ts";
 import type { StoredPart } from "../column-source.ts";
 import { naming } from "../faults.ts";
 import type { ScanContext } from "../format.ts";
-import { requireObject } from "../iceberg/files.ts";
 import { metadataCache } from "../metadata-cache.ts";
 import { type Locator, planColumn } from "./column.ts";
 import { footerOf, Planner } from "./file.ts";
-import type { DataFile } from "./manifest.ts";
+import type { FoundFile } from "./manifest.ts";
 import type { LanceFragment } from "./read.ts";
 import { idsOf, type LanceField } from "./schema.ts";
 import { vectorFrom } from "./vector.ts";
@@ -45,16 +44,13 @@ function absentZone({ type }: LanceField, rows: number): Zone {
 
 async function planZone(
   key: string,
-  file: DataFile,
+  file: FoundFile,
   field: LanceField,
   { firstRow, rows }: LanceFragment,
   context: ScanContext,
 ): Promise<Zone> {
   const store = countingReads(context.store, context.counters);
-  const object =
-    file.size > 0
-      ? { key: file.key, size: file.size, version: WRITTEN_ONCE }
-      : await requireObject(context.store, file.key);
+  const { object } = file;
   const footer = await footerOf(store, object);
   const planner = new Planner(store, object, footer);
   const locate: Locator = ({ id }) => {
@@ -69,7 +65,7 @@ async function planZone(
     extents,
     decode(bytes, arena) {
       const byRange = new Map(extents.map((range, at) => [range, bytes[at]]));
-      return inFile(file.key, field.name, () =>
+      return inFile(file.object.key, field.name, () =>
         withArena((scratch) =>
           vectorFrom(
             field,
@@ -92,11 +88,11 @@ export async function zoneOf(fragment: LanceFragment, position: number, context:
   if (other !== undefined)
     throw notSupported(`a Lance column whose fields lie in several files, as those of "${field.name}" do,`);
   const names = field.children.length > 0 ? JSON.stringify(field) : field.id;
-  const key = `lance\0${file.key}\0${names}\0${firstRow} ${rows}`;
+  const key = `lance\0${file.object.key}\0${file.object.version}\0${names}\0${firstRow} ${rows}`;
   return metadataCache.get(
     key,
-    WRITTEN_ONCE,
-    () => namingFile(file.key, () => planZone(key, file, field, fragment, context)),
+    file.object.version,
+    () => namingFile(file.object.key, () => planZone(key, file, field, fragment, context)),
     ({ extents }) => extents.reduce((sum, { start, end }) => sum + Math.ceil((end - start) * CHUNKS_SHARE), ZONE_BYTES),
   );
 }
