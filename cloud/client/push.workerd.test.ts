@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { warehouseFiles, writeFiles } from "../../engine/formats/iceberg/testing/warehouse.ts";
 import { useServerWith } from "../../server/testing/server.ts";
@@ -35,6 +36,11 @@ test("every table of a folder has the same name, columns and rows in the cloud",
     "shop/other.tsv": "z\tw\nt\tf\n",
     "hive/y=1/r=a%2Fb/0.parquet": integerFile(3, { v: (row) => row }),
     "hive/y=2/r=__HIVE_DEFAULT_PARTITION__/0.parquet": integerFile(2, { v: () => null }),
+    "arrow.arrows": readFileSync(new URL("../../engine/formats/arrow/fixtures/zstd.arrows", import.meta.url)),
+    "records/1.json": '[{"n": 1, "inner": {"a": [1]}}]',
+    "records/2.json": '[{"n": 1.5, "inner": null}]',
+    "lines.jsonl.gz": gzipSync('{"at": "2026-01-01"}\n'),
+    "packed.csv.gz": gzipSync("a,b\n1,x\n"),
     "notes.txt": "no table",
   };
   writeFiles(local.folder, files);

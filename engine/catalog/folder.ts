@@ -6,7 +6,7 @@ import { mapFiles } from "../storage/map-files.ts";
 import { findObject, type ObjectStore } from "../storage/object-store.ts";
 import type { RelationDescription } from "./description.ts";
 import { hiveTable } from "./hive.ts";
-import { type DataFile, type Entry, type Folder, keyOf, Layout } from "./layout.ts";
+import { type DataFile, type Entry, type Folder, keyOf, Layout, withoutSidecars } from "./layout.ts";
 import type { Catalog, Glance, Table } from "./relation.ts";
 import { type TableSource, Tables } from "./tables.ts";
 
@@ -160,8 +160,8 @@ export class FolderCatalog implements Catalog {
     this.unlike.delete(prefix);
     const contents = await this.layout.contentsOf(prefix);
     if (contents === undefined || contents.kind === "stored") return contents?.table;
-    const { kind, files } = contents;
-    const partitioned = kind === "partitions" && hiveTable(this.site, prefix, files, this.tables.files);
+    const files = withoutSidecars(contents.files);
+    const partitioned = contents.kind === "partitions" && hiveTable(this.site, prefix, files, this.tables.files);
     if (partitioned) return partitioned;
     if (files.length === 0) return undefined;
     const unlike = await this.twoUnlike(files);

@@ -33,6 +33,9 @@ const COMPRESSION_SUFFIX = /\.(gz|zst|bz2|xz|lz4)$/i;
 /** Dot files, the markers and drafts of Hadoop and Spark, the lock files of Excel, and installed packages. */
 const HIDDEN = /^([._]|~\$|node_modules$)/;
 
+/** What writers put beside a table's files to describe them. */
+const SIDECAR = /(^|[/._-])(metadata|manifest|schema|datapackage|dataset_info)\.json$/i;
+
 /** Sub-folders that show a folder to be more than the sum of its files. */
 const TABLE_FORMAT_MARKERS: readonly (readonly [marker: RegExp, kind: string])[] = [
   [/^_delta_log$/, "Delta Lake table"],
@@ -55,6 +58,12 @@ export function isHidden(name: string): boolean {
 export function asDataFile(object: ObjectInfo, given?: FileFormat, formats = FILE_FORMATS): DataFile | undefined {
   const format = given ?? parseName(lastPart(object.key), formats).format;
   return format && { kind: "file", object, format, compressed: COMPRESSION_SUFFIX.test(object.key) };
+}
+
+/** Among files that are all JSON, any may be data. */
+export function withoutSidecars(files: readonly DataFile[]): readonly DataFile[] {
+  if (files.every(({ object }) => /\.json$/i.test(object.key))) return files;
+  return files.filter(({ object }) => !SIDECAR.test(object.key));
 }
 
 export function isDataFile(name: string): boolean {

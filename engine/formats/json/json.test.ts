@@ -94,3 +94,9 @@ test.each([
   const message = expect.stringMatching(new RegExp(`(?=.*"t.json")(?=.*${cause})`));
   await expect(read({ "t.json": text })).rejects.toMatchObject({ code, message });
 });
+
+test("a file that describes its folder's files is no part of their table", async () => {
+  const store = new MemoryStore({ "t/1.csv": "n\n1\n", "t/2.csv": "n\n2\n", "t/manifest.json": '{"parts": 2}' });
+  const table = await new FolderCatalog(store).findRelation("public", "t");
+  expect((await scanTable(store, table as Table)).rows).toEqual([["1"], ["2"]]);
+});
