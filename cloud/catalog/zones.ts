@@ -1,4 +1,5 @@
 // Opens a segment with the engine's own catalog, and cuts it into what the index keeps.
+
 import { FileTable } from "../../engine/catalog/file-table.ts";
 import { FolderCatalog } from "../../engine/catalog/folder.ts";
 import { partitionsOf } from "../../engine/catalog/partition-values.ts";
@@ -8,6 +9,7 @@ import { emptyCounters, type Fragment, type OpenedFile, type Zone } from "../../
 import { FILE_FORMATS } from "../../engine/formats/index.ts";
 import { parquetFormatOf } from "../../engine/formats/parquet/index.ts";
 import { storedFile } from "../../engine/formats/stored-file.ts";
+import { isUnpacked } from "../../engine/formats/unpack/store.ts";
 import type { ColumnStatistics } from "../../engine/plan/filter-groups.ts";
 import type { RangeStore } from "../../engine/storage/ranges.ts";
 import { restoreValue } from "../../engine/storage/tables/layout.ts";
@@ -41,7 +43,10 @@ export interface SegmentContents {
 
 /** The object that runs a fragment has no listing, so each file that the fragment names must bear its version. */
 function pinVersions(fragments: readonly Fragment[], listed: ListedStore): void {
-  for (const object of objectsIn(fragments)) Object.assign(object, listed.resolve(object.key));
+  for (const object of objectsIn(fragments)) {
+    const { key, size, version } = listed.resolve(object.key);
+    Object.assign(object, { key, version }, isUnpacked(object) ? { packedSize: size } : { size });
+  }
 }
 
 function wholeFile(file: OpenedFile): Zone {

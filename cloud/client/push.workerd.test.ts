@@ -44,6 +44,8 @@ test("every table of a folder has the same name, columns and rows in the cloud",
     "notes.txt": "no table",
   };
   writeFiles(local.folder, files);
+  const embedded = "SELECT n, 'n' || n AS name, ARRAY[n, 1]::vector(2) AS v FROM generate_series(1, 5) n";
+  await (await local.connect()).query(`COPY (${embedded}) TO 'embedded.lance'`);
   expect(await tier.push(local.folder)).toMatch(/^public.hive: 5 rows, 2 files, .*, partitioned by y and r$/m);
   const [here, there] = [await local.connect(), await cloud.connect()];
   const inUserSchemas = "table_schema NOT IN ('pg_catalog', 'information_schema')";
@@ -54,7 +56,8 @@ test("every table of a folder has the same name, columns and rows in the cloud",
   expect(tables.length).toBeGreaterThan(10);
   const columns = `SELECT table_schema, table_name, column_name, udt_name FROM information_schema.columns
     WHERE ${inUserSchemas} ORDER BY 1, 2, ordinal_position`;
-  for (const sql of [...tables.map((table) => `TABLE ${table}`), columns]) {
+  const nearest = "SELECT n, v <-> '[4,0]' FROM embedded WHERE n <> 4 ORDER BY 2, 1 LIMIT 3";
+  for (const sql of [...tables.map((table) => `TABLE ${table}`), columns, nearest]) {
     expect(await textRows(there, sql), sql).toEqual(await textRows(here, sql));
   }
 });
