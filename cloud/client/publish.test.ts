@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { FolderCatalog } from "../../engine/catalog/folder.ts";
 import { CLOUD_SEGMENT_FILES_MAX } from "../../engine/limits.ts";
-import { MemoryStore } from "../../engine/storage/testing/memory-store.ts";
+import { MemoryStore } from "../../engine/storage/memory-store.ts";
 import { findFiles } from "./publish.ts";
 
 const COUNT = CLOUD_SEGMENT_FILES_MAX + 2;

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { csvFormat } from "../formats/csv/index.ts";
 import type { FileFormat } from "../formats/format.ts";
 import type { FilterGroups } from "../plan/filter-groups.ts";
-import { MemoryStore } from "../storage/testing/memory-store.ts";
+import { MemoryStore } from "../storage/memory-store.ts";
 import { FolderCatalog } from "./folder.ts";
 import { partitionColumn } from "./partition-values.ts";
 import type { Table } from "./relation.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { MANIFESTS_KEPT } from "../limits.ts";
 import { ManifestLog } from "./manifests.ts";
-import { MemoryStore } from "./testing/memory-store.ts";
+import { MemoryStore } from "./memory-store.ts";
 
 async function logOf(commits: number): Promise<{ store: MemoryStore; log: ManifestLog<string> }> {
   const store = new MemoryStore();

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { MemoryStore } from "./memory-store.ts";
 import { WRITTEN_ONCE } from "./object-store.ts";
 import { keyIn, Places } from "./places.ts";
-import { MemoryStore } from "./testing/memory-store.ts";
 
 function setUp() {
   const folder = new MemoryStore({ "a.csv": "folder" });

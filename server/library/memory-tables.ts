@@ -14,7 +14,7 @@ import { readerFor } from "../../engine/formats/index.ts";
 import { holding, shareable } from "../../engine/formats/memory.ts";
 import { BATCH_ROWS } from "../../engine/limits.ts";
 import { memoize } from "../../engine/memoize.ts";
-import { MemoryStore } from "../../engine/storage/testing/memory-store.ts";
+import { MemoryStore } from "../../engine/storage/memory-store.ts";
 import { parseValue } from "../../engine/types/registry.ts";
 import type { Field } from "../../engine/types/type.ts";
 import { Arena, withArena } from "../../wasm/index.ts";

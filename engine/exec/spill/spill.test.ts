@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { heap } from "../../../wasm/index.ts";
 import { SqlError, SqlState } from "../../errors.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { ROOMY_BYTES, run } from "./testing/run.ts";
 
 /** With nothing allowed, every batch is spilled. The other allowance holds one or two, and has exchanges too. */

@@ -3,7 +3,7 @@ import { Arena } from "../../../wasm/index.ts";
 import { Batch } from "../../columnar/batch.ts";
 import { vectorOf } from "../../columnar/values.ts";
 import { scan } from "../../formats/testing/written.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { DATE, INT4 } from "../../types/type.ts";
 import { PartitionedWriter } from "./partitions.ts";
 

@@ -4,7 +4,7 @@ import { heap } from "../../../wasm/index.ts";
 import { FolderCatalog } from "../../catalog/folder.ts";
 import type { Table } from "../../catalog/relation.ts";
 import { type ScanOptions, scanTable } from "../../catalog/testing/scan.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { ColumnCache } from "../column-cache.ts";
 
 const LONG = "a string of more than twelve bytes é";

@@ -4,7 +4,7 @@ import { heap } from "../../../wasm/index.ts";
 import { FileTable } from "../../catalog/file-table.ts";
 import { scanTable } from "../../catalog/testing/scan.ts";
 import type { FilterGroups } from "../../plan/filter-groups.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { ColumnCache } from "../column-cache.ts";
 import { csvFormat } from "./index.ts";
 import { readCsvText } from "./testing/read.ts";

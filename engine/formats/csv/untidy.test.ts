@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import type { FormatOptions } from "../format.ts";
 import { type Crew, runJob } from "../jobs.ts";
 import { readHeading } from "./dialect.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
 import type { Condition } from "../../plan/filter-groups.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { parseValue } from "../../types/registry.ts";
 import { BYTEA, DATE, INT4, INT8, numericType, TEXT, TIME, TIMESTAMP, UUID } from "../../types/type.ts";
 import { emptyCounters } from "../format.ts";

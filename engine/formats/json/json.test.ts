@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { FolderCatalog } from "../../catalog/folder.ts";
 import type { Table } from "../../catalog/relation.ts";
 import { scanTable } from "../../catalog/testing/scan.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { jsonFormat } from "./index.ts";
 
 async function read(files: Record<string, string | Uint8Array>, chunkBytes = 2 ** 20) {

@@ -3,7 +3,7 @@ import { heap } from "../../../wasm/index.ts";
 import { valueReader } from "../../columnar/values.ts";
 import { validityOf } from "../../columnar/vector.ts";
 import type { FilterGroups } from "../../plan/filter-groups.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { listOf } from "../../types/structured/shape.ts";
 import type { Value } from "../../types/value.ts";
 import { ColumnCache } from "../column-cache.ts";

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import type { ColumnStatistics } from "../../plan/filter-groups.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { encodeUtf8 } from "../../types/bytes.ts";
 import { footerOf } from "./footer.ts";
 import { rowGroupStatistics } from "./statistics.ts";

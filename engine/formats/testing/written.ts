@@ -4,9 +4,9 @@ import { type Scanned, type ScanOptions, scanTable } from "../../catalog/testing
 import { Batch } from "../../columnar/batch.ts";
 import { vectorOf } from "../../columnar/values.ts";
 import { DEFAULT_ENVIRONMENT } from "../../environment.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { WRITTEN_ONCE } from "../../storage/object-store.ts";
 import { readRange } from "../../storage/ranges.ts";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
 import { findType, formatValue, parseValue } from "../../types/registry.ts";
 import { numericType, type SqlType } from "../../types/type.ts";
 import type { Value } from "../../types/value.ts";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { MemoryStore } from "../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../storage/memory-store.ts";
 import { measureUnpacked, withUnpacking } from "./store.ts";
 
 const fixture = (suffix: string): Buffer => readFileSync(new URL(`../fixtures/sample.${suffix}`, import.meta.url));

@@ -4,8 +4,8 @@ import { SqlError, SqlState } from "../../errors.ts";
 import type { Dice } from "../../functions/number/testing/samples.ts";
 import { concatBytes } from "../../types/bytes.ts";
 import type { LogFile, StoreDevice } from "../log/device.ts";
+import { MemoryStore } from "../memory-store.ts";
 import { keyIn } from "../places.ts";
-import { MemoryStore } from "./memory-store.ts";
 
 /** Far smaller than a real sector, so that even a one-row commit can be torn. */
 const SECTOR_BYTES = 48;

@@ -1,6 +1,6 @@
 import { FileTable } from "../../../catalog/file-table.ts";
 import { type Scanned, type ScanOptions, scanTable } from "../../../catalog/testing/scan.ts";
-import { MemoryStore } from "../../../storage/testing/memory-store.ts";
+import { MemoryStore } from "../../../storage/memory-store.ts";
 import type { FormatOptions } from "../../format.ts";
 import { csvFormat } from "../index.ts";
 import { parseOptions } from "../options.ts";

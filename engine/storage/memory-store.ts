@@ -1,4 +1,4 @@
-import { encodeUtf8 } from "../../types/bytes.ts";
+import { encodeUtf8 } from "../types/bytes.ts";
 import {
   isWrittenOnce,
   type Listing,
@@ -6,7 +6,7 @@ import {
   type ObjectStore,
   objectChanged,
   readPastEnd,
-} from "../object-store.ts";
+} from "./object-store.ts";
 
 /** Shared by all stores, so that one cache can serve several. */
 let versions = 0;
