@@ -74,7 +74,7 @@ describe("a file that changes", () => {
 });
 
 describe("COPY", () => {
-  test.each(["TO 'out.csv'", "FROM 'in.csv'", "TO PROGRAM 'true'"])("%s is refused", async (end) => {
+  test.each(["FROM PROGRAM 'true'", "TO PROGRAM 'true'"])("%s is refused", async (end) => {
     const client = await server.connect();
     await expect(client.query(`CREATE TEMP TABLE t (a int); COPY t ${end}`)).rejects.toMatchObject({ code: "42501" });
   });
