@@ -109,7 +109,7 @@ describe("a malformed file is refused, with the place", () => {
   });
 
   test("an unclosed quote does not make the whole of a large file a row", async () => {
-    await expect(readCsvText(`a,b\n1,2\n3,"${"4,5\n".repeat(9_000_000)}`)).rejects.toThrow(
+    await expect(readCsvText(`a,b\n1,2\n3,"${"4,5\n".repeat(17_000_000)}`)).rejects.toThrow(
       /row of more than .* line 3/,
     );
   });

@@ -1,5 +1,5 @@
 // A version is committed by creating its manifest. Whoever comes second tries again on top of the first.
-import { notSupported } from "../../../errors.ts";
+import { notSupported, SqlState, toSqlError } from "../../../errors.ts";
 import type { ObjectStore } from "../../../storage/object-store.ts";
 import { compareBytes, concatBytes, encodeUtf8 } from "../../../types/bytes.ts";
 import { MAGIC } from "../file.ts";
@@ -28,12 +28,21 @@ const Operation = { append: 100, overwrite: 102 } as const;
 const SETTINGS: readonly number[] = [Entry.readerFlags, Entry.writerFlags, 16, 18, 19, 20];
 const CONTENTS: readonly number[] = [Entry.fragments, Entry.schemaMetadata];
 
-export async function headOf(store: ObjectStore, prefix: string): Promise<Head | undefined> {
+/** On disk, a manifest that another writer has only just linked into place changes its version once more. */
+async function newest(store: ObjectStore, prefix: string, attemptsLeft = ATTEMPTS_MAX): Promise<Head | undefined> {
   const version = (await listVersions(store, prefix)).at(-1);
-  if (version === undefined) return undefined;
-  const manifest = await manifestOf(store, prefix, version);
-  const flags = manifest.message.unsigned(Entry.writerFlags) & ~HARMLESS_FLAGS;
-  if (flags === 0n) return { ...version, manifest };
+  try {
+    return version && { ...version, manifest: await manifestOf(store, prefix, version) };
+  } catch (error) {
+    if (attemptsLeft === 0 || toSqlError(error).code !== SqlState.serializationFailure) throw error;
+    return newest(store, prefix, attemptsLeft - 1);
+  }
+}
+
+export async function headOf(store: ObjectStore, prefix: string): Promise<Head | undefined> {
+  const head = await newest(store, prefix);
+  const flags = (head?.manifest.message.unsigned(Entry.writerFlags) ?? 0n) & ~HARMLESS_FLAGS;
+  if (flags === 0n) return head;
   throw notSupported(
     `writing to a Lance dataset with ${flags & STABLE_ROW_IDS ? "stable row ids" : `the feature flag ${flags}`}`,
   );
